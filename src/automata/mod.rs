@@ -1,0 +1,1 @@
+//! Deterministic symbolic automata for LTL formulas.

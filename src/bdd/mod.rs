@@ -1,0 +1,14 @@
+//! Binary decision diagrams. The only module that names biodivine-lib-bdd.
+//!
+//! A [`Bdd`] is a value of that library. What the library lacks or gets wrong (composition, renaming, restriction,
+//! generalised cofactors, a cache that outlives one operation) runs in a [`Workspace`], on its public node access.
+//! Every operation counts against the thread's budget, and can be stopped halfway.
+
+mod inspect;
+#[cfg(test)]
+mod tests;
+mod value;
+mod workspace;
+
+pub use value::{Bdd, Var};
+pub use workspace::{Edge, Quantifier, Substitution, Workspace};

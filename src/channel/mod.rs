@@ -1,0 +1,1 @@
+//! What a receiver may assume, and the codes that deliver it.

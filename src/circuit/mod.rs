@@ -1,0 +1,11 @@
+//! And-inverter graphs with latches: building, shrinking, composing and simulating them.
+
+mod compose;
+mod graph;
+mod idioms;
+mod shrink;
+mod simulate;
+
+pub use compose::{CombinationalLoop, Copier, compose};
+pub use graph::{Circuit, Lit, Node};
+pub use simulate::Simulation;

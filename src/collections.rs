@@ -1,0 +1,54 @@
+//! Hash tables with a fixed hasher: the same input must give the same circuits, so iteration order cannot be random.
+
+pub type Map<K, V> = hashbrown::HashMap<K, V, rustc_hash::FxBuildHasher>;
+pub type Set<T> = hashbrown::HashSet<T, rustc_hash::FxBuildHasher>;
+
+/// The items in order of first occurrence, without repeats.
+pub fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut seen = Set::default();
+    items.into_iter().filter(|item| seen.insert(item.clone())).collect()
+}
+
+/// Folds neighbours pairwise, so that no operand grows with the whole list. `None` for no items.
+pub fn fold_balanced<T>(items: impl IntoIterator<Item = T>, mut join: impl FnMut(T, T) -> T) -> Option<T> {
+    let mut level: Vec<T> = items.into_iter().collect();
+    while level.len() > 1 {
+        let mut rest = level.into_iter();
+        level = Vec::new();
+        while let Some(left) = rest.next() {
+            level.push(match rest.next() {
+                Some(right) => join(left, right),
+                None => left,
+            });
+        }
+    }
+    level.pop()
+}
+
+/// Groups the indices of items that share a key, directly or through other items. Groups and members keep their order.
+pub fn connected<K: Eq + std::hash::Hash>(
+    keys: impl IntoIterator<Item = impl IntoIterator<Item = K>>,
+) -> Vec<Vec<usize>> {
+    fn root(parent: &mut [usize], mut item: usize) -> usize {
+        while parent[item] != item {
+            parent[item] = parent[parent[item]];
+            item = parent[item];
+        }
+        item
+    }
+    let mut parent = Vec::new();
+    let mut first_user = Map::default();
+    for (item, its_keys) in keys.into_iter().enumerate() {
+        parent.push(item);
+        for key in its_keys {
+            let (a, b) = (root(&mut parent, *first_user.entry(key).or_insert(item)), root(&mut parent, item));
+            parent[a.max(b)] = a.min(b);
+        }
+    }
+    let mut groups = vec![Vec::new(); parent.len()];
+    for item in 0..parent.len() {
+        groups[root(&mut parent, item)].push(item);
+    }
+    groups.retain(|group| !group.is_empty());
+    groups
+}

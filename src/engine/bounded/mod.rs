@@ -1,0 +1,1 @@
+//! Monolithic bounded synthesis on a SAT solver.

@@ -1,0 +1,1 @@
+//! The game of one process that sees every input.

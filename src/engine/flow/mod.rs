@@ -1,0 +1,1 @@
+//! Synthesis guided by information flow.

@@ -1,0 +1,1 @@
+//! Synthesis through hyper implementations.

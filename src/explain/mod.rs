@@ -1,0 +1,1 @@
+//! What each process must learn, and why.

@@ -1,0 +1,1 @@
+//! Information classes, by symbolic partition refinement.

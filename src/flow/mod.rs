@@ -1,0 +1,3 @@
+//! Two-trace products: Δ, Λ, uniformity and information classes.
+
+pub mod classes;

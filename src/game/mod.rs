@@ -1,0 +1,1 @@
+//! Games on circuits, and their strategies as circuits.

@@ -1,0 +1,10 @@
+//! Linear temporal logic: hash-consed formulas, their meaning on lassos, and rewriting.
+
+mod formula;
+mod lasso;
+#[cfg(test)]
+pub mod random;
+mod rewrite;
+
+pub use formula::{Formula, Op, Signal};
+pub use lasso::Lasso;

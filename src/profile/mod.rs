@@ -1,0 +1,1 @@
+//! Sweeps over parameters and folders, with their tables and plots.

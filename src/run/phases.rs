@@ -1,0 +1,97 @@
+//! The record of a run: which phase ran when, on which thread, and the largest BDD.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::budget::with_recorder;
+
+/// One execution of a phase.
+#[derive(Clone, Debug)]
+pub struct Span {
+    pub name: &'static str,
+    /// A small number that tells threads apart.
+    pub thread: usize,
+    /// How many phases of the same thread enclose it.
+    pub depth: usize,
+    /// Counted from the start of the run.
+    pub start: Duration,
+    /// `None` while it runs.
+    pub length: Option<Duration>,
+}
+
+/// Collects spans from all threads of a run. Clones share the record.
+#[derive(Clone)]
+pub struct Recorder(Arc<Record>);
+
+struct Record {
+    began: Instant,
+    spans: Mutex<Vec<Span>>,
+    peak_bdd_nodes: AtomicUsize,
+}
+
+impl Default for Recorder {
+    fn default() -> Recorder {
+        Recorder(Arc::new(Record { began: Instant::now(), spans: Mutex::default(), peak_bdd_nodes: 0.into() }))
+    }
+}
+
+impl Recorder {
+    pub fn spans(&self) -> Vec<Span> {
+        self.lock().clone()
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.0.began.elapsed()
+    }
+
+    /// The most nodes that one BDD, or one workspace, has held.
+    pub fn peak_bdd_nodes(&self) -> usize {
+        self.0.peak_bdd_nodes.load(Ordering::Relaxed)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<Span>> {
+        self.0.spans.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+static THREADS: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    static THREAD: usize = THREADS.fetch_add(1, Ordering::Relaxed);
+    static DEPTH: Cell<usize> = const { Cell::new(0) };
+}
+
+/// Closes its span even when the phase is stopped.
+struct Open(Recorder, usize);
+
+impl Drop for Open {
+    fn drop(&mut self) {
+        DEPTH.set(DEPTH.get() - 1);
+        let span = &mut self.0.lock()[self.1];
+        span.length = Some(self.0.elapsed() - span.start);
+    }
+}
+
+/// Runs `job` and records it under `name`.
+pub fn phase<T>(name: &'static str, job: impl FnOnce() -> T) -> T {
+    let recorder = with_recorder(Recorder::clone);
+    let depth = DEPTH.replace(DEPTH.get() + 1);
+    let span = Span { name, thread: THREAD.with(|id| *id), depth, start: recorder.elapsed(), length: None };
+    let index = {
+        let mut spans = recorder.lock();
+        spans.push(span);
+        spans.len() - 1
+    };
+    let _open = Open(recorder, index);
+    job()
+}
+
+pub fn note_bdd_nodes(nodes: usize) {
+    with_recorder(|recorder| {
+        if nodes > recorder.peak_bdd_nodes() {
+            recorder.0.peak_bdd_nodes.fetch_max(nodes, Ordering::Relaxed);
+        }
+    });
+}

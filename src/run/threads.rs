@@ -1,0 +1,69 @@
+//! Threads that inherit the budget, with stacks deep enough for recursion over BDDs and formulas.
+
+use std::panic::resume_unwind;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread::{self, Scope, ScopedJoinHandle};
+
+use super::budget::{Budget, Exhausted, give_up, is_metered};
+
+const STACK_BYTES: usize = 64 << 20;
+
+pub fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// A job on a thread of its own.
+pub struct Task<'scope, T>(Option<ScopedJoinHandle<'scope, Result<T, Exhausted>>>);
+
+impl<T> Task<'_, T> {
+    /// Waits for the job. A thread that could not start counts as a lack of memory.
+    pub fn join(self) -> Result<T, Exhausted> {
+        self.0.ok_or(Exhausted::Memory)?.join().unwrap_or_else(|panic| resume_unwind(panic))
+    }
+}
+
+pub fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    budget: Budget,
+    job: impl FnOnce() -> T + Send + 'scope,
+) -> Task<'scope, T> {
+    Task(thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || budget.run(job)).ok())
+}
+
+/// Maps `items` on all cores, keeping their order. Under [`super::with_fuel`] it stays on this thread, to be metered.
+pub fn parallel_map<I: Sync, T: Send>(items: &[I], job: impl Fn(&I) -> T + Sync) -> Vec<T> {
+    if items.len() <= 1 || is_metered() || cores() == 1 {
+        return items.iter().map(job).collect();
+    }
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let claimed = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        claimed.map_while(|index| Some((index, job(items.get(index)?)))).collect::<Vec<_>>()
+    };
+    let shares: Vec<_> = thread::scope(|scope| {
+        let tasks: Vec<_> = (0..cores().min(items.len())).map(|_| spawn(scope, Budget::current(), work)).collect();
+        tasks.into_iter().map(Task::join).collect()
+    });
+    let mut done: Vec<_> = shares.into_iter().flat_map(|share| share.unwrap_or_else(|why| give_up(why))).collect();
+    done.sort_by_key(|(index, _)| *index);
+    done.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Runs all `jobs` side by side, and cancels the others as soon as one result is `decisive`. Results keep their order.
+pub fn race<T: Send, J: FnOnce() -> T + Send>(
+    jobs: Vec<J>,
+    decisive: impl Fn(&T) -> bool + Sync,
+) -> Vec<Result<T, Exhausted>> {
+    let budget = Budget::current().child();
+    let enter = |job: J| {
+        let result = job();
+        if decisive(&result) {
+            budget.cancel();
+        }
+        result
+    };
+    thread::scope(|scope| {
+        let tasks: Vec<_> = jobs.into_iter().map(|job| spawn(scope, budget.clone(), || enter(job))).collect();
+        tasks.into_iter().map(Task::join).collect()
+    })
+}

@@ -1,0 +1,94 @@
+//! An architecture with its formulas, with parameters, buses and families spelled out.
+
+use crate::circuit::Circuit;
+use crate::ltl::{Formula, Signal};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Semantics {
+    /// Outputs at step t depend on what was read before t.
+    Moore,
+    /// Step t counts too.
+    Mealy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SignalKind {
+    Input,
+    /// Written by the process with this index.
+    Output(usize),
+    /// An output of [`Spec::observer`].
+    Observed,
+}
+
+#[derive(Clone, Debug)]
+pub struct SignalInfo {
+    /// As in AIGER symbol tables: element 3 of bus `a` is `a_3`.
+    pub name: String,
+    pub kind: SignalKind,
+    /// The bus and the index within it.
+    pub bus: Option<(String, usize)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Process {
+    pub name: String,
+    /// Never one of its own outputs.
+    pub reads: Vec<Signal>,
+    pub writes: Vec<Signal>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Guarantee {
+    pub formula: Formula,
+    /// The process in whose table it was written, if any.
+    pub process: Option<usize>,
+}
+
+/// A solution is one circuit per process such that every run that meets all assumptions meets all guarantees.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    /// Indexed by [`Signal`].
+    pub signals: Vec<SignalInfo>,
+    pub processes: Vec<Process>,
+    pub assumptions: Vec<Formula>,
+    pub guarantees: Vec<Guarantee>,
+    pub semantics: Semantics,
+    /// Computes further signals for the formulas from inputs and outputs. Empty unless the game came as an automaton.
+    pub observer: Circuit,
+}
+
+impl Spec {
+    pub fn name(&self, signal: Signal) -> &str {
+        &self.signals[signal.index()].name
+    }
+
+    /// The process that writes `signal`; `None` if the environment or the observer does.
+    pub fn writer(&self, signal: Signal) -> Option<usize> {
+        if let SignalKind::Output(process) = self.signals[signal.index()].kind { Some(process) } else { None }
+    }
+
+    fn signals_where(&self, wanted: impl Fn(SignalKind) -> bool) -> Vec<Signal> {
+        (0..).map(Signal).zip(&self.signals).filter(|(_, info)| wanted(info.kind)).map(|(signal, _)| signal).collect()
+    }
+
+    pub fn inputs(&self) -> Vec<Signal> {
+        self.signals_where(|kind| kind == SignalKind::Input)
+    }
+
+    pub fn outputs(&self) -> Vec<Signal> {
+        self.signals_where(|kind| matches!(kind, SignalKind::Output(_)))
+    }
+
+    pub fn assumption(&self) -> Formula {
+        Formula::all(self.assumptions.iter().cloned())
+    }
+
+    pub fn guarantee(&self) -> Formula {
+        Formula::all(self.guarantees.iter().map(|guarantee| guarantee.formula.clone()))
+    }
+
+    /// Whether there is one process, and it reads every input.
+    pub fn is_centralised(&self) -> bool {
+        matches!(&self.processes[..], [only] if only.reads.len() == self.inputs().len())
+    }
+}

@@ -1,0 +1,13 @@
+//! Circuits as BDDs: a variable order, the translation both ways, images and fixpoints.
+
+mod encoding;
+mod fixpoint;
+mod machine;
+mod order;
+mod product;
+
+pub use encoding::Encoding;
+pub use fixpoint::{greatest, least};
+pub use machine::{Latch, Machine};
+pub use order::structural_order;
+pub use product::RelationalProduct;

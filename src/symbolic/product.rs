@@ -1,0 +1,99 @@
+//! Relational products over a partitioned relation, with early quantification.
+
+use crate::bdd::{Bdd, Edge, Quantifier, Substitution, Var, Workspace};
+use crate::collections::{Map, Set};
+
+/// Neighbouring parts are joined while the result has at most this many nodes, or is no larger than they are apart.
+const CLUSTER_NODES: usize = 2_000;
+/// The workspace is renewed once it holds this many nodes, mostly garbage by then.
+const WORKSPACE_NODES: usize = 1 << 21;
+
+/// Computes `∃quantified. set ∧ parts`, then renames, for many sets. Its cache lasts from one set to the next.
+pub struct RelationalProduct {
+    /// Each cluster, with the variables that no later one mentions.
+    schedule: Vec<(Bdd, Vec<Var>)>,
+    renaming: Vec<(Var, Var)>,
+    loaded: Option<Loaded>,
+}
+
+struct Loaded {
+    space: Workspace,
+    schedule: Vec<(Edge, Quantifier)>,
+    renaming: Substitution,
+    renew_at: usize,
+}
+
+impl RelationalProduct {
+    /// Sets may mention the `quantified` variables but not the `local` ones, which are quantified as soon as one
+    /// cluster holds all their occurrences. `parts` that belong together should be neighbours.
+    pub fn new(parts: Vec<Bdd>, quantified: &[Var], local: &[Var], renaming: Vec<(Var, Var)>) -> RelationalProduct {
+        let mut clusters = clusters(parts, &local.iter().copied().collect());
+        if clusters.is_empty() {
+            clusters.push(Bdd::constant(true));
+        }
+        let mentions =
+            clusters.iter().enumerate().flat_map(|(i, cluster)| cluster.support().into_iter().map(move |v| (v, i)));
+        let last_use: Map<Var, usize> = mentions.collect();
+        let mut schedule: Vec<_> = clusters.into_iter().map(|cluster| (cluster, Vec::new())).collect();
+        for var in quantified.iter().chain(local) {
+            schedule[last_use.get(var).copied().unwrap_or(0)].1.push(*var);
+        }
+        RelationalProduct { schedule, renaming, loaded: None }
+    }
+
+    pub fn apply(&mut self, set: &Bdd) -> Bdd {
+        let mut loaded = self.loaded.take().filter(|it| it.space.len() < it.renew_at).unwrap_or_else(|| self.load());
+        let Loaded { space, schedule, renaming, .. } = &mut loaded;
+        let start = space.import(set);
+        let product = schedule.iter().fold(start, |edge, (cluster, vars)| space.and_exists(edge, *cluster, vars));
+        let renamed = space.compose(product, renaming);
+        let result = space.export(renamed);
+        self.loaded = Some(loaded);
+        result
+    }
+
+    fn load(&self) -> Loaded {
+        let mut space = Workspace::default();
+        let schedule =
+            self.schedule.iter().map(|(cluster, vars)| (space.import(cluster), space.quantifier(vars))).collect();
+        let pairs: Vec<_> = self.renaming.iter().map(|&(from, to)| (from, space.var(to))).collect();
+        Loaded { renaming: space.substitution(pairs), schedule, renew_at: 2 * space.len() + WORKSPACE_NODES, space }
+    }
+}
+
+/// Joins neighbours pairwise, round after round, so that a long list costs n log n.
+fn clusters(mut parts: Vec<Bdd>, local: &Set<Var>) -> Vec<Bdd> {
+    // Whether a part has refused to join the next one.
+    let mut refused = vec![false; parts.len()];
+    loop {
+        let supports: Vec<Vec<Var>> = parts.iter().map(Bdd::support).collect();
+        let mut uses: Map<Var, usize> = Map::default();
+        supports.iter().flatten().for_each(|var| *uses.entry(*var).or_default() += 1);
+        for (part, support) in parts.iter_mut().zip(supports) {
+            let own: Vec<Var> = support.into_iter().filter(|var| uses[var] == 1 && local.contains(var)).collect();
+            if !own.is_empty() {
+                *part = part.exists(&own);
+            }
+        }
+        let before = parts.len();
+        let mut rest = std::mem::take(&mut parts).into_iter().zip(std::mem::take(&mut refused)).peekable();
+        while let Some((part, has_refused)) = rest.next() {
+            let joined = rest.peek().filter(|_| !has_refused).map(|(next, _)| join(&part, next));
+            let (part, has_refused) = match joined {
+                Some(Some(joined)) => (joined, rest.next().is_some_and(|(_, refused)| refused)),
+                Some(None) => (part, true),
+                None => (part, has_refused),
+            };
+            parts.push(part);
+            refused.push(has_refused);
+        }
+        if parts.len() == before {
+            return parts;
+        }
+    }
+}
+
+fn join(a: &Bdd, b: &Bdd) -> Option<Bdd> {
+    let limit = CLUSTER_NODES.max((a.size() + b.size()) * 9 / 8);
+    crate::run::with_fuel(16 * limit as u64, || a & b).filter(|joined| joined.size() <= limit)
+}

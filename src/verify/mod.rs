@@ -1,0 +1,1 @@
+//! The model checker. It shares no automata with synthesis.
