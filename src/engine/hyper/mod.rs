@@ -1,1 +1,5 @@
 //! Synthesis through hyper implementations.
+
+pub fn solve(_spec: &crate::spec::Spec) -> super::Answer {
+    super::Answer::Unknown("no method applies".into())
+}
