@@ -42,6 +42,7 @@ struct Node {
     /// From the structure alone, never an address, so that tables iterate alike in every run.
     hash: u64,
     horizon: Option<u32>,
+    depth: u32,
 }
 
 static INTERNED: LazyLock<Mutex<HashTable<(u64, Weak<Node>)>>> = LazyLock::new(Mutex::default);
@@ -64,7 +65,8 @@ impl Formula {
             Op::Next(steps, f) => f.horizon().map(|horizon| horizon.saturating_add(*steps)),
             _ => op.operands().try_fold(0, |most, f| Some(f.horizon()?.max(most))),
         };
-        let node = Arc::new(Node { op, hash, horizon });
+        let depth = op.operands().map(|f| f.0.depth + 1).max().unwrap_or(0);
+        let node = Arc::new(Node { op, hash, horizon, depth });
         table.insert_unique(hash, (hash, Arc::downgrade(&node)), |(hash, _)| *hash);
         Formula(node)
     }
@@ -76,6 +78,11 @@ impl Formula {
     /// How many steps ahead the formula looks: 0 if propositional, `None` if it has `U`, `R`, `F`, `G` or `W`.
     pub fn horizon(&self) -> Option<u32> {
         self.0.horizon
+    }
+
+    /// How deeply operators are nested.
+    pub fn depth(&self) -> usize {
+        self.0.depth as usize
     }
 
     pub fn as_const(&self) -> Option<bool> {

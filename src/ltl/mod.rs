@@ -1,7 +1,8 @@
-//! Linear temporal logic: hash-consed formulas, their meaning on lassos, and rewriting.
+//! Linear temporal logic: hash-consed formulas, their meaning on lassos, printing and rewriting.
 
 mod formula;
 mod lasso;
+mod print;
 #[cfg(test)]
 pub mod random;
 mod rewrite;

@@ -1,5 +1,19 @@
 //! The synthesis problem, and one reader per file format.
+//!
+//! Every reader goes the same way: `source` decodes the file, `syntax` parses its expressions, `expand` spells out
+//! parameters and big operators, and `draft` checks the architecture.
 
+mod draft;
+mod error;
+mod expand;
+mod formats;
+mod limits;
 mod problem;
+mod read;
+mod source;
+mod syntax;
 
+pub use error::Error;
 pub use problem::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec};
+pub use read::{Format, parse, parse_formula, parse_toml, read};
+pub use source::decode;

@@ -62,6 +62,14 @@ impl Spec {
         &self.signals[signal.index()].name
     }
 
+    /// The formula as a game file would have it. A signal past the declared ones appears as `#` and its number.
+    pub fn show(&self, formula: &Formula) -> String {
+        formula.show(|signal| match self.signals.get(signal.index()) {
+            Some(info) => info.name.clone(),
+            None => format!("#{}", signal.0),
+        })
+    }
+
     /// The process that writes `signal`; `None` if the environment or the observer does.
     pub fn writer(&self, signal: Signal) -> Option<usize> {
         if let SignalKind::Output(process) = self.signals[signal.index()].kind { Some(process) } else { None }

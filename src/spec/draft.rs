@@ -1,0 +1,178 @@
+//! A specification while it is being read, and the checks on its architecture.
+
+use super::error::{Error, Result};
+use super::expand::{Scope, Value};
+use super::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec, limits};
+use crate::circuit::Circuit;
+use crate::collections::{Set, distinct};
+use crate::ltl::{Formula, Signal};
+
+/// The kind of an output until a process writes it.
+pub const UNWRITTEN: SignalKind = SignalKind::Output(usize::MAX);
+
+pub struct Draft {
+    pub spec: Spec,
+    pub scope: Scope,
+    process_names: Set<String>,
+}
+
+impl Draft {
+    pub fn new(semantics: Semantics) -> Draft {
+        let (signals, processes, assumptions, guarantees) = Default::default();
+        let spec = Spec { signals, processes, assumptions, guarantees, semantics, observer: Circuit::default() };
+        Draft { spec, scope: Scope::default(), process_names: Set::default() }
+    }
+
+    pub fn signal(&mut self, name: &str, kind: SignalKind) -> Result<Signal> {
+        if name.is_empty() || name.contains(char::is_control) {
+            return Err(Error::new(format!("{name:?} cannot be the name of a signal")));
+        }
+        let signal = Signal(self.spec.signals.len() as u32);
+        limits::SIGNALS.check(signal.index() + 1)?;
+        self.bind(name, Formula::atom(signal).into())?;
+        self.spec.signals.push(SignalInfo { name: name.into(), kind, bus: None });
+        Ok(signal)
+    }
+
+    pub fn bus(&mut self, name: &str, width: i64, kind: SignalKind) -> Result<Value> {
+        let negative = |_| Error::new(format!("bus `{name}` would have the negative width {width}"));
+        let width = usize::try_from(width).map_err(negative)?;
+        limits::SIGNALS.check(width)?;
+        self.scope.charge(width.saturating_mul(name.len()))?;
+        let element = |index| {
+            let signal = self.signal(&format!("{name}_{index}"), kind)?;
+            self.spec.signals[signal.index()].bus = Some((name.into(), index));
+            Ok(signal)
+        };
+        let bus = Value::Bus((0..width).map(element).collect::<Result<_>>()?);
+        self.bind(name, bus.clone()).map(|()| bus)
+    }
+
+    fn bind(&mut self, name: &str, value: Value) -> Result<()> {
+        match self.scope.signals.insert(name.into(), value) {
+            None => Ok(()),
+            Some(_) => Err(Error::new(format!("signal `{name}` is declared twice"))),
+        }
+    }
+
+    /// Adds a process that writes nothing yet. What it reads may still include its own outputs.
+    pub fn process(&mut self, name: String, reads: Vec<Signal>) -> Result<usize> {
+        limits::PROCESSES.check(self.spec.processes.len() + 1)?;
+        if matches!(name.as_str(), "system" | "environment") {
+            return Err(Error::new(format!("no process can be named `{name}`: that name is reserved")));
+        }
+        if !self.process_names.insert(name.clone()) {
+            return Err(Error::new(format!("two processes are named `{name}`")));
+        }
+        self.spec.processes.push(Process { name, reads, writes: Vec::new() });
+        Ok(self.spec.processes.len() - 1)
+    }
+
+    pub fn write(&mut self, process: usize, signal: Signal) -> Result<()> {
+        let Spec { signals, processes, .. } = &mut self.spec;
+        let (SignalInfo { name, kind, .. }, writer) = (&mut signals[signal.index()], &processes[process].name);
+        match *kind {
+            UNWRITTEN => {
+                *kind = SignalKind::Output(process);
+                processes[process].writes.push(signal);
+                Ok(())
+            }
+            SignalKind::Output(other) if other == process => Ok(()),
+            SignalKind::Output(other) => {
+                let other = &processes[other].name;
+                Err(Error::new(format!("output `{name}` has two writers: it is written by `{other}` and `{writer}`")))
+            }
+            _ => Err(Error::new(format!("process `{writer}` writes `{name}`, which is an input"))),
+        }
+    }
+
+    pub fn unwritten(&self) -> Vec<Signal> {
+        self.spec.outputs().into_iter().filter(|signal| self.spec.signals[signal.index()].kind == UNWRITTEN).collect()
+    }
+
+    /// Adds a process that reads every input and writes every output that has no writer.
+    pub fn process_for_the_rest(&mut self, name: String) -> Result<()> {
+        let process = self.process(name, self.spec.inputs())?;
+        self.unwritten().into_iter().try_for_each(|signal| self.write(process, signal))
+    }
+
+    pub fn guarantee(&mut self, formula: Formula, process: Option<usize>) {
+        self.spec.guarantees.push(Guarantee { formula, process });
+    }
+
+    /// An error if one of `outputs` has no writer, though there are processes.
+    pub fn check_written(&self, outputs: &[Signal]) -> Result<()> {
+        let orphans = outputs.iter().filter(|signal| self.spec.signals[signal.index()].kind == UNWRITTEN);
+        let orphans: Vec<_> = orphans.map(|signal| self.spec.name(*signal)).collect();
+        let processes = || listed(self.spec.processes.iter().map(|process| process.name.as_str()).collect());
+        if orphans.is_empty() || self.spec.processes.is_empty() {
+            return Ok(());
+        }
+        let orphans = listed(orphans);
+        Err(Error::new(format!("no writer for output {orphans}: it is written by no process (of {})", processes())))
+    }
+
+    pub fn finish(mut self) -> Result<Spec> {
+        if self.spec.processes.is_empty() {
+            self.process_for_the_rest("main".into())?;
+        }
+        self.check_written(&self.spec.outputs())?;
+        let mut spec = self.spec;
+        for (index, process) in spec.processes.iter_mut().enumerate() {
+            let foreign = |signal: &Signal| spec.signals[signal.index()].kind != SignalKind::Output(index);
+            process.reads = distinct(process.reads.iter().copied().filter(foreign));
+        }
+        match (spec.semantics == Semantics::Mealy).then(|| wire_cycle(&spec)).flatten() {
+            None => Ok(spec),
+            Some(cycle) => {
+                let wires = listed(cycle.iter().map(|(wire, _)| spec.name(*wire)).collect());
+                let readers = listed(cycle.iter().map(|(_, reader)| spec.processes[*reader].name.as_str()).collect());
+                Err(Error::new(format!(
+                    "Mealy semantics allows no cycle, but wires {wires} form one through {readers}"
+                )))
+            }
+        }
+    }
+}
+
+impl Semantics {
+    pub(super) fn named(name: &str) -> Result<Semantics> {
+        match name.to_lowercase().as_str() {
+            "moore" => Ok(Semantics::Moore),
+            "mealy" => Ok(Semantics::Mealy),
+            _ => Err(Error::new(format!("unknown semantics `{name}`: expected `moore` or `mealy`"))),
+        }
+    }
+}
+
+fn listed(names: Vec<&str>) -> String {
+    let shown: Vec<_> = names.iter().take(6).map(|name| format!("`{name}`")).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// The wires of a cycle, each with its reader, by depth-first search against the flow.
+fn wire_cycle(spec: &Spec) -> Option<Vec<(Signal, usize)>> {
+    let mut unvisited: Vec<_> = spec.processes.iter().map(|process| process.reads.iter()).collect();
+    let mut on_path = vec![None; spec.processes.len()];
+    let mut path = Vec::new();
+    for mut process in 0..spec.processes.len() {
+        loop {
+            on_path[process] = Some(path.len());
+            if let Some((wire, writer)) = unvisited[process].find_map(|wire| Some((*wire, spec.writer(*wire)?))) {
+                path.push((wire, process));
+                if let Some(start) = on_path[writer] {
+                    return Some(path.split_off(start));
+                }
+                process = writer;
+            } else {
+                on_path[process] = None;
+                let Some((_, reader)) = path.pop() else { break };
+                process = reader;
+            }
+        }
+    }
+    None
+}

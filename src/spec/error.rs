@@ -1,0 +1,86 @@
+//! What is wrong with a specification, and where.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+
+/// Byte offsets into a text.
+pub(super) type Span = Range<usize>;
+
+pub(super) type Result<T> = std::result::Result<T, Error>;
+
+/// A specification that cannot be read. It displays as a message, then the file, the line and a caret.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    message: String,
+    /// Its place in the text that is being read, until [`Error::in_file`] has put that into the message.
+    span: Option<Span>,
+    placed: bool,
+}
+
+impl Error {
+    pub(super) fn new(message: impl Into<String>) -> Error {
+        Error(Box::new(Details { message: message.into(), span: None, placed: false }))
+    }
+
+    /// `name` is no known `kind` of thing; suggests the nearest that is.
+    pub(super) fn unknown<S: AsRef<str>>(kind: &str, name: &str, known: impl IntoIterator<Item = S>) -> Error {
+        let lower: String = name.to_lowercase().chars().take(64).collect();
+        let distance = |other: &str| strsim::osa_distance(&lower, &other.to_lowercase());
+        let nearest = known.into_iter().map(|other| (distance(other.as_ref()), other.as_ref().to_owned())).min();
+        Error::new(match nearest.filter(|(distance, _)| *distance <= lower.len() / 3 + 1) {
+            Some((_, nearest)) => format!("unknown {kind} `{name}`; did you mean `{nearest}`?"),
+            None => format!("unknown {kind} `{name}`"),
+        })
+    }
+
+    /// Gives it a place, unless it has a more exact one.
+    pub(super) fn at(mut self, span: &Span) -> Error {
+        self.0.span.get_or_insert_with(|| span.clone());
+        self
+    }
+
+    pub(super) fn noting(mut self, context: &str) -> Error {
+        self.0.message += &format!(" ({context})");
+        self
+    }
+
+    /// Moves its place from a string to the file that quotes the string.
+    pub(super) fn moved(mut self, place: impl FnOnce(Option<Span>) -> Option<Span>) -> Error {
+        self.0.span = place(self.0.span.take());
+        self
+    }
+
+    pub(super) fn in_file(self, name: &str, text: &str) -> Error {
+        let Details { message, span, placed: false } = *self.0 else { return self };
+        let message = match span {
+            None => format!("{name}: {message}"),
+            Some(span) => {
+                let text = text.trim_end();
+                let boundary = |at: usize| (0..=at.min(text.len())).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
+                let start = boundary(span.start);
+                let end = start + text[start..boundary(span.end).max(start)].lines().next().map_or(0, str::len);
+                let snippet = Snippet::source(text).path(name).annotation(AnnotationKind::Primary.span(start..end));
+                Renderer::plain().render(&[Level::ERROR.no_name().primary_title(message).element(snippet)])
+            }
+        };
+        Error(Box::new(Details { message, span: None, placed: true }))
+    }
+}
+
+/// Fails with `message` at `span`.
+pub(super) fn fail<T>(span: &Span, message: impl Into<String>) -> Result<T> {
+    Err(Error::new(message).at(span))
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,108 @@
+//! The syntax of an automaton in the Hanoi Omega-Automata format, extended with `controllable-AP`.
+
+use crate::spec::error::{Error, Result, Span, fail};
+use crate::spec::limits;
+use crate::spec::syntax::dialect::HOA;
+use crate::spec::syntax::{Class, Expr, Name, Parser, Token};
+
+/// A number with its place.
+pub type Number = (i64, Span);
+
+#[derive(Default)]
+pub struct File {
+    pub state_count: Option<i64>,
+    pub start: Option<Number>,
+    pub propositions: Vec<(String, Span)>,
+    pub controllable: Option<Vec<Number>>,
+    pub aliases: Vec<(Name, Expr)>,
+    /// The number of sets, and the condition on them.
+    pub acceptance: Option<(i64, Expr)>,
+    pub states: Vec<Item>,
+    /// The edges of each of `states`.
+    pub edges: Vec<Vec<Item>>,
+}
+
+/// `[label] 3 {0 1}`: a state, or an edge to it.
+pub struct Item {
+    pub label: Option<Expr>,
+    pub state: Number,
+    pub marks: Vec<Number>,
+}
+
+pub fn parse(text: &str) -> Result<File> {
+    let mut file = File::default();
+    Parser::new(text, &HOA)?.whole("automaton", |parser| {
+        ["HOA", ":", "v1"].into_iter().try_for_each(|word| parser.expect(word))?;
+        while !parser.accept("--BODY--") {
+            file.header(parser)?;
+        }
+        while parser.accept("State") {
+            parser.expect(":")?;
+            file.states.push(item(parser)?);
+            let more = |parser: &Parser<'_>| parser.peek().text == "[" || parser.peek().class == Class::Number;
+            file.edges.push(std::iter::from_fn(|| more(parser).then(|| item(parser))).collect::<Result<_>>()?);
+        }
+        parser.expect("--END--")
+    })?;
+    Ok(file)
+}
+
+impl File {
+    fn header(&mut self, parser: &mut Parser<'_>) -> Result<()> {
+        let (name, span) = parser.closed_by(":", Parser::name)?;
+        match &*name {
+            "Start" if self.start.is_some() => {
+                return fail(&span, "the automaton is not deterministic: it has two starts");
+            }
+            "Start" => self.start = Some(state(parser)?),
+            "States" => self.state_count = Some(parser.number()?),
+            "controllable-AP" => self.controllable.get_or_insert_default().extend(numbers(parser)?),
+            "Alias" => self.aliases.push((parser.name()?.0, parser.expression()?)),
+            "Acceptance" => self.acceptance = Some((parser.number()?, parser.expression()?)),
+            "AP" => {
+                let count = parser.number()? as usize;
+                limits::PROPOSITIONS.check(count).map_err(|error| error.at(&span))?;
+                let name =
+                    |_| parser.take_a(Class::Quoted, "the name of a proposition").map(|t| (t.content(), t.span()));
+                self.propositions = (0..count).map(name).collect::<Result<_>>()?;
+            }
+            // The format lets a reader skip only the headers in lower case.
+            _ if name.starts_with(char::is_uppercase) => {
+                let known = ["States", "Start", "AP", "Alias", "Acceptance", "controllable-AP"];
+                return Err(Error::unknown("header", &name, known).at(&span));
+            }
+            _ => {
+                while let Token { class: Class::Word | Class::Number | Class::Quoted, .. } = parser.peek()
+                    && parser.peek_past(1).text != ":"
+                {
+                    parser.take();
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn number(parser: &mut Parser<'_>) -> Result<Number> {
+    let span = parser.peek().span();
+    Ok((parser.number()?, span))
+}
+
+fn numbers(parser: &mut Parser<'_>) -> Result<Vec<Number>> {
+    std::iter::from_fn(|| (parser.peek().class == Class::Number).then(|| number(parser))).collect()
+}
+
+fn state(parser: &mut Parser<'_>) -> Result<Number> {
+    let state = number(parser)?;
+    if parser.accept("&") { fail(&state.1, "the automaton is alternating, not deterministic") } else { Ok(state) }
+}
+
+fn item(parser: &mut Parser<'_>) -> Result<Item> {
+    let label = parser.accept("[").then(|| parser.closed_by("]", Parser::expression)).transpose()?;
+    let state = state(parser)?;
+    if parser.peek().class == Class::Quoted {
+        parser.take();
+    }
+    let marks = if parser.accept("{") { parser.closed_by("}", numbers)? } else { Vec::new() };
+    Ok(Item { label, state, marks })
+}

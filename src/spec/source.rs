@@ -1,0 +1,95 @@
+//! Text as people save it, and strings within it.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Error, Result, Span};
+use super::limits;
+
+/// A decoded file.
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: &str, text: &str) -> Source {
+        Source { name: name.into(), text: plain(text) }
+    }
+
+    /// Reads the file, or standard input if `path` is `-`.
+    pub fn load(path: &Path) -> Result<Source> {
+        let mut bytes = Vec::new();
+        let most = limits::FILE_SIZE.most as u64 + 1;
+        let (name, outcome) = match path.to_string_lossy() {
+            name if name == "-" => ("<stdin>".into(), std::io::stdin().take(most).read_to_end(&mut bytes)),
+            name => (name, File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))),
+        };
+        outcome.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
+        let text = limits::FILE_SIZE.check(bytes.len()).and_then(|()| decode(&bytes));
+        Ok(Source { text: text.map_err(|error| error.in_file(&name, ""))?, name: name.into() })
+    }
+
+    /// Runs a reader on the text, and places its error in this file.
+    pub fn read<T>(&self, reader: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        let result = match self.text.trim() {
+            "" => Err(Error::new("the input is empty")),
+            text => limits::FILE_SIZE.check(text.len()).and_then(|()| reader(&self.text)),
+        };
+        result.map_err(|error| error.in_file(&self.name, &self.text))
+    }
+}
+
+/// With one kind of line end and of space, and no invisible marks.
+fn plain(text: &str) -> String {
+    let plain = |c| match c {
+        '\r' => Some('\n'),
+        '\u{a0}' | '\u{2009}' | '\u{202f}' => Some(' '),
+        '\u{200b}' | '\u{feff}' => None,
+        _ => Some(c),
+    };
+    text.trim_end_matches('\u{1a}').replace("\r\n", "\n").chars().filter_map(plain).collect()
+}
+
+/// The text in `bytes`, whose lines then end in `\n`.
+/// Without a byte-order mark, UTF-16 shows in the zero bytes of its ASCII. What is not UTF-8 is Windows-1252.
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    let zeros = |offset| bytes.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match () {
+        () if zeros(1) > bytes.len() / 4 => (UTF_16LE, 0),
+        () if zeros(0) > bytes.len() / 4 => (UTF_16BE, 0),
+        () if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        () => (WINDOWS_1252, 0),
+    });
+    match encoding.decode_without_bom_handling(&bytes[mark..]).0 {
+        text if text.contains('\0') => Err(Error::new("this is binary data, or text in UTF-32; save it as UTF-8")),
+        text => Ok(plain(&text)),
+    }
+}
+
+/// A string of a TOML or JSON file, with the stretch of the file in which it is written.
+#[derive(Clone, Copy)]
+pub struct Quoted<'a> {
+    pub text: &'a str,
+    pub around: &'a str,
+    pub offset: usize,
+}
+
+impl Quoted<'_> {
+    /// Runs a reader on the string, and places its error in the file.
+    pub fn read<T>(&self, reader: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        reader(self.text).map_err(|error| error.moved(|span| Some(self.place(span.unwrap_or(0..self.text.len())))))
+    }
+
+    /// A string with escapes is not in the file as it stands; its place is then the whole stretch.
+    fn place(&self, span: Span) -> Span {
+        let quoted = self.around.find(&format!("\"{}\"", self.text)).map(|quote| quote + 1);
+        match quoted.or_else(|| self.around.find(self.text)) {
+            Some(start) => self.offset + start + span.start..self.offset + start + span.end,
+            None => self.offset..self.offset + self.around.len(),
+        }
+    }
+}
