@@ -10,4 +10,4 @@ pub use encoding::Encoding;
 pub use fixpoint::{greatest, least};
 pub use machine::{Latch, Machine};
 pub use order::structural_order;
-pub use product::RelationalProduct;
+pub use product::{RelationalProduct, clusters};

@@ -27,7 +27,7 @@ impl RelationalProduct {
     /// Sets may mention the `quantified` variables but not the `local` ones, which are quantified as soon as one
     /// cluster holds all their occurrences. `parts` that belong together should be neighbours.
     pub fn new(parts: Vec<Bdd>, quantified: &[Var], local: &[Var], renaming: Vec<(Var, Var)>) -> RelationalProduct {
-        let mut clusters = clusters(parts, &local.iter().copied().collect());
+        let mut clusters = clusters(parts, local);
         if clusters.is_empty() {
             clusters.push(Bdd::constant(true));
         }
@@ -62,7 +62,8 @@ impl RelationalProduct {
 }
 
 /// Joins neighbours pairwise, round after round, so that a long list costs n log n.
-fn clusters(mut parts: Vec<Bdd>, local: &Set<Var>) -> Vec<Bdd> {
+pub fn clusters(mut parts: Vec<Bdd>, local: &[Var]) -> Vec<Bdd> {
+    let local: Set<Var> = local.iter().copied().collect();
     // Whether a part has refused to join the next one.
     let mut refused = vec![false; parts.len()];
     loop {

@@ -1,1 +1,65 @@
-//! The model checker. It shares no automata with synthesis.
+//! The model checker for full LTL. It has its own tableau and shares no automata with the engines.
+//!
+//! Each way to violate a guarantee (`cases`) becomes a question about fair runs of one circuit (`tableau`), which is
+//! answered on BDDs (`model`, `preimage`, `search`) by whichever method ends first (`methods`). A run that is found
+//! becomes a lasso (`witness`).
+
+mod cases;
+mod methods;
+mod model;
+mod ports;
+mod preimage;
+mod search;
+mod tableau;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+pub use ports::Violation;
+
+use crate::circuit::{Circuit, compose};
+use crate::collections::Set;
+use crate::ltl::{Formula, Lasso};
+use crate::run;
+use crate::spec::Spec;
+
+/// A run of the system that meets all assumptions and violates a guarantee.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    /// Has the system's outputs as well as its inputs.
+    pub lasso: Lasso,
+    /// The index of that guarantee.
+    pub guarantee: usize,
+}
+
+/// Whether `circuits`, one for each process in their order, solve the game.
+pub fn check(spec: &Spec, circuits: &[Circuit]) -> Result<(), Violation> {
+    run::phase("verify", || {
+        ports::check(spec, circuits)?;
+        let system = compose(circuits.iter().chain([&spec.observer])).map_err(|cycle| Violation::Loop(cycle.0))?;
+        let guarantees: Vec<Formula> = spec.guarantees.iter().map(|guarantee| guarantee.formula.clone()).collect();
+        holds(&system, &spec.assumptions, &guarantees).map_err(Violation::Trace)
+    })
+}
+
+/// Whether every run of `system` that meets all assumptions meets all guarantees. Signals that it does not write are free.
+pub fn holds(system: &Circuit, assumptions: &[Formula], guarantees: &[Formula]) -> Result<(), Counterexample> {
+    let written: Set<_> = system.outputs.iter().map(|(signal, _)| *signal).collect();
+    let (mut origins, mut violations) = (Vec::new(), Vec::new());
+    for (index, guarantee) in guarantees.iter().enumerate() {
+        violations.extend(cases::violations(guarantee, &written));
+        origins.resize(violations.len(), index);
+    }
+    let product = tableau::product(system, &Formula::all(assumptions.iter().cloned()), &violations);
+    match methods::fair_run(&product) {
+        None => Ok(()),
+        Some((case, inputs)) => {
+            Err(Counterexample { lasso: witness::replay(system, &inputs, product.signals), guarantee: origins[case] })
+        }
+    }
+}
+
+/// A trace that satisfies `formula`, if there is one.
+pub fn satisfiable(formula: &Formula) -> Option<Lasso> {
+    holds(&Circuit::default(), &[], &[!formula]).err().map(|counterexample| counterexample.lasso)
+}

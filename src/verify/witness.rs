@@ -1,0 +1,112 @@
+//! From sets of fair runs to one lasso.
+
+use bitvec::vec::BitVec;
+
+use super::model::Model;
+use super::search::{FairRuns, Rings};
+use super::tableau::Query;
+use crate::bdd::{Bdd, Edge, Workspace};
+use crate::circuit::{Circuit, Lit, Node, Simulation};
+use crate::collections::Map;
+use crate::ltl::Lasso;
+
+/// The inputs of one of `runs`. It follows the rings, and tours the fairness constraints until a state comes back.
+pub fn inputs(model: &Model, query: &Query, runs: &FairRuns) -> Lasso {
+    let mut walk = Walk::new(model, query);
+    walk.descend(&runs.stem, &query.always);
+    let in_loop = [&query.always[..], &query.finally].concat();
+    let mut visited = Map::default();
+    loop {
+        let state: BitVec = walk.state.values().collect();
+        if let Some(loop_start) = visited.insert(state, walk.letters.len()) {
+            return Lasso { letters: walk.letters, loop_start };
+        }
+        for (condition, rings) in &runs.tours {
+            walk.descend(rings, &in_loop);
+            walk.step(&runs.stem[0], &[&in_loop[..], &[*condition]].concat());
+        }
+    }
+}
+
+struct Walk<'m, 'a> {
+    model: &'m Model<'a>,
+    cone: Vec<Lit>,
+    state: std::collections::BTreeMap<Lit, bool>,
+    letters: Vec<BitVec>,
+}
+
+impl<'m, 'a> Walk<'m, 'a> {
+    fn new(model: &'m Model<'a>, query: &Query) -> Walk<'m, 'a> {
+        let cone = model.circuit.cone(query.lits(), |_| true);
+        let reset = |lit: &Lit| {
+            if let Node::Latch { reset, .. } = model.circuit.node(*lit) { Some((*lit, reset)) } else { None }
+        };
+        Walk { model, state: cone.iter().filter_map(reset).collect(), cone, letters: Vec::new() }
+    }
+
+    fn descend(&mut self, rings: &Rings, conditions: &[Lit]) {
+        let inside = |ring: &Bdd| ring.eval(|var| self.state[&self.model.encoding.leaf(var)]);
+        let distance = rings.iter().position(inside).expect("the rings cover every state that the walk enters");
+        rings[..distance].iter().rev().for_each(|ring| self.step(ring, conditions));
+    }
+
+    /// Takes the least input that meets `conditions` and leads into `target`.
+    fn step(&mut self, target: &Bdd, conditions: &[Lit]) {
+        let (Model { circuit, encoding, .. }, mut space) = (self.model, Workspace::default());
+        let mut edges = vec![Edge::FALSE; circuit.nodes().len()];
+        let of = |edges: &[Edge], lit: Lit| edges[lit.index()].negated_if(lit.is_negated());
+        let mut next = Vec::new();
+        for &lit in &self.cone {
+            edges[lit.index()] = match circuit.node(lit) {
+                Node::And(a, b) => space.and(of(&edges, a), of(&edges, b)),
+                Node::Latch { next: function, .. } => {
+                    next.push((lit, function));
+                    Edge::FALSE.negated_if(self.state[&lit])
+                }
+                _ => space.var(encoding.var(lit)),
+            };
+        }
+        let substitution = space.substitution(next.iter().map(|&(latch, f)| (encoding.var(latch), of(&edges, f))));
+        let target = space.import(target);
+        let entering = space.compose(target, &substitution);
+        let choices = conditions.iter().fold(entering, |edge, lit| space.and(edge, of(&edges, *lit)));
+        let chosen = space.export(choices).pick().expect("each state of a ring has a step into the next");
+        let mut letter = BitVec::new();
+        for (var, _) in chosen.iter().filter(|(_, value)| *value) {
+            if let Node::Input(signal) = circuit.node(encoding.leaf(*var)) {
+                letter.resize(letter.len().max(signal.index() + 1), false);
+                letter.set(signal.index(), true);
+            }
+        }
+        let is_set = |var| chosen.binary_search(&(var, true)).is_ok();
+        self.state = next.iter().map(|&(latch, f)| (latch, space.export(of(&edges, f)).eval(is_set))).collect();
+        self.letters.push(letter);
+        crate::run::spend(self.cone.len() as u64);
+    }
+}
+
+/// The run of `system` on `inputs`, over the first `signals` signals, as a shortest lasso.
+pub fn replay(system: &Circuit, inputs: &Lasso, signals: usize) -> Lasso {
+    let (mut simulation, mut visited, mut letters) = (Simulation::new(system), Map::default(), Vec::<BitVec>::new());
+    let mut loop_start = loop {
+        let (step, position) = (letters.len(), inputs.position(letters.len()));
+        let state: BitVec = simulation.state().iter().map(|value| *value != 0).collect();
+        if let Some(earlier) = visited.insert((position, state), step) {
+            break earlier;
+        }
+        simulation.step(|signal| if inputs.value(step, signal) { u64::MAX } else { 0 });
+        let mut letter = inputs.letters[position].clone();
+        letter.resize(signals, false);
+        system.outputs.iter().for_each(|(signal, lit)| letter.set(signal.index(), simulation.value(*lit) != 0));
+        letters.push(letter);
+    };
+    let cycle = &letters[loop_start..];
+    let repeats =
+        |period: &usize| cycle.len().is_multiple_of(*period) && cycle[*period..] == cycle[..cycle.len() - period];
+    let period = (1..cycle.len()).find(repeats).unwrap_or(cycle.len());
+    while loop_start > 0 && letters[loop_start - 1] == letters[loop_start - 1 + period] {
+        loop_start -= 1;
+    }
+    letters.truncate(loop_start + period);
+    Lasso { letters, loop_start }
+}
