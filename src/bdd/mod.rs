@@ -5,10 +5,13 @@
 //! Every operation counts against the thread's budget, and can be stopped halfway.
 
 mod inspect;
+mod manager;
+mod sift;
 #[cfg(test)]
 mod tests;
 mod value;
 mod workspace;
 
+pub use manager::{Composition, Function, Manager, Variables};
 pub use value::{Bdd, Var};
 pub use workspace::{Edge, Quantifier, Substitution, Workspace};

@@ -27,11 +27,15 @@ impl Edge {
         Edge(self.0 ^ u32::from(negate))
     }
 
-    fn is_negated(self) -> bool {
+    pub(super) fn index(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub(super) fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
-    fn regular(self) -> Edge {
+    pub(super) fn regular(self) -> Edge {
         Edge(self.0 & !1)
     }
 }
@@ -69,7 +73,7 @@ const AND: u32 = u32::MAX;
 const SIMPLIFY: u32 = u32::MAX - 1;
 const TERMINAL_VAR: u32 = u32::MAX;
 const MOST_CACHE_ENTRIES: usize = 1 << 22;
-const STEPS_PER_BATCH: u32 = 1 << 10;
+const STEPS_PER_BATCH: u64 = 1 << 10;
 
 pub struct Workspace {
     nodes: Vec<Node>,
@@ -78,7 +82,8 @@ pub struct Workspace {
     /// Direct-mapped: three words of key, then the result.
     cache: Vec<[u32; 4]>,
     last_tag: u32,
-    steps: u32,
+    /// Cache misses in all.
+    steps: u64,
     /// Cache misses since the cache last grew.
     misses: usize,
 }
@@ -106,6 +111,11 @@ impl Workspace {
     /// The nodes held, garbage included.
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The steps that all operations so far have taken.
+    pub(super) fn work(&self) -> u64 {
+        self.steps
     }
 
     pub fn import(&mut self, bdd: &Bdd) -> Edge {
@@ -175,7 +185,7 @@ impl Workspace {
 
     /// `var` must lie above both branches.
     #[inline]
-    fn node(&mut self, var: u32, low: Edge, high: Edge) -> Edge {
+    pub(super) fn node(&mut self, var: u32, low: Edge, high: Edge) -> Edge {
         if low == high {
             return low;
         }
@@ -233,7 +243,7 @@ impl Workspace {
     #[inline]
     fn remember(&mut self, key: [u32; 3], result: Edge) -> Edge {
         self.steps += 1;
-        if self.steps == STEPS_PER_BATCH {
+        if self.steps % STEPS_PER_BATCH == 0 {
             self.end_batch();
         }
         let slot = hash(key[0], key[1], key[2]) & (self.cache.len() - 1);
@@ -244,14 +254,13 @@ impl Workspace {
     /// The cache follows the work done, not the nodes made: an operation with a small result can still be long.
     #[cold]
     fn end_batch(&mut self) {
-        self.steps = 0;
         self.misses += STEPS_PER_BATCH as usize;
         if self.misses > self.cache.len() && self.cache.len() < MOST_CACHE_ENTRIES.min(64 * self.unique.len()) {
             self.misses = 0;
             // An entry's slot in the doubled table is its old one or the twin of that, so two copies keep them all.
             self.cache.extend_from_within(..);
         }
-        run::spend(STEPS_PER_BATCH.into());
+        run::spend(STEPS_PER_BATCH);
     }
 
     pub fn and(&mut self, f: Edge, g: Edge) -> Edge {

@@ -65,6 +65,21 @@ impl Circuit {
         other.outputs.iter().map(|&(signal, lit)| (signal, copier.copy(other, self, lit))).collect()
     }
 
+    /// For functions of the latches: their values at the next step, as functions of this step.
+    pub fn one_step_on(&mut self, predicates: &[Lit]) -> Vec<Lit> {
+        let mut later: Map<Lit, Lit> = Map::from_iter([(Lit::FALSE, Lit::FALSE)]);
+        let of = |later: &Map<Lit, Lit>, lit: Lit| later[&lit.positive()].negated_if(lit.is_negated());
+        for lit in self.cone(predicates.iter().copied(), |_| false) {
+            let image = match self.node(lit) {
+                Node::Latch { next, .. } => next,
+                Node::And(a, b) => self.and(of(&later, a), of(&later, b)),
+                Node::False | Node::Input(_) => panic!("{lit:?} is no function of the latches"),
+            };
+            later.insert(lit, image);
+        }
+        predicates.iter().map(|lit| of(&later, *lit)).collect()
+    }
+
     /// The same circuit over other signals.
     pub fn renamed(&self, image: impl Fn(Signal) -> Signal) -> Circuit {
         let mut renamed = Circuit::default();

@@ -6,6 +6,7 @@ mod print;
 #[cfg(test)]
 pub mod random;
 mod rewrite;
+mod simplify;
 
 pub use formula::{Formula, Op, Signal};
 pub use lasso::Lasso;

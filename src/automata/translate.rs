@@ -1,0 +1,195 @@
+//! From a formula to monitors: splitting it into leaves, and choosing a construction for each.
+
+use super::Acceptance;
+use super::delays::DelayLines;
+use super::normal::{self, as_persistence, disjuncts};
+use super::subsets::Subsets;
+use super::tableau::Tableau;
+use crate::circuit::{Circuit, Lit};
+use crate::collections::Map;
+use crate::ltl::{Formula, Op, Signal};
+
+/// A coarse translator reads a formula that looks no further than this as one leaf.
+const SHORT_HORIZON: u32 = 2;
+/// Up to this step, a clock is a delay line. Beyond it, it is a counter.
+const FEW_STEPS: u64 = 4;
+
+/// Adds monitors to one circuit, each leaf's once. A leaf's latches depend only on its own signals.
+#[derive(Clone, Default)]
+pub struct Translator {
+    /// Whether small leaves are joined, which saves latches but mixes signals.
+    coarse: bool,
+    lines: DelayLines,
+    /// No monitor of the formula in hand needs to tell later steps apart.
+    last_step: u64,
+    done: Map<Formula, Acceptance>,
+}
+
+fn negation(f: &Formula) -> Formula {
+    (!f).negation_normal_form()
+}
+
+/// `(k, a)` for `X[k] a`, where k may be 0.
+fn peel(f: &Formula) -> (u32, &Formula) {
+    if let Op::Next(steps, a) = f.op() { (*steps, a) } else { (0, f) }
+}
+
+impl Translator {
+    /// A translator for a player who sees everything. Each of the `defined` signals stands for the given literal.
+    pub fn coarse(defined: impl IntoIterator<Item = (Signal, Lit)>) -> Translator {
+        let mut translator = Translator { coarse: true, ..Translator::default() };
+        translator.lines.defined.extend(defined);
+        translator
+    }
+
+    /// The condition under which a run of `circuit`, with the monitors that this adds, satisfies `formula`.
+    pub fn translate(&mut self, circuit: &mut Circuit, formula: &Formula) -> Acceptance {
+        let formula = formula.simplified();
+        self.lines.plan(&formula);
+        let mut reach: Map<&Formula, u64> = Map::default();
+        for f in formula.subformulas() {
+            let deepest = f.op().operands().map(|operand| reach[operand]).max().unwrap_or(0);
+            reach.insert(f, deepest + u64::from(peel(f).0));
+        }
+        self.last_step = reach[&formula];
+        self.condition(circuit, &formula, true)
+    }
+
+    /// `in_conjunction` chooses between `Stays` and `Reaches` for a formula that is both.
+    fn condition(&mut self, circuit: &mut Circuit, f: &Formula, in_conjunction: bool) -> Acceptance {
+        if let Some(known) = self.done.get(f) {
+            return known.clone();
+        }
+        let (start, body) = peel(f);
+        let result = match body.op() {
+            Op::Const(value) => Acceptance::constant(*value),
+            _ if self.is_sample(body) => self.samples(circuit, std::slice::from_ref(f), in_conjunction),
+            Op::And(parts) | Op::Or(parts) => {
+                let parts = parts.iter().map(|part| part.next(start)).collect();
+                self.junction(circuit, parts, matches!(body.op(), Op::And(_)))
+            }
+            Op::Xor(a, b) => {
+                let [a, b] = [a, b].map(|side| self.condition(circuit, &side.next(start), false));
+                exclusive(circuit, a, b)
+            }
+            Op::Release(..) => !self.condition(circuit, &negation(f), !in_conjunction),
+            _ => self.until(circuit, start, body),
+        };
+        if self.is_sample(body) {
+            self.done.insert(negation(f), !&result);
+        }
+        self.done.insert(f.clone(), result.clone());
+        result
+    }
+
+    /// Whether `f` is read in one go, at one step.
+    fn is_sample(&self, f: &Formula) -> bool {
+        let is_short = f.horizon().is_some_and(|steps| steps <= SHORT_HORIZON);
+        matches!(f.op(), Op::Atom(_) | Op::Not(_)) || (self.coarse && is_short)
+    }
+
+    fn junction(&mut self, circuit: &mut Circuit, parts: Vec<Formula>, conjunction: bool) -> Acceptance {
+        // Samples of one literal share a latch, and in a coarse translator all do.
+        let (mut groups, mut places): (Vec<Vec<Formula>>, Map<Option<Formula>, usize>) = Default::default();
+        for part in parts {
+            let body = peel(&part).1;
+            let key = self.is_sample(body).then(|| (!self.coarse).then(|| body.clone()));
+            let place = key.map_or(groups.len(), |key| *places.entry(key).or_insert(groups.len()));
+            groups.resize(groups.len().max(place + 1), Vec::new());
+            groups[place].push(part);
+        }
+        let translate = |group: &Vec<Formula>| match &group[..] {
+            [only] => self.condition(circuit, only, conjunction),
+            _ => self.samples(circuit, group, conjunction),
+        };
+        Acceptance::join(conjunction, groups.iter().map(translate))
+    }
+
+    /// One latch for the conjunction or disjunction of formulas with a bounded horizon.
+    fn samples(&mut self, circuit: &mut Circuit, samples: &[Formula], conjunction: bool) -> Acceptance {
+        let decides = |sample: &Formula| {
+            let (start, body) = peel(sample);
+            let lag = body.horizon().unwrap_or(0);
+            let (due, value) = (self.at(circuit, start, lag), self.lines.read(circuit, body, lag));
+            circuit.and(due, value.negated_if(conjunction))
+        };
+        let decisive: Vec<Lit> = samples.iter().map(decides).collect();
+        let decided = circuit.any(decisive);
+        let decided = circuit.earlier(decided);
+        if conjunction { Acceptance::Stays(!decided) } else { Acceptance::Reaches(decided) }
+    }
+
+    /// `X[start] f` for an until `f`.
+    fn until(&mut self, circuit: &mut Circuit, start: u32, f: &Formula) -> Acceptance {
+        let options = match f.as_eventually().map(|goal| goal.junction_operands(false)) {
+            Some(goals @ [_, _, ..]) if !self.coarse => goals.iter().map(Formula::eventually).collect(),
+            _ => disjuncts(f),
+        };
+        let rewritten = if options.len() > 1 { Some(Formula::any(options)) } else { normal::step(f) };
+        if let Some(rewritten) = rewritten {
+            return self.condition(circuit, &rewritten.next(start).simplified(), false);
+        }
+        if let Some((goal, lag)) = f.as_eventually().and_then(|goal| Some((goal, goal.horizon()?))) {
+            let (started, value) = (self.since(circuit, start, lag), self.lines.read(circuit, goal, lag));
+            let met = circuit.and(started, value);
+            return Acceptance::Reaches(circuit.earlier(met));
+        }
+        if let Some(body) = as_persistence(f) {
+            return match body.horizon() {
+                Some(lag) => Acceptance::Fin(!self.lines.read(circuit, body, lag)),
+                None => !self.subsets(circuit, &Tableau::new(&negation(body).eventually())).again_and_again(),
+            };
+        }
+        let (tableau, persists) = (Tableau::new(f), f.as_eventually().is_some());
+        let lag = tableau.lag();
+        let start = if persists { self.since(circuit, start, lag) } else { self.at(circuit, start, lag) };
+        self.subsets(circuit, &tableau).some_run(start, persists)
+    }
+
+    fn subsets<'a>(&mut self, circuit: &'a mut Circuit, tableau: &Tableau) -> Subsets<'a> {
+        let lag = tableau.lag();
+        let propositions: Vec<Lit> = tableau.propositions.iter().map(|f| self.lines.read(circuit, f, lag)).collect();
+        Subsets::new(circuit, tableau, &propositions)
+    }
+
+    /// True at step `start + lag` only.
+    fn at(&self, circuit: &mut Circuit, start: u32, lag: u32) -> Lit {
+        let step = u64::from(start) + u64::from(lag);
+        if step == 0 || self.last_step.max(step) < FEW_STEPS {
+            let (begun, over) =
+                (circuit.delayed(Lit::TRUE, step as usize), circuit.delayed(Lit::TRUE, step as usize + 1));
+            return circuit.and(begun, !over);
+        }
+        let clock = circuit.counter(self.last_step.max(step) + 1, false);
+        circuit.equals(&clock, step)
+    }
+
+    /// True from step `start + lag` on.
+    fn since(&self, circuit: &mut Circuit, start: u32, lag: u32) -> Lit {
+        let step = u64::from(start) + u64::from(lag);
+        if step <= 1 || self.last_step.max(step) < FEW_STEPS {
+            return circuit.delayed(Lit::TRUE, step as usize);
+        }
+        let clock = circuit.counter(self.last_step.max(step) + 1, false);
+        let at_least = |lower: Lit, (place, bit): (usize, &Lit)| match step >> place & 1 {
+            1 => circuit.and(*bit, lower),
+            _ => circuit.or(*bit, lower),
+        };
+        clock.iter().enumerate().fold(Lit::TRUE, at_least)
+    }
+}
+
+/// Spelling out a chain of exclusive ors would double the condition at each link, so weak chains become one predicate.
+fn exclusive(circuit: &mut Circuit, a: Acceptance, b: Acceptance) -> Acceptance {
+    let is_chain = |side: &Acceptance| {
+        let atoms = side.atoms();
+        let lits: crate::collections::Set<Lit> = side.lits().into_iter().collect();
+        atoms.iter().any(|atom| matches!(atom, Acceptance::Settles(_))) || lits.iter().any(|lit| lits.contains(&!*lit))
+    };
+    if (is_chain(&a) || is_chain(&b))
+        && let (Some(a), Some(b)) = (a.limit(circuit), b.limit(circuit))
+    {
+        return Acceptance::Settles(circuit.xor(a, b));
+    }
+    Acceptance::any([Acceptance::all([a.clone(), !&b]), Acceptance::all([!a, b])])
+}

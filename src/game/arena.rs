@@ -1,0 +1,118 @@
+//! A circuit as the arena of a game: its latches are the state, and two players share its inputs.
+
+use crate::bdd::{Composition, Function, Manager, Var, Variables};
+use crate::circuit::{Circuit, Lit, Node};
+use crate::collections::{Map, Set};
+use crate::ltl::Signal;
+use crate::spec::Semantics;
+use crate::symbolic::structural_order;
+
+pub struct Latch {
+    pub var: Var,
+    pub next: Function,
+    pub reset: bool,
+}
+
+/// A set of states is a function of the latches, and a set of steps is one of latches and inputs.
+pub struct Arena {
+    pub circuit: Circuit,
+    pub manager: Manager,
+    pub latches: Vec<Latch>,
+    /// The inputs that the player sets, and those of the opponent.
+    pub own: Vec<Var>,
+    pub other: Vec<Var>,
+    /// Moore if the player moves first in each step.
+    pub semantics: Semantics,
+    /// Leaf `i` has variable `2 i`, and the variable after that for its next value.
+    leaves: Vec<Lit>,
+    vars: Map<Lit, Var>,
+    functions: Map<Lit, Function>,
+    step: Composition,
+    quantified: [Variables; 2],
+}
+
+impl Arena {
+    /// The part of `circuit` that `roots` depend on.
+    pub fn new(circuit: Circuit, roots: &[Lit], controlled: &[Signal], semantics: Semantics) -> Arena {
+        let leaves = structural_order(&circuit, roots, |_| true);
+        let manager = Manager::new(2 * leaves.len());
+        let vars: Map<Lit, Var> = leaves.iter().enumerate().map(|(i, leaf)| (*leaf, Var::new(2 * i))).collect();
+        let controlled: Set<Signal> = controlled.iter().copied().collect();
+        let (mut own, mut other, mut latches) = (Vec::new(), Vec::new(), Vec::new());
+        for leaf in &leaves {
+            match circuit.node(*leaf) {
+                Node::Latch { next, reset } => latches.push((vars[leaf], next, reset)),
+                Node::Input(signal) if controlled.contains(&signal) => own.push(vars[leaf]),
+                _ => other.push(vars[leaf]),
+            }
+        }
+        let nexts = functions(&manager, &circuit, &vars, &latches.iter().map(|latch| latch.1).collect::<Vec<_>>());
+        let latches: Vec<Latch> =
+            latches.into_iter().zip(nexts).map(|((var, _, reset), next)| Latch { var, next, reset }).collect();
+        let step = latches.iter().map(|latch| (latch.var, latch.next.clone())).collect();
+        let quantified = [&own, &other].map(|vars| vars.iter().copied().collect());
+        let functions = Map::default();
+        Arena { circuit, manager, latches, own, other, semantics, leaves, vars, functions, step, quantified }
+    }
+
+    /// Makes the opponent the player.
+    pub fn change_sides(&mut self) {
+        std::mem::swap(&mut self.own, &mut self.other);
+        self.quantified.reverse();
+        self.semantics = if self.semantics == Semantics::Moore { Semantics::Mealy } else { Semantics::Moore };
+    }
+
+    /// The input or latch that `var` stands for.
+    pub fn leaf(&self, var: Var) -> Option<Lit> {
+        self.leaves.get(var.index() / 2).copied()
+    }
+
+    pub fn function(&mut self, lit: Lit) -> Function {
+        let build = || functions(&self.manager, &self.circuit, &self.vars, &[lit.positive()]).remove(0);
+        self.functions.entry(lit.positive()).or_insert_with(build).negated_if(lit.is_negated())
+    }
+
+    pub fn holds_initially(&self, states: &Function) -> bool {
+        states
+            .eval(|var| matches!(self.leaf(var).map(|it| self.circuit.node(it)), Some(Node::Latch { reset: true, .. })))
+    }
+
+    /// The steps that lead into `states`.
+    pub fn steps_into(&self, states: &Function) -> Function {
+        states.compose(&self.step)
+    }
+
+    /// cpre: the states in which the player can force one of `steps`.
+    pub fn forces(&self, steps: &Function) -> Function {
+        let [own, other] = &self.quantified;
+        match self.semantics {
+            Semantics::Mealy => steps.exists(own).forall(other),
+            Semantics::Moore => steps.forall(other).exists(own),
+        }
+    }
+}
+
+/// What `roots` compute within one step. A gate's function is dropped once its last reader has been built.
+fn functions(manager: &Manager, circuit: &Circuit, vars: &Map<Lit, Var>, roots: &[Lit]) -> Vec<Function> {
+    let cone = circuit.cone(roots.iter().copied(), |_| false);
+    let operands =
+        cone.iter().filter_map(|lit| if let Node::And(a, b) = circuit.node(*lit) { Some([a, b]) } else { None });
+    let mut readers: Map<Lit, usize> = Map::default();
+    operands.flatten().chain(roots.iter().copied()).for_each(|lit| *readers.entry(lit.positive()).or_default() += 1);
+    let mut done: Map<Lit, Function> = Map::from_iter([(Lit::FALSE, manager.constant(false))]);
+    let mut read = |done: &mut Map<Lit, Function>, lit: Lit| {
+        let function = done[&lit.positive()].negated_if(lit.is_negated());
+        if *readers.entry(lit.positive()).and_modify(|count| *count -= 1).or_default() == 0 {
+            done.remove(&lit.positive());
+        }
+        function
+    };
+    for lit in cone {
+        let function = match circuit.node(lit) {
+            Node::And(a, b) => read(&mut done, a) & read(&mut done, b),
+            _ => manager.literal(vars[&lit], true),
+        };
+        done.insert(lit, function);
+    }
+    roots.iter().map(|root| read(&mut done, *root)).collect()
+}

@@ -1,0 +1,201 @@
+//! Rewriting into an equivalent formula that is cheaper to translate.
+
+use super::{Formula, Op};
+use crate::collections::{Map, Set};
+use crate::run;
+
+impl Formula {
+    /// An equivalent formula in negation normal form, with redundant operators removed. Below a `U` or an `R`, only
+    /// operands with a bounded horizon are joined by `Xor`.
+    pub fn simplified(&self) -> Formula {
+        Simplifier::default().walk(self, false, false)
+    }
+
+    /// `a` if this is `F a`.
+    pub fn as_eventually(&self) -> Option<&Formula> {
+        match self.op() {
+            Op::Until(hold, goal) if hold.as_const().is_some() => Some(goal),
+            _ => None,
+        }
+    }
+
+    /// `a` if this is `G a`.
+    pub fn as_always(&self) -> Option<&Formula> {
+        match self.op() {
+            Op::Release(goal, hold) if goal.as_const().is_some() => Some(hold),
+            _ => None,
+        }
+    }
+
+    /// The operands if this is a conjunction (or, unless `conjunction`, a disjunction); otherwise the formula itself.
+    pub fn junction_operands(&self, conjunction: bool) -> &[Formula] {
+        match (self.op(), conjunction) {
+            (Op::And(parts), true) | (Op::Or(parts), false) => parts,
+            _ => std::slice::from_ref(self),
+        }
+    }
+
+    /// [`Formula::all`] or [`Formula::any`].
+    pub fn join(conjunction: bool, parts: impl IntoIterator<Item = Formula>) -> Formula {
+        if conjunction { Formula::all(parts) } else { Formula::any(parts) }
+    }
+}
+
+/// The rules come in dual pairs. Their flag `strong` selects the one for `U` and `F` over the one for `R` and `G`.
+#[derive(Default)]
+struct Simplifier {
+    done: Map<(Formula, bool, bool), Formula>,
+    absorbing: Map<(Formula, bool), bool>,
+}
+
+fn binary(strong: bool, a: &Formula, b: &Formula) -> Formula {
+    if strong { a.until(b) } else { a.release(b) }
+}
+
+fn as_binary(strong: bool, f: &Formula) -> Option<(&Formula, &Formula)> {
+    match (f.op(), strong) {
+        (Op::Until(a, b), true) | (Op::Release(a, b), false) => Some((a, b)),
+        _ => None,
+    }
+}
+
+fn as_unary(strong: bool, f: &Formula) -> Option<&Formula> {
+    if strong { f.as_eventually() } else { f.as_always() }
+}
+
+impl Simplifier {
+    fn walk(&mut self, f: &Formula, negate: bool, nested: bool) -> Formula {
+        let key = (f.clone(), negate, nested && f.horizon().is_none());
+        if let Some(result) = self.done.get(&key) {
+            return result.clone();
+        }
+        run::spend(16);
+        let result = match f.op() {
+            Op::Const(_) | Op::Atom(_) => f.negated_if(negate),
+            Op::Not(a) => self.walk(a, !negate, nested),
+            Op::And(parts) | Op::Or(parts) => {
+                let parts: Vec<_> = parts.iter().map(|part| self.walk(part, negate, nested)).collect();
+                junction(matches!(f.op(), Op::And(_)) != negate, parts)
+            }
+            Op::Xor(a, b) if key.2 => {
+                let mut case = |value: bool| self.walk(a, value, true).and(&self.walk(b, value == negate, true));
+                junction(false, vec![case(false), case(true)])
+            }
+            Op::Xor(a, b) => {
+                let (a, b) = (self.walk(a, false, nested), self.walk(b, negate, nested));
+                match (a.as_const(), b.as_const()) {
+                    (Some(value), _) => self.walk(&b, value, nested),
+                    (_, Some(value)) => self.walk(&a, value, nested),
+                    _ => a.xor(&b),
+                }
+            }
+            Op::Next(steps, a) => {
+                let a = self.walk(a, negate, nested);
+                if self.ignores_prefixes(&a) { a } else { a.next(*steps) }
+            }
+            Op::Until(a, b) | Op::Release(a, b) => {
+                let (a, b) = (self.walk(a, negate, true), self.walk(b, negate, true));
+                self.temporal(matches!(f.op(), Op::Until(..)) != negate, &a, &b)
+            }
+        };
+        self.done.insert(key, result.clone());
+        result
+    }
+
+    /// `a U b`
+    fn temporal(&mut self, strong: bool, a: &Formula, b: &Formula) -> Formula {
+        if a == b || self.absorbs(strong, b) || as_binary(strong, b).is_some_and(|(inner, _)| inner == a) {
+            return b.clone();
+        }
+        if a.as_const() == Some(strong) { self.unary(strong, b) } else { binary(strong, a, b) }
+    }
+
+    /// `F a`
+    fn unary(&mut self, strong: bool, a: &Formula) -> Formula {
+        if self.absorbs(strong, a) {
+            return a.clone();
+        }
+        if let Some((_, goal)) = as_binary(strong, a) {
+            return self.unary(strong, goal);
+        }
+        if let Op::Next(steps, inner) = a.op() {
+            let inner = self.unary(strong, inner);
+            return if self.ignores_prefixes(&inner) { inner } else { inner.next(*steps) };
+        }
+        match as_unary(!strong, a) {
+            Some(body) => self.limit(strong, body),
+            None => binary(strong, &Formula::constant(strong), a),
+        }
+    }
+
+    /// `F G body`, where `F G (a ∨ G b)` is `F G a ∨ F G b`, and `F G` distributes over `∧`.
+    fn limit(&mut self, strong: bool, body: &Formula) -> Formula {
+        let wrap = |body: &Formula| {
+            binary(strong, &Formula::constant(strong), &binary(!strong, &Formula::constant(!strong), body))
+        };
+        let unary = |this: &mut Self, part: &Formula| {
+            let inner = this.unary(!strong, part);
+            this.unary(strong, &inner)
+        };
+        if body.horizon().is_some() {
+            return wrap(body);
+        }
+        if let parts @ [_, _, ..] = body.junction_operands(strong) {
+            return junction(strong, parts.iter().map(|part| unary(self, part)).collect());
+        }
+        let (lasting, rest): (Vec<_>, Vec<_>) =
+            body.junction_operands(!strong).iter().cloned().partition(|part| self.absorbs(!strong, part));
+        if lasting.is_empty() {
+            return wrap(body);
+        }
+        let rest = Formula::join(!strong, rest);
+        junction(!strong, lasting.iter().chain([&rest]).map(|part| unary(self, part)).collect())
+    }
+
+    /// Whether `F f` is `f` for a syntactic reason (Etessami and Holzmann's pure eventualities).
+    fn absorbs(&mut self, strong: bool, f: &Formula) -> bool {
+        if f.horizon().is_some() {
+            return f.as_const().is_some();
+        }
+        if let Some(known) = self.absorbing.get(&(f.clone(), strong)) {
+            return *known;
+        }
+        let result = match f.op() {
+            Op::And(_) | Op::Or(_) | Op::Next(..) => f.op().operands().all(|part| self.absorbs(strong, part)),
+            _ => as_unary(strong, f).is_some() || as_unary(!strong, f).is_some_and(|body| self.absorbs(strong, body)),
+        };
+        self.absorbing.insert((f.clone(), strong), result);
+        result
+    }
+
+    fn ignores_prefixes(&mut self, f: &Formula) -> bool {
+        self.absorbs(true, f) && self.absorbs(false, f)
+    }
+}
+
+/// Joins `parts`, and notices complementary literals and `a ∧ (a ∨ b)`.
+fn junction(conjunction: bool, parts: Vec<Formula>) -> Formula {
+    let joined = Formula::join(conjunction, parts);
+    let parts = joined.junction_operands(conjunction);
+    let present: Set<&Formula> = parts.iter().collect();
+    if parts.iter().any(|part| matches!(part.op(), Op::Not(atom) if present.contains(atom))) {
+        return Formula::constant(!conjunction);
+    }
+    let absorbed = |part: &Formula| matches!(part.junction_operands(!conjunction), inner @ [_, _, ..] if inner.iter().any(|f| present.contains(f)));
+    Formula::join(conjunction, parts.iter().filter(|part| !absorbed(part)).cloned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::random;
+
+    #[test]
+    fn simplifying_keeps_the_meaning() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for _ in 0..5000 {
+            let f = random::formula(&mut rng, 2, 5);
+            let (simplified, lasso) = (f.simplified(), random::lasso(&mut rng, 2));
+            assert_eq!(lasso.satisfies(&simplified), lasso.satisfies(&f), "{f:?}");
+        }
+    }
+}
