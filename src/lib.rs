@@ -33,8 +33,11 @@ mod explain;
 
 mod export;
 
+mod simulation;
+
 mod report;
 
 mod profile;
 
-mod cli;
+#[doc(hidden)]
+pub mod cli;

@@ -1,1 +1,88 @@
-//! The command line: one file for each subcommand.
+//! The command line: one file for each subcommand, and what they share.
+
+mod allocator;
+mod arguments;
+mod check;
+mod circuits;
+mod examples;
+mod explain;
+mod export;
+mod manual;
+mod output;
+mod profile;
+mod simulate;
+mod solve;
+mod watchdog;
+
+use clap::{Parser, Subcommand};
+
+pub use allocator::Allocator;
+use output::{Error, Exit};
+
+use crate::run;
+
+const EXAMPLES: &str = "\
+Examples:
+  inflow examples send-all > game.toml
+  inflow solve game.toml -p n=8 --out out
+  inflow check game.toml out -p n=8
+  inflow simulate game.toml out -p n=8 --seed 1
+
+Exit status:
+  0  realizable, or correct
+  1  unrealizable, or not correct
+  2  error
+  3  unknown: out of time, memory or methods";
+
+/// Distributed reactive synthesis, guided by information flow
+///
+/// A game says which process sees which signals, and what each must guarantee in LTL. Inflow works out what each
+/// process has to learn, invents the protocol on the wires, and writes one model-checked circuit per process, or proves
+/// that none exists.
+#[derive(Parser)]
+#[command(name = "inflow", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Check(check::Args),
+    Explain(explain::Args),
+    Simulate(simulate::Args),
+    Export(export::Args),
+    Profile(profile::Args),
+    Examples(examples::Args),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+/// Runs the command and ends the process, without waiting for engines that are still unwinding.
+pub fn main() {
+    allocator::prepare();
+    // Reading, printing and dropping formulas all recurse, so even the command itself needs a deep stack.
+    match run::deep_thread().spawn(execute) {
+        Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(_) => execute(),
+    }
+}
+
+fn execute() {
+    let command = Cli::parse().command;
+    // Without the handler Ctrl-C still ends the process, only less tidily.
+    _ = ctrlc::set_handler(output::interrupt);
+    let result = match command {
+        Command::Solve(args) => solve::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Explain(args) => explain::run(args),
+        Command::Simulate(args) => simulate::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Profile(args) => profile::run(args),
+        Command::Examples(args) => examples::run(args),
+        Command::Completions(args) => manual::completions::<Cli>(args),
+        Command::Man(args) => manual::man::<Cli>(args),
+    };
+    std::process::exit(result.unwrap_or_else(Error::report) as i32);
+}

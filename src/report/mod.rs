@@ -1,1 +1,12 @@
-//! Results as text, JSON and pictures.
+//! What a run found, for people and for scripts.
+
+pub mod html;
+mod outcome;
+mod summary;
+mod text;
+mod timeline;
+
+pub use outcome::{Outcome, Verdict, assumption_warning};
+pub use summary::Summary;
+pub use text::{tables, text};
+pub use timeline::chrome_trace;

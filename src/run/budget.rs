@@ -83,6 +83,11 @@ impl Budget {
         child
     }
 
+    /// No limits, and the same recorder.
+    pub fn unlimited(&self) -> Budget {
+        Budget { recorder: self.recorder.clone(), ..Budget::default() }
+    }
+
     pub fn cancel(&self) {
         if let Some(flag) = self.cancelled.last() {
             flag.store(true, Ordering::Relaxed);
@@ -113,6 +118,11 @@ impl Budget {
         let over = memory::in_use() > limit;
         MEMORY_READ.set((!over).then_some(now));
         over.then_some(Exhausted::Memory)
+    }
+
+    /// Whether memory is so far past its limit that nobody should wait for the computation to notice.
+    pub fn is_overdrawn(&self) -> bool {
+        self.memory.is_some_and(|limit| memory::in_use().saturating_sub(limit) > limit / 8)
     }
 }
 

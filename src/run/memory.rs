@@ -1,25 +1,69 @@
 //! How much memory the process uses, and how much it can get.
 
+use std::fs::read_to_string;
+use std::path::Path;
+
 /// Resident bytes, or 0 where the platform does not tell.
 pub fn in_use() -> u64 {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
+    // On Linux the crate walks every page table, which is too slow for a value that is polled.
+    let portable = || Some(memory_stats::memory_stats()?.physical_mem as u64);
+    field("/proc/self/status", "VmRSS:").or_else(portable).unwrap_or(0)
+}
+
+/// The most bytes that were ever resident; the present number where the platform keeps no such record.
+pub fn peak() -> u64 {
+    field("/proc/self/status", "VmHWM:").unwrap_or_else(in_use)
 }
 
 /// Half of the tightest limit that the platform reports: a table that grows needs twice its size for a moment.
 pub fn available() -> Option<u64> {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let container = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse::<u64>().ok());
-    let machine =
-        read("/proc/meminfo").and_then(|text| Some(text.split_whitespace().nth(1)?.parse::<u64>().ok()? << 10));
-    [container, machine, address_space()].into_iter().flatten().min().map(|bytes| bytes / 2)
+    let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let container = control_group_limit(Path::new("/sys/fs/cgroup"), &groups);
+    [container, field("/proc/meminfo", "MemTotal:"), address_space()].into_iter().flatten().min().map(|bytes| bytes / 2)
 }
 
+/// A size that the kernel gives in KiB, in bytes.
+fn field(file: &str, key: &str) -> Option<u64> {
+    Some(read_to_string(file).ok()?.split_once(key)?.1.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+}
+
+/// The tightest limit of the listed groups and their ancestors, in either version of the interface.
+fn control_group_limit(mount: &Path, groups: &str) -> Option<u64> {
+    let paths = groups.lines().filter_map(|line| Some(Path::new(line.split_once(":/")?.1)));
+    let files = paths.flat_map(Path::ancestors).flat_map(|group| {
+        [mount.join(group).join("memory.max"), mount.join("memory").join(group).join("memory.limit_in_bytes")]
+    });
+    files.filter_map(|file| read_to_string(file).ok()?.trim().parse().ok()).min()
+}
+
+/// The limit of `ulimit -v` or `ulimit -d`, which counts reserved bytes such as stacks too.
 #[cfg(unix)]
-fn address_space() -> Option<u64> {
-    rustix::process::getrlimit(rustix::process::Resource::As).current
+pub fn address_space() -> Option<u64> {
+    use rustix::process::{Resource, getrlimit};
+    [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
 }
 
 #[cfg(not(unix))]
-fn address_space() -> Option<u64> {
+pub fn address_space() -> Option<u64> {
     None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_limit_on_an_enclosing_group_counts() {
+        let mount = tempfile::tempdir().unwrap();
+        for (file, text) in
+            [("job/step/memory.max", "max\n"), ("job/memory.max", "4096\n"), ("memory/old/memory.limit_in_bytes", "77")]
+        {
+            let path = mount.path().join(file);
+            std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+            std::fs::write(path, text).unwrap();
+        }
+        assert_eq!(control_group_limit(mount.path(), "0::/job/step\n"), Some(4096));
+        assert_eq!(control_group_limit(mount.path(), "4:memory:/old\n3:cpu:/\n"), Some(77));
+        assert_eq!(control_group_limit(mount.path(), "0::/other\n"), None);
+    }
 }

@@ -1,11 +1,12 @@
 //! The record of a run: which phase ran when, on which thread, and the largest BDD.
 
-use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::budget::with_recorder;
+use crate::collections::distinct;
 
 /// One execution of a phase.
 #[derive(Clone, Debug)]
@@ -13,8 +14,6 @@ pub struct Span {
     pub name: &'static str,
     /// A small number that tells threads apart.
     pub thread: usize,
-    /// How many phases of the same thread enclose it.
-    pub depth: usize,
     /// Counted from the start of the run.
     pub start: Duration,
     /// `None` while it runs.
@@ -42,6 +41,31 @@ impl Recorder {
         self.lock().clone()
     }
 
+    /// The innermost phase that each thread is in.
+    pub fn running(&self) -> Vec<&'static str> {
+        let open: BTreeMap<_, _> =
+            self.lock().iter().filter(|span| span.length.is_none()).map(|span| (span.thread, span.name)).collect();
+        distinct(open.into_values())
+    }
+
+    /// For each phase, in order of first start, the time during which at least one thread was in it.
+    pub fn totals(&self) -> Vec<(&'static str, Duration)> {
+        let mut totals: Vec<(&str, Duration, Duration)> = Vec::new();
+        let mut spans = self.spans();
+        spans.sort_by_key(|span| span.start);
+        for span in spans {
+            let index = totals.iter().position(|(name, ..)| *name == span.name).unwrap_or_else(|| {
+                totals.push((span.name, Duration::ZERO, Duration::ZERO));
+                totals.len() - 1
+            });
+            let (_, total, counted_until) = &mut totals[index];
+            let end = span.length.map_or_else(|| self.elapsed(), |length| span.start + length);
+            *total += end.saturating_sub(span.start.max(*counted_until));
+            *counted_until = end.max(*counted_until);
+        }
+        totals.into_iter().map(|(name, total, _)| (name, total)).collect()
+    }
+
     pub fn elapsed(&self) -> Duration {
         self.0.began.elapsed()
     }
@@ -60,7 +84,6 @@ static THREADS: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     static THREAD: usize = THREADS.fetch_add(1, Ordering::Relaxed);
-    static DEPTH: Cell<usize> = const { Cell::new(0) };
 }
 
 /// Closes its span even when the phase is stopped.
@@ -68,7 +91,6 @@ struct Open(Recorder, usize);
 
 impl Drop for Open {
     fn drop(&mut self) {
-        DEPTH.set(DEPTH.get() - 1);
         let span = &mut self.0.lock()[self.1];
         span.length = Some(self.0.elapsed() - span.start);
     }
@@ -77,8 +99,7 @@ impl Drop for Open {
 /// Runs `job` and records it under `name`.
 pub fn phase<T>(name: &'static str, job: impl FnOnce() -> T) -> T {
     let recorder = with_recorder(Recorder::clone);
-    let depth = DEPTH.replace(DEPTH.get() + 1);
-    let span = Span { name, thread: THREAD.with(|id| *id), depth, start: recorder.elapsed(), length: None };
+    let span = Span { name, thread: THREAD.with(|id| *id), start: recorder.elapsed(), length: None };
     let index = {
         let mut spans = recorder.lock();
         spans.push(span);

@@ -5,8 +5,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use super::budget::{Budget, Exhausted, give_up, is_metered};
+use super::memory;
 
-const STACK_BYTES: usize = 64 << 20;
+/// A thread with a deep stack. Only the pages that are touched cost memory, but all count as address space.
+pub fn deep_thread() -> thread::Builder {
+    let share = memory::address_space().map_or(u64::MAX, |bytes| bytes / 32);
+    thread::Builder::new().stack_size(share.clamp(4 << 20, 256 << 20) as usize)
+}
 
 pub fn cores() -> usize {
     thread::available_parallelism().map_or(1, usize::from)
@@ -27,7 +32,7 @@ pub fn spawn<'scope, T: Send + 'scope>(
     budget: Budget,
     job: impl FnOnce() -> T + Send + 'scope,
 ) -> Task<'scope, T> {
-    Task(thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || budget.run(job)).ok())
+    Task(deep_thread().spawn_scoped(scope, move || budget.run(job)).ok())
 }
 
 /// Maps `items` on all cores, keeping their order. Under [`super::with_fuel`] it stays on this thread, to be metered.

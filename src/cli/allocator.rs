@@ -1,0 +1,82 @@
+//! An allocation that fails ends in UNKNOWN, not in an abort.
+//!
+//! An allocator may not unwind. So the thread that failed raises a flag and waits, and the watchdog answers for it.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::output::{ANSWERED, Exit, JSON};
+
+/// After this long the watchdog is taken to have no memory either.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+static FAILED: AtomicBool = AtomicBool::new(false);
+
+/// The system's allocator, except that it never returns null.
+pub struct Allocator;
+
+// SAFETY: every call goes to the system's allocator unchanged, and nothing here unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        granted(unsafe { System.realloc(block, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn granted(block: *mut u8) -> *mut u8 {
+    if block.is_null() { fail() } else { block }
+}
+
+pub fn has_failed() -> bool {
+    FAILED.load(Ordering::Relaxed)
+}
+
+/// Allocates nothing.
+extern "C" fn fail() -> ! {
+    FAILED.store(true, Ordering::Relaxed);
+    std::thread::sleep(PATIENCE);
+    let mut stdout = io::stdout().lock();
+    if !ANSWERED.swap(true, Ordering::Relaxed) {
+        let json = "{\"version\": 1, \"verdict\": \"UNKNOWN\", \"reason\": \"out of memory\"}\n";
+        _ = stdout.write_all(if JSON.load(Ordering::Relaxed) { json } else { "UNKNOWN\nout of memory\n" }.as_bytes());
+    }
+    std::process::exit(Exit::Unknown as i32)
+}
+
+/// To be called before any thread starts.
+pub fn prepare() {
+    // This allocates the buffer that `fail` relies on.
+    _ = io::stdout();
+    #[cfg(unix)]
+    {
+        unsafe extern "C" {
+            #[link_name = "_ZSt15set_new_handlerPFvvE"]
+            safe fn set_new_handler(handler: extern "C" fn() -> !) -> usize;
+        }
+        // The SAT solver is C++, where a failed `new` would otherwise abort.
+        set_new_handler(fail);
+    }
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if let Some(bytes) = crate::run::memory::address_space() {
+        unsafe extern "C" {
+            safe fn mallopt(option: i32, value: i32) -> i32;
+        }
+        const M_ARENA_MAX: i32 = -8;
+        // Each arena reserves 64 MiB, which would use up a tight `ulimit -v` before any work is done.
+        mallopt(M_ARENA_MAX, (bytes >> 29).clamp(1, 256) as i32);
+    }
+}

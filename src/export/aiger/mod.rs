@@ -1,0 +1,7 @@
+//! AIGER, ASCII and binary.
+
+mod read;
+mod write;
+
+pub use read::read;
+pub use write::{Style, write};

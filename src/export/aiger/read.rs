@@ -1,0 +1,99 @@
+//! Reading AIGER, ours or another tool's, as the circuit of one process.
+
+use flussab_aiger::aig::{Aig, OrderedAig, Renumber, RenumberConfig, SymbolTarget};
+use flussab_aiger::{ascii, binary};
+
+use crate::circuit::{Circuit, Lit};
+use crate::collections::{Map, Set};
+use crate::export::ports::by_name;
+use crate::ltl::Signal;
+use crate::spec::{self, Process, Spec};
+
+/// Inputs take no room in a binary file, so its length does not bound them.
+const MOST_INPUTS: usize = 1 << 20;
+
+/// The circuit, and the file's comment. Ports are matched by name, or by position in a file that names none.
+pub fn read(spec: &Spec, process: &Process, bytes: &[u8]) -> Result<(Circuit, String), String> {
+    let aig = parse(bytes)?;
+    let symbols: Map<SymbolTarget, &str> = aig.symbols.iter().map(|it| (it.target, it.name.trim())).collect();
+    let unnamed = symbols.keys().all(|target| matches!(target, SymbolTarget::Latch(_)));
+    if unnamed && (aig.input_count, aig.outputs.len()) != (process.reads.len(), process.writes.len()) {
+        let (name, reads, writes) = (&process.name, process.reads.len(), process.writes.len());
+        return Err(format!("without a symbol table, {name} needs exactly {reads} inputs and {writes} outputs"));
+    }
+    let signals = by_name(spec);
+    let port = |target: SymbolTarget, by_position: Option<&Signal>| match symbols.get(&target) {
+        Some(name) => signals.get(*name).copied().ok_or_else(|| format!("the game has no signal `{name}`")),
+        None => by_position.copied().filter(|_| unnamed).ok_or_else(|| "a port has no name".to_owned()),
+    };
+
+    let gates = aig.and_gates.iter().flat_map(|gate| gate.inputs);
+    let used = gates.chain(aig.latches.iter().map(|latch| latch.next_state)).chain(aig.outputs.iter().copied());
+    let used: Set<usize> = used.map(|code| code as usize / 2).collect();
+    let (mut circuit, mut nodes) = (Circuit::default(), vec![Lit::FALSE]);
+    for index in 0..aig.input_count {
+        // Hardware tools list ports that no gate reads, such as the clock.
+        nodes.push(match used.contains(&nodes.len()) {
+            true => circuit.input(port(SymbolTarget::Input(index), process.reads.get(index))?),
+            false => Lit::FALSE,
+        });
+    }
+    for latch in &aig.latches {
+        nodes.push(circuit.latch(latch.initialization.ok_or("a latch has no reset value")?));
+    }
+    let lit = |nodes: &[Lit], code: u32| nodes[code as usize / 2].negated_if(code % 2 == 1);
+    for gate in &aig.and_gates {
+        nodes.push(circuit.and(lit(&nodes, gate.inputs[0]), lit(&nodes, gate.inputs[1])));
+    }
+    for (latch, definition) in nodes[1 + aig.input_count..].iter().zip(&aig.latches) {
+        circuit.set_next(*latch, lit(&nodes, definition.next_state));
+    }
+    let mut written = Set::default();
+    for (index, code) in aig.outputs.iter().enumerate() {
+        let signal = port(SymbolTarget::Output(index), process.writes.get(index))?;
+        if !written.insert(signal) {
+            return Err(format!("two outputs are named `{}`", spec.name(signal)));
+        }
+        circuit.outputs.push((signal, lit(&nodes, *code)));
+    }
+    Ok((circuit, aig.comment.unwrap_or_default()))
+}
+
+/// With every literal defined once, and before its use.
+fn parse(bytes: &[u8]) -> Result<OrderedAig<u32>, String> {
+    // Synthesis tools print their verdict before the circuit.
+    let bytes = bytes.strip_prefix(b"REALIZABLE\n").unwrap_or(bytes);
+    let aig = if bytes.starts_with(b"aig ") {
+        check_header(bytes)?;
+        binary::Parser::from_read(bytes, binary::Config::default()).and_then(binary::Parser::parse).map(Aig::from)
+    } else {
+        let text = spec::decode(bytes)?;
+        let text = text.trim().trim_start_matches("REALIZABLE").trim_start();
+        let text: String = text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect();
+        check_header(text.as_bytes())?;
+        ascii::Parser::from_read(text.as_bytes(), ascii::Config::default()).and_then(ascii::Parser::parse)
+    };
+    let aig: Aig<u32> = aig.map_err(|error| error.to_string())?;
+    let mut defined = Set::from_iter([0]);
+    let definitions = aig.latches.iter().map(|latch| &latch.state).chain(aig.and_gates.iter().map(|gate| &gate.output));
+    if let Some(code) = aig.inputs.iter().chain(definitions).find(|code| !defined.insert(*code / 2)) {
+        return Err(format!("literal {code} is defined twice"));
+    }
+    Ok(Renumber::renumber_aig(RenumberConfig::default().trim(true), &aig).map_err(|error| error.to_string())?.0)
+}
+
+/// The parser reserves room for whatever the header announces.
+fn check_header(bytes: &[u8]) -> Result<(), String> {
+    let header = String::from_utf8_lossy(bytes.split(|byte| *byte == b'\n').next().unwrap_or(bytes));
+    let counts: Vec<usize> = header.split(' ').skip(2).map_while(|word| word.parse().ok()).collect();
+    match &counts[..] {
+        [inputs, ..] if *inputs > MOST_INPUTS => Err(format!("more inputs than the limit of {MOST_INPUTS}")),
+        [_, rest @ ..] if rest.iter().any(|count| *count > bytes.len()) => {
+            Err("the header announces more than the file holds".to_owned())
+        }
+        [_, _, _, _, properties @ ..] if properties.iter().any(|count| *count > 0) => {
+            Err("a process's circuit cannot have properties or constraints".to_owned())
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,69 @@
+//! Signals grouped back into buses.
+
+use crate::collections::Map;
+use crate::ltl::Signal;
+use crate::spec::Spec;
+
+/// One signal, or neighbouring elements of one bus.
+pub struct Port<'a> {
+    /// Of the signal, or of the bus.
+    pub name: &'a str,
+    /// The index of the first element; `None` outside a bus.
+    pub low: Option<usize>,
+    pub signals: Vec<Signal>,
+}
+
+impl Port<'_> {
+    /// The lowest and the highest index.
+    pub fn range(&self) -> Option<(usize, usize)> {
+        self.low.map(|low| (low, low + self.signals.len() - 1))
+    }
+}
+
+impl std::fmt::Display for Port<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.range() {
+            None => f.write_str(self.name),
+            Some((low, high)) if low == high => write!(f, "{}[{low}]", self.name),
+            Some((low, high)) => write!(f, "{}[{low}:{high}]", self.name),
+        }
+    }
+}
+
+/// The fewest ports that cover `signals`, in the order of declaration.
+pub fn ports<'a>(spec: &'a Spec, signals: &[Signal]) -> Vec<Port<'a>> {
+    let mut sorted = signals.to_vec();
+    sorted.sort_unstable();
+    let bus = |signal: &Signal| spec.signals[signal.index()].bus.as_ref();
+    let adjacent = |a: &Signal, b: &Signal| bus(a).zip(bus(b)).is_some_and(|(a, b)| a.0 == b.0 && a.1 + 1 == b.1);
+    let port = |run: &[Signal]| Port {
+        name: bus(&run[0]).map_or(spec.name(run[0]), |(name, _)| name),
+        low: bus(&run[0]).map(|(_, index)| *index),
+        signals: run.to_vec(),
+    };
+    sorted.chunk_by(adjacent).map(port).collect()
+}
+
+/// Every input and output by its name, and a bus element such as `a_3` by `a[3]` too.
+pub fn by_name(spec: &Spec) -> Map<String, Signal> {
+    let signals = [spec.inputs(), spec.outputs()].concat();
+    let element = |signal: &Signal| {
+        let (bus, index) = spec.signals[signal.index()].bus.as_ref()?;
+        Some((format!("{bus}[{index}]"), *signal))
+    };
+    signals.iter().filter_map(element).chain(signals.iter().map(|&it| (spec.name(it).to_owned(), it))).collect()
+}
+
+/// Such as `start, a[0:7]`; a long list is cut short.
+pub fn listed(spec: &Spec, signals: &[Signal]) -> String {
+    shortened(ports(spec, signals).iter().map(Port::to_string).collect(), 6).join(", ")
+}
+
+/// At most `most` items, the last of which counts those that are left out.
+pub fn shortened(mut items: Vec<String>, most: usize) -> Vec<String> {
+    if items.len() > most {
+        let rest = items.split_off(most - 1).len();
+        items.push(format!("and {rest} more"));
+    }
+    items
+}

@@ -1,0 +1,123 @@
+//! The facts of one run, as `solve --json` prints them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Outcome, Verdict};
+use crate::engine::{self, Answer};
+use crate::export::Module;
+use crate::ltl::{Lasso, Signal};
+use crate::run::{Recorder, memory};
+use crate::spec::Spec;
+
+/// Fields may be added within a version, and none changes its meaning.
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summary {
+    pub version: u32,
+    pub verdict: Verdict,
+    pub reason: Option<String>,
+    pub engine: Option<String>,
+    pub warnings: Vec<String>,
+    pub flows: Vec<Flow>,
+    pub slots: Vec<Slot>,
+    pub circuits: Vec<Size>,
+    pub system: Option<Size>,
+    pub traces: Vec<Witness>,
+    pub seconds: f64,
+    pub phases: Vec<Phase>,
+    pub peak_memory_bytes: u64,
+    pub peak_bdd_nodes: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Flow {
+    pub from: String,
+    pub to: String,
+    pub about: Vec<String>,
+    /// In decimal, or `unbounded`.
+    pub classes: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Slot {
+    pub wire: String,
+    pub carries: String,
+    pub when: String,
+    pub delay: Option<u64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Size {
+    pub name: String,
+    pub latches: usize,
+    pub gates: usize,
+}
+
+/// An input trace, with one digit for each step.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Witness {
+    pub signals: BTreeMap<String, String>,
+    pub loop_start: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Phase {
+    pub name: String,
+    pub seconds: f64,
+}
+
+impl Summary {
+    /// All that can be said without naming a process or a signal.
+    pub fn bare(outcome: &Outcome, recorder: &Recorder) -> Summary {
+        let size = |Module { name, circuit }: &Module| Size {
+            name: name.clone(),
+            latches: circuit.latches().count(),
+            gates: circuit.gate_count(),
+        };
+        let phases = recorder.totals().into_iter();
+        Summary {
+            version: VERSION,
+            verdict: outcome.verdict(),
+            reason: outcome.reason().map(str::to_owned),
+            engine: outcome.engine.map(str::to_owned),
+            warnings: outcome.warnings.clone(),
+            flows: Vec::new(),
+            slots: Vec::new(),
+            circuits: outcome.netlist.parts.iter().map(size).collect(),
+            system: outcome.netlist.system.as_ref().map(size),
+            traces: Vec::new(),
+            phases: phases.map(|(name, time)| Phase { name: name.to_owned(), seconds: time.as_secs_f64() }).collect(),
+            seconds: recorder.elapsed().as_secs_f64(),
+            peak_memory_bytes: memory::peak(),
+            peak_bdd_nodes: recorder.peak_bdd_nodes(),
+        }
+    }
+
+    pub fn new(spec: &Spec, outcome: &Outcome, recorder: &Recorder) -> Summary {
+        let name = |signal: &Signal| spec.name(*signal).to_owned();
+        let flow = |flow: &engine::Flow| Flow {
+            from: spec.processes[flow.from].name.clone(),
+            to: spec.processes[flow.to].name.clone(),
+            about: flow.about.iter().map(name).collect(),
+            classes: flow.classes.as_ref().map_or("unbounded".to_owned(), ToString::to_string),
+        };
+        let slot = |wire: &Signal, engine::Slot { carries, when, delay }| Slot { wire: name(wire), carries, when, delay };
+        let witness = |lasso: &Lasso| {
+            let digits = |signal| (0..lasso.letters.len()).map(move |t| if lasso.value(t, signal) { '1' } else { '0' });
+            let signals = spec.inputs().iter().map(|signal| (name(signal), digits(*signal).collect())).collect();
+            Witness { signals, loop_start: lasso.loop_start }
+        };
+        let mut summary = Summary::bare(outcome, recorder);
+        summary.traces = outcome.traces().iter().map(witness).collect();
+        if let Answer::Realizable(design) = &outcome.answer {
+            summary.flows = design.protocol.flows.iter().map(flow).collect();
+            for used in &design.protocol.wires {
+                summary.slots.extend(used.slots.iter().map(|it| slot(&used.wire, it.clone())));
+            }
+        }
+        summary
+    }
+}

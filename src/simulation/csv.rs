@@ -1,0 +1,100 @@
+//! Traces as CSV: one column for each signal, one row for each step.
+
+use bitvec::vec::BitVec;
+use num_bigint::BigUint;
+
+use super::Trace;
+use crate::export::ports::{by_name, listed, ports};
+use crate::ltl::Signal;
+use crate::spec::Spec;
+
+/// The column that is 1 in the steps that repeat for ever.
+const LOOP: &str = "(loop)";
+
+enum Column {
+    /// One signal, or a whole bus as a number, lowest bit first.
+    Inputs(Vec<Signal>),
+    Loop,
+    Ignored,
+}
+
+impl Trace {
+    pub fn to_csv(&self, spec: &Spec) -> Vec<u8> {
+        let names = self.signals.iter().map(|signal| spec.name(*signal)).chain(self.loop_start.map(|_| LOOP));
+        let row = |step: usize| {
+            let values = self.signals.iter().map(|signal| self.value(step, *signal));
+            values.chain(self.loop_start.map(|start| step >= start)).map(|bit| if bit { "1" } else { "0" }).collect()
+        };
+        let mut rows = std::iter::once(names.collect::<Vec<_>>()).chain((0..self.letters.len()).map(row));
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        rows.try_for_each(|row| writer.write_record(row)).expect("all rows are equally long");
+        writer.into_inner().expect("writing to memory cannot fail")
+    }
+
+    /// Reads the inputs. Columns for outputs are ignored, so that a saved run can be replayed.
+    pub fn from_csv(spec: &Spec, text: &str) -> Result<Trace, String> {
+        // Spreadsheets announce their separator like this, and choose it by the user's language.
+        let text = text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')).map_or(text, |(_, rest)| rest);
+        let separator = text.trim_start().bytes().take_while(|byte| *byte != b'\n').find(|byte| b",;\t".contains(byte));
+        let mut builder = csv::ReaderBuilder::new();
+        let mut reader = builder.delimiter(separator.unwrap_or(b',')).trim(csv::Trim::All).from_reader(text.as_bytes());
+        let header = reader.headers().map_err(|error| error.to_string())?.clone();
+        let columns = columns(spec, &header)?;
+        let mut trace = Trace { signals: spec.inputs(), letters: Vec::new(), loop_start: None };
+        for record in reader.records() {
+            let record = record.map_err(|error| error.to_string())?;
+            if record.iter().all(str::is_empty) {
+                continue;
+            }
+            let mut letter = BitVec::repeat(false, spec.signals.len());
+            for ((column, name), cell) in columns.iter().zip(&header).zip(&record) {
+                let value = |bits: usize| {
+                    let line = record.position().map_or(0, csv::Position::line);
+                    let expected = if bits == 1 { "0 or 1".to_owned() } else { format!("a number of {bits} bits") };
+                    let fitting = number(cell).filter(|value| value.bits() <= bits as u64);
+                    fitting.ok_or_else(|| format!("line {line}: `{name}` must be {expected}, not `{cell}`"))
+                };
+                match column {
+                    Column::Inputs(signals) => {
+                        let value = value(signals.len())?;
+                        signals.iter().zip(0..).for_each(|(signal, place)| letter.set(signal.index(), value.bit(place)));
+                    }
+                    Column::Loop if value(1)?.bit(0) => _ = trace.loop_start.get_or_insert(trace.letters.len()),
+                    Column::Loop | Column::Ignored => {}
+                }
+            }
+            trace.letters.push(letter);
+        }
+        if trace.letters.is_empty() { Err("there is no step below the header".to_owned()) } else { Ok(trace) }
+    }
+}
+
+fn columns(spec: &Spec, header: &csv::StringRecord) -> Result<Vec<Column>, String> {
+    let (signals, buses) = (by_name(spec), ports(spec, &[spec.inputs(), spec.outputs()].concat()));
+    let mut given = vec![false; spec.signals.len()];
+    let column = |name: &str| {
+        let bus = || buses.iter().find(|bus| bus.name == name).map(|bus| bus.signals.clone());
+        match signals.get(name).map(|signal| vec![*signal]).or_else(bus) {
+            Some(signals) if spec.writer(signals[0]).is_some() => Ok(Column::Ignored),
+            Some(signals) if signals.iter().any(|signal| std::mem::replace(&mut given[signal.index()], true)) => {
+                Err(format!("the header gives `{name}` twice"))
+            }
+            Some(signals) => Ok(Column::Inputs(signals)),
+            None if name == LOOP => Ok(Column::Loop),
+            None if matches!(name, "" | "step") => Ok(Column::Ignored),
+            None => Err(format!("the header names `{name}`, but the inputs are {}", listed(spec, &spec.inputs()))),
+        }
+    };
+    let columns = header.iter().map(column).collect::<Result<_, _>>()?;
+    let missing: Vec<Signal> = spec.inputs().into_iter().filter(|signal| !given[signal.index()]).collect();
+    if missing.is_empty() { Ok(columns) } else { Err(format!("the header has no column for {}", listed(spec, &missing))) }
+}
+
+fn number(cell: &str) -> Option<BigUint> {
+    let cell = cell.to_ascii_lowercase();
+    match cell.split_at_checked(2) {
+        Some(("0x", digits)) => BigUint::parse_bytes(digits.as_bytes(), 16),
+        Some(("0b", digits)) => BigUint::parse_bytes(digits.as_bytes(), 2),
+        _ => cell.parse::<bool>().map(BigUint::from).or_else(|_| cell.trim_end_matches(".0").parse()).ok(),
+    }
+}
