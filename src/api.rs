@@ -118,7 +118,8 @@ impl Game {
             let aiger = String::from_utf8_lossy(&aiger::write(spec, module, aiger::Style::Ascii, "")).into_owned();
             Circuit { name: module.name.clone(), aiger }
         };
-        let (verdict, mut circuits) = (outcome.verdict(), outcome.netlist.parts.iter().map(circuit).collect::<Vec<_>>());
+        let (verdict, mut circuits) =
+            (outcome.verdict(), outcome.netlist.parts.iter().map(circuit).collect::<Vec<_>>());
         Solution {
             verdict,
             reason: outcome.reason().map(str::to_owned),

@@ -1,4 +1,4 @@
-//! Folders of circuits: reading one, and laying one out.
+//! The files of a design: reading a folder of circuits, and laying out what is to be written.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use super::output::Error;
 use crate::circuit::{Circuit, CombinationalLoop};
 use crate::export::{self, Format, Netlist, aiger, architecture};
+use crate::simulation::Trace;
 use crate::spec::{Process, Spec};
+use crate::{run, verify};
 
 /// One circuit for each process. For a game of one process, `folder` may be the file itself.
 pub fn read(spec: &Spec, folder: &Path) -> Result<Vec<Circuit>, Error> {
@@ -17,7 +19,7 @@ pub fn read(spec: &Spec, folder: &Path) -> Result<Vec<Circuit>, Error> {
 }
 
 /// The circuit and its comment.
-pub fn read_one(spec: &Spec, process: &Process, folder: &Path) -> Result<(Circuit, String), Error> {
+fn read_one(spec: &Spec, process: &Process, folder: &Path) -> Result<(Circuit, String), Error> {
     let [ascii, binary] = ["aag", "aig"].map(|extension| folder.join(format!("{}.{extension}", process.name)));
     let path = if !folder.is_dir() {
         folder
@@ -33,7 +35,7 @@ pub fn read_one(spec: &Spec, process: &Process, folder: &Path) -> Result<(Circui
 /// The circuits wired together. They must fit the architecture, but need not be correct.
 pub fn read_netlist(spec: &Spec, folder: &Path) -> Result<Netlist, Error> {
     let circuits = read(spec, folder)?;
-    crate::verify::check_ports(spec, &circuits).map_err(|violation| violation.describe(spec))?;
+    verify::check_ports(spec, &circuits).map_err(|violation| violation.describe(spec))?;
     let system = Process { name: "system".to_owned(), reads: spec.inputs(), writes: spec.outputs() };
     let comment = read_one(spec, &system, folder).map(|(_, comment)| comment).unwrap_or_default();
     let looping = |CombinationalLoop(signal)| format!("`{}` depends on itself within one step", spec.name(signal));
@@ -49,11 +51,16 @@ pub fn lay_out(
     warnings: &mut Vec<String>,
 ) -> Vec<(PathBuf, Vec<u8>)> {
     let mut files = Vec::new();
-    for (name, content) in export::render(spec, netlist, formats) {
+    for (name, content) in run::phase("export", || export::render(spec, netlist, formats)) {
         match content {
             Ok(bytes) => files.push((folder.join(name), bytes)),
             Err(reason) => warnings.push(format!("{name} is not written: {reason}")),
         }
     }
     files
+}
+
+/// A run in each format that was asked for.
+pub fn trace_files(spec: &Spec, trace: &Trace, csv: Option<PathBuf>, vcd: Option<PathBuf>) -> Vec<(PathBuf, Vec<u8>)> {
+    csv.map(|path| (path, trace.to_csv(spec))).into_iter().chain(vcd.map(|path| (path, trace.to_vcd(spec)))).collect()
 }

@@ -52,7 +52,7 @@ impl Error {
     pub fn report(self) -> Exit {
         match self {
             Error::Input(message) => {
-                complain("error", AnsiColor::Red, message.trim_start_matches("error: ").trim_end());
+                complain("error", AnsiColor::Red, message.trim_end());
                 Exit::Error
             }
             Error::Unknown(reason) => {

@@ -55,14 +55,13 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     }
     let inputs = given.unwrap_or_else(|| Trace::random(&spec, steps, args.seed, 0.5));
     let trace = inputs.through(&spec, &system.circuit, steps);
-    let files = [args.vcd.map(|path| (path, trace.to_vcd(&spec))), args.csv.map(|path| (path, trace.to_csv(&spec)))];
-    output::write_files(&files.into_iter().flatten().collect::<Vec<_>>())?;
+    output::write_files(&circuits::trace_files(&spec, &trace, args.csv, args.vcd))?;
     output::print(trace.waveform(&spec))?;
     Ok(Exit::Yes)
 }
 
 fn read_inputs(spec: &Spec, path: &Path) -> Result<Trace, String> {
     let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {}", path.display(), error.kind()))?;
-    let inputs = spec::decode(&bytes).and_then(|text| Trace::from_csv(spec, &text));
+    let inputs = spec::decode(&bytes).map_err(|error| error.to_string()).and_then(|text| Trace::from_csv(spec, &text));
     inputs.map_err(|problem| format!("{}: {problem}", path.display()))
 }

@@ -10,7 +10,7 @@ use super::watchdog::watch;
 use crate::engine::portfolio::{self, Engine};
 use crate::export::{Format, Netlist, aiger};
 use crate::report::{self, Outcome, Summary};
-use crate::run::{self, Budget};
+use crate::run::Budget;
 use crate::spec::{self, Semantics, Spec};
 
 const EXAMPLES: &str = "\
@@ -97,7 +97,9 @@ impl Args {
         let semantics = if *moore { Semantics::Moore } else { Semantics::Mealy };
         match &self.game {
             Some(path) => self.reading.read(path),
-            None => Ok(spec::from_formula(formula.as_deref().unwrap_or(""), ins.as_deref(), outs.as_deref(), semantics)?),
+            None => {
+                Ok(spec::parse_formula(formula.as_deref().unwrap_or(""), ins.as_deref(), outs.as_deref(), semantics)?)
+            }
         }
     }
 }
@@ -125,7 +127,7 @@ fn present(args: &Args, spec: &Spec, mut outcome: Outcome) -> Result<Exit, Error
         outcome.warnings.extend(results.out.as_ref().map(|_| "--realizability leaves --out empty".to_owned()));
     }
     let lay_out = |folder| circuits::lay_out(spec, &outcome.netlist, &results.format, folder, &mut outcome.warnings);
-    let mut files = run::phase("export", || results.out.as_deref().map(lay_out).unwrap_or_default());
+    let mut files = results.out.as_deref().map(lay_out).unwrap_or_default();
     let summary = Summary::new(spec, &outcome, &recorder);
     let page = || report::html::page(&args.title(), spec, &outcome, &summary);
     files.extend(results.report.clone().map(|path| (path, page().into())));

@@ -52,7 +52,8 @@ impl Machine {
         let order = structural_order(circuit, &roots, |_| true);
         let inputs: Vec<Signal> = order.iter().filter_map(|leaf| signals.get(leaf).copied()).collect();
         let spelled = |edge: Edge<Bdd>| {
-            let named = |cube: Vec<(Var, bool)>| cube.iter().map(|(var, value)| (inputs[var.index()], *value)).collect();
+            let named =
+                |cube: Vec<(Var, bool)>| cube.iter().map(|(var, value)| (inputs[var.index()], *value)).collect();
             let guard = prime_cover(&edge.guard).into_iter().map(named).collect();
             Edge { guard, outputs: edge.outputs, target: edge.target }
         };
@@ -86,7 +87,11 @@ impl Machine {
         for (source, edges) in self.states.iter().enumerate() {
             for edge in edges {
                 let guard = spell(&edge.guard, "true", literal);
-                arrows.push((source, edge.target, if is_moore { guard } else { format!("{guard} / {}", outputs(edge)) }));
+                arrows.push((
+                    source,
+                    edge.target,
+                    if is_moore { guard } else { format!("{guard} / {}", outputs(edge)) },
+                ));
             }
         }
         let label = |(index, edges): (usize, &Vec<_>)| if is_moore { outputs(&edges[0]) } else { index.to_string() };

@@ -54,7 +54,8 @@ pub fn model(spec: &Spec, module: &Module, specified: bool) -> String {
             Node::False | Node::Input(_) => {}
         }
     }
-    definitions.extend(circuit.outputs.iter().map(|(signal, lit)| format!("  {} := {};\n", signals[signal], term(*lit))));
+    definitions
+        .extend(circuit.outputs.iter().map(|(signal, lit)| format!("  {} := {};\n", signals[signal], term(*lit))));
 
     let mut text = format!("-- {}\nMODULE main\n", module.name);
     for (section, body) in [("VAR", variables), ("DEFINE", definitions), ("ASSIGN", assignments)] {

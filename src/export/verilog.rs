@@ -60,10 +60,12 @@ impl Interface<'_> {
         };
         let mut names = Names::new(legal);
         let identifiers = names.all(&ports.iter().map(wanted).collect::<Vec<_>>());
-        let ports: Vec<_> = ports.into_iter().zip(identifiers).map(|((to, port), id)| (to, escaped(&id), port)).collect();
+        let ports: Vec<_> =
+            ports.into_iter().zip(identifiers).map(|((to, port), id)| (to, escaped(&id), port)).collect();
         let mut places = Map::default();
         for (_, name, port) in &ports {
-            let place = |(offset, signal): (usize, &Signal)| (*signal, (name.clone(), port.low.map(|low| low + offset)));
+            let place =
+                |(offset, signal): (usize, &Signal)| (*signal, (name.clone(), port.low.map(|low| low + offset)));
             places.extend(port.signals.iter().enumerate().map(place));
         }
         Interface { ports, clock: names.fresh("clk"), reset: names.fresh("rst"), places, names }

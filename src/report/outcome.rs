@@ -44,7 +44,11 @@ impl Outcome {
     pub fn new(spec: &Spec, found: Result<(Answer, &'static str), String>) -> Outcome {
         match found {
             Ok((answer, engine)) => Outcome {
-                warnings: matches!(answer, Answer::Realizable(_)).then(|| assumption_warning(spec)).flatten().into_iter().collect(),
+                warnings: matches!(answer, Answer::Realizable(_))
+                    .then(|| assumption_warning(spec))
+                    .flatten()
+                    .into_iter()
+                    .collect(),
                 netlist: Netlist::of_answer(spec, &answer),
                 engine: Some(engine),
                 answer,

@@ -104,7 +104,8 @@ impl Summary {
             about: flow.about.iter().map(name).collect(),
             classes: flow.classes.as_ref().map_or("unbounded".to_owned(), ToString::to_string),
         };
-        let slot = |wire: &Signal, engine::Slot { carries, when, delay }| Slot { wire: name(wire), carries, when, delay };
+        let slot =
+            |wire: &Signal, engine::Slot { carries, when, delay }| Slot { wire: name(wire), carries, when, delay };
         let witness = |lasso: &Lasso| {
             let digits = |signal| (0..lasso.letters.len()).map(move |t| if lasso.value(t, signal) { '1' } else { '0' });
             let signals = spec.inputs().iter().map(|signal| (name(signal), digits(*signal).collect())).collect();

@@ -37,7 +37,8 @@ pub fn text(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
 
 /// One table for each input trace, under its number.
 pub fn tables(spec: &Spec, traces: &[Lasso]) -> Vec<String> {
-    let table = |(lasso, number)| format!("\nTrace {number}:\n{}", Trace::of_lasso(lasso, spec.inputs()).table(spec));
+    let table =
+        |(lasso, number)| format!("\nTrace {number}:\n{}", Trace::of_lasso(lasso, spec.inputs()).table(spec, &[]));
     traces.iter().zip(1..).map(table).collect()
 }
 

@@ -57,7 +57,10 @@ impl Trace {
                 match column {
                     Column::Inputs(signals) => {
                         let value = value(signals.len())?;
-                        signals.iter().zip(0..).for_each(|(signal, place)| letter.set(signal.index(), value.bit(place)));
+                        signals
+                            .iter()
+                            .zip(0..)
+                            .for_each(|(signal, place)| letter.set(signal.index(), value.bit(place)));
                     }
                     Column::Loop if value(1)?.bit(0) => _ = trace.loop_start.get_or_insert(trace.letters.len()),
                     Column::Loop | Column::Ignored => {}
@@ -87,7 +90,11 @@ fn columns(spec: &Spec, header: &csv::StringRecord) -> Result<Vec<Column>, Strin
     };
     let columns = header.iter().map(column).collect::<Result<_, _>>()?;
     let missing: Vec<Signal> = spec.inputs().into_iter().filter(|signal| !given[signal.index()]).collect();
-    if missing.is_empty() { Ok(columns) } else { Err(format!("the header has no column for {}", listed(spec, &missing))) }
+    if missing.is_empty() {
+        Ok(columns)
+    } else {
+        Err(format!("the header has no column for {}", listed(spec, &missing)))
+    }
 }
 
 fn number(cell: &str) -> Option<BigUint> {

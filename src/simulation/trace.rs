@@ -55,6 +55,10 @@ impl Trace {
             system.outputs.iter().for_each(|&(signal, lit)| letter.set(signal.index(), simulation.value(lit) & 1 == 1));
             letter
         };
-        Trace { signals: [spec.inputs(), spec.outputs()].concat(), letters: (0..steps).map(letter).collect(), loop_start: None }
+        Trace {
+            signals: [spec.inputs(), spec.outputs()].concat(),
+            letters: (0..steps).map(letter).collect(),
+            loop_start: None,
+        }
     }
 }

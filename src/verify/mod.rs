@@ -15,7 +15,7 @@ mod tableau;
 mod tests;
 mod witness;
 
-pub use ports::Violation;
+pub use ports::{Violation, check as check_ports};
 
 use crate::circuit::{Circuit, compose};
 use crate::collections::Set;

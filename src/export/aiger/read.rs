@@ -67,7 +67,7 @@ fn parse(bytes: &[u8]) -> Result<OrderedAig<u32>, String> {
         check_header(bytes)?;
         binary::Parser::from_read(bytes, binary::Config::default()).and_then(binary::Parser::parse).map(Aig::from)
     } else {
-        let text = spec::decode(bytes)?;
+        let text = spec::decode(bytes).map_err(|error| error.to_string())?;
         let text = text.trim().trim_start_matches("REALIZABLE").trim_start();
         let text: String = text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect();
         check_header(text.as_bytes())?;

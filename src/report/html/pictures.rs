@@ -43,13 +43,16 @@ impl Canvas {
 
     fn text(&mut self, at: Point, class: &str, text: &str) {
         self.include(at, (width(text) / 2.0, LINE / 2.0));
-        self.labels += &format!("<text x=\"{:.0}\" y=\"{:.0}\" class=\"{class}\">{}</text>\n", at.0, at.1, escaped(text));
+        self.labels +=
+            &format!("<text x=\"{:.0}\" y=\"{:.0}\" class=\"{class}\">{}</text>\n", at.0, at.1, escaped(text));
     }
 
     fn rectangle(&mut self, centre: Point, (w, h): Point, class: &str) {
         self.include(centre, (w / 2.0, h / 2.0));
         let (x, y) = (centre.0 - w / 2.0, centre.1 - h / 2.0);
-        self.shapes += &format!("<rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{w:.0}\" height=\"{h:.0}\" rx=\"8\" class=\"{class}\"/>\n");
+        self.shapes += &format!(
+            "<rect x=\"{x:.0}\" y=\"{y:.0}\" width=\"{w:.0}\" height=\"{h:.0}\" rx=\"8\" class=\"{class}\"/>\n"
+        );
     }
 
     /// `kind` is the SVG command for the points after the first.

@@ -1,0 +1,5 @@
+//! The integration tests, in one binary because each further one costs a link.
+
+mod common;
+
+mod solve;
