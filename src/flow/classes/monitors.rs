@@ -1,0 +1,124 @@
+//! A guarantee as small monitors side by side, sorted by who can run them.
+
+use super::{Sight, View, gates_of};
+use crate::automata::Translator;
+use crate::bdd::Bdd;
+use crate::circuit::{Circuit, Lit, Node};
+use crate::collections::{Map, connected, distinct};
+use crate::ltl::{Formula, Signal};
+use crate::symbolic::{Encoding, Machine, structural_order};
+
+/// A tracker takes one latch per state of a mixed monitor. Larger monitors keep time, and are for the per-step classes.
+const TRACKED_LATCHES: usize = 8;
+const TRACKED_STATES: usize = 24;
+
+/// A weak automaton: `accepting` changes finitely often, and a trace is accepted if it ends up true.
+pub struct Monitors {
+    pub circuit: Circuit,
+    pub accepting: Lit,
+    /// Each temporal leaf, with the literal that ends up at its value.
+    pub leaves: Vec<(Formula, Lit)>,
+    /// Source latches that say which states a mixed monitor can be in, whatever the others do.
+    trackers: Vec<Lit>,
+}
+
+impl Monitors {
+    /// `None` unless `guarantee` is a Boolean combination of safety and co-safety formulas with small mixed monitors.
+    pub fn compile(guarantee: &Formula, view: &View) -> Option<Monitors> {
+        // One monitor serves all first values of one side that occur together and nowhere else.
+        let (sights, private) = (view.sights_of(guarantee), guarantee.private_subformulas());
+        let mut groups = Vec::new();
+        let skeleton = guarantee.replace_groups(
+            |f| (f.horizon() == Some(0) && private.contains(f) && sights[f] != Sight::Mixed).then(|| sights[f]),
+            |group, _| {
+                groups.push(group.clone());
+                Formula::atom(view.copy(groups.len() - 1))
+            },
+        );
+        let group = |signal: Signal| signal.index().checked_sub(view.0.len()).map(|index| groups[index].clone());
+        let (mut circuit, mut translator, mut leaves, mut weak) =
+            (Circuit::default(), Translator::default(), Vec::new(), true);
+        let accepting = gates_of(&mut circuit, &skeleton, |circuit, leaf, offset| {
+            let leaf = leaf.substitute(group).next(offset);
+            let limit = weak.then(|| translator.translate(circuit, &leaf).limit(circuit)).flatten();
+            leaves.extend(limit.map(|lit| (leaf, lit)));
+            weak &= limit.is_some();
+            limit.unwrap_or(Lit::FALSE)
+        });
+        Some(Monitors { leaves, ..Monitors::new(circuit, weak.then_some(accepting)?, view)? })
+    }
+
+    pub fn new(mut circuit: Circuit, accepting: Lit, view: &View) -> Option<Monitors> {
+        let sights = view.sights_in(&circuit);
+        let is_mixed =
+            |lit: &Lit| sights[lit.index()] == Sight::Mixed && matches!(circuit.node(*lit), Node::Latch { .. });
+        let mixed: Vec<Lit> = circuit.cone([accepting], |_| true).into_iter().filter(is_mixed).collect();
+        let groups = connected(mixed.iter().map(|latch| circuit.cone([*latch], |_| true).into_iter().filter(is_mixed)));
+        let mut trackers = Vec::new();
+        for group in groups {
+            trackers.extend(track(&mut circuit, &group.iter().map(|i| mixed[*i]).collect::<Vec<_>>(), view)?);
+        }
+        Some(Monitors { circuit, accepting, leaves: Vec::new(), trackers })
+    }
+
+    /// All inputs and latches, in a good variable order.
+    pub fn order(&self) -> Vec<Lit> {
+        structural_order(&self.circuit, &[&[self.accepting], &self.trackers[..]].concat(), |_| true)
+    }
+}
+
+/// For each source that the monitor reads: the subset construction over all other signals, one latch per state.
+fn track(circuit: &mut Circuit, monitor: &[Lit], view: &View) -> Option<Vec<Lit>> {
+    let order = structural_order(circuit, monitor, |_| true);
+    if order.iter().filter(|lit| matches!(circuit.node(**lit), Node::Latch { .. })).count() > TRACKED_LATCHES {
+        return None;
+    }
+    let encoding = Encoding::new(order, 1);
+    let machine = Machine::new(circuit, &encoding);
+    let (states, edges) = explore(&machine)?;
+    let sight = |lit: Lit| if let Node::Input(signal) = circuit.node(lit) { view.sight(signal) } else { Sight::Clock };
+    let sights: Map<_, _> = machine.inputs.iter().map(|var| (*var, sight(encoding.leaf(*var)))).collect();
+    let mut trackers = Vec::new();
+    for source in distinct(machine.inputs.iter().map(|var| sights[var]).filter(|sight| sight.is_hidden())) {
+        let others: Vec<_> = machine.inputs.iter().copied().filter(|var| sights[var] != source).collect();
+        let possible: Vec<Lit> = (0..states).map(|state| circuit.latch(state == 0)).collect();
+        let mut next = vec![Lit::FALSE; states];
+        for (from, guard, to) in &edges {
+            let guard = encoding.gates(circuit, &guard.exists(&others));
+            let step = circuit.and(possible[*from], guard);
+            next[*to] = circuit.or(next[*to], step);
+        }
+        possible.iter().zip(next).for_each(|(latch, next)| circuit.set_next(*latch, next));
+        trackers.extend(possible);
+    }
+    Some(trackers)
+}
+
+type Edges = Vec<(usize, Bdd, usize)>;
+
+/// The number of reachable states, of which the first is initial, and the guarded edges between them.
+fn explore(machine: &Machine) -> Option<(usize, Edges)> {
+    let mut states = vec![machine.latches.iter().map(|latch| (latch.var, latch.reset)).collect::<Vec<_>>()];
+    let (mut edges, mut from) = (Vec::new(), 0);
+    while from < states.len() {
+        let mut successors = vec![(Vec::new(), Bdd::constant(true))];
+        for latch in &machine.latches {
+            let next = latch.next.restrict(&states[from]);
+            let split = |(state, guard): &(Vec<_>, Bdd)| {
+                [false, true]
+                    .map(|value| ([&state[..], &[(latch.var, value)]].concat(), guard & next.negated_if(!value)))
+            };
+            successors = successors.iter().flat_map(split).filter(|(_, guard)| !guard.is_false()).collect();
+        }
+        for (state, guard) in successors {
+            let to = states.iter().position(|known| *known == state).unwrap_or(states.len());
+            states.extend((to == states.len()).then_some(state));
+            edges.push((from, guard, to));
+        }
+        from += 1;
+        if states.len() > TRACKED_STATES {
+            return None;
+        }
+    }
+    Some((states.len(), edges))
+}
