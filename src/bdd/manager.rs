@@ -170,6 +170,17 @@ impl Manager {
         !self.all(parts.into_iter().map(Function::not))
     }
 
+    /// The reverse of [`Function::export`], if no operation has run since.
+    pub fn import(&self, bdd: &Bdd) -> Function {
+        let edge = self.0.borrow_mut().space.import(bdd);
+        self.hold(edge)
+    }
+
+    /// The variable that stands for `var` in an exported function.
+    pub fn level(&self, var: Var) -> Var {
+        self.0.borrow().levels[var.index()]
+    }
+
     /// The variables, top first.
     pub fn order(&self) -> Vec<Var> {
         self.0.borrow().order.clone()

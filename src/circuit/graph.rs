@@ -107,6 +107,11 @@ impl Circuit {
         self.nodes.iter().filter(|node| matches!(node, Node::And(..))).count()
     }
 
+    /// Latches plus gates.
+    pub fn size(&self) -> usize {
+        self.gate_count() + self.latches().count()
+    }
+
     pub fn output(&self, signal: Signal) -> Option<Lit> {
         self.outputs.iter().find(|(its, _)| *its == signal).map(|(_, lit)| *lit)
     }

@@ -1,11 +1,11 @@
 //! A circuit as the arena of a game: its latches are the state, and two players share its inputs.
 
-use crate::bdd::{Composition, Function, Manager, Var, Variables};
+use crate::bdd::{Bdd, Composition, Function, Manager, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
 use crate::ltl::Signal;
 use crate::spec::Semantics;
-use crate::symbolic::structural_order;
+use crate::symbolic::{RelationalProduct, least, structural_order};
 
 pub struct Latch {
     pub var: Var,
@@ -21,6 +21,8 @@ pub struct Arena {
     /// The inputs that the player sets, and those of the opponent.
     pub own: Vec<Var>,
     pub other: Vec<Var>,
+    /// The next values of the latches that are the player's memory. The player sets them last in each step.
+    pub updates: Vec<Var>,
     /// Moore if the player moves first in each step.
     pub semantics: Semantics,
     /// Leaf `i` has variable `2 i`, and the variable after that for its next value.
@@ -52,7 +54,7 @@ impl Arena {
         let step = latches.iter().map(|latch| (latch.var, latch.next.clone())).collect();
         let quantified = [&own, &other].map(|vars| vars.iter().copied().collect());
         let functions = Map::default();
-        Arena { circuit, manager, latches, own, other, semantics, leaves, vars, functions, step, quantified }
+        Arena { circuit, manager, latches, own, other, updates: Vec::new(), semantics, leaves, vars, functions, step, quantified }
     }
 
     /// Makes the opponent the player.
@@ -62,9 +64,25 @@ impl Arena {
         self.semantics = if self.semantics == Semantics::Moore { Semantics::Mealy } else { Semantics::Moore };
     }
 
+    /// Adds `bits` latches to the player's memory, and returns their variables.
+    pub fn add_memory(&mut self, bits: usize) -> Vec<Var> {
+        let vars: Vec<Var> = self.manager.add_variables(2 * bits).into_iter().step_by(2).collect();
+        for &var in &vars {
+            self.leaves.push(self.circuit.latch(false));
+            self.latches.push(Latch { var, next: self.manager.literal(var.offset(1), true), reset: false });
+            self.updates.push(var.offset(1));
+        }
+        self.step = self.latches.iter().map(|latch| (latch.var, latch.next.clone())).collect();
+        vars
+    }
+
+    pub fn is_latch(&self, var: Var) -> bool {
+        var.index().is_multiple_of(2) && matches!(self.circuit.node(self.leaf(var)), Node::Latch { .. })
+    }
+
     /// The input or latch that `var` stands for.
-    pub fn leaf(&self, var: Var) -> Option<Lit> {
-        self.leaves.get(var.index() / 2).copied()
+    pub fn leaf(&self, var: Var) -> Lit {
+        self.leaves[var.index() / 2]
     }
 
     pub fn function(&mut self, lit: Lit) -> Function {
@@ -73,8 +91,7 @@ impl Arena {
     }
 
     pub fn holds_initially(&self, states: &Function) -> bool {
-        states
-            .eval(|var| matches!(self.leaf(var).map(|it| self.circuit.node(it)), Some(Node::Latch { reset: true, .. })))
+        states.eval(|var| matches!(self.circuit.node(self.leaf(var)), Node::Latch { reset: true, .. }))
     }
 
     /// The steps that lead into `states`.
@@ -89,6 +106,27 @@ impl Arena {
             Semantics::Mealy => steps.exists(own).forall(other),
             Semantics::Moore => steps.forall(other).exists(own),
         }
+    }
+
+    /// The states in which the player can force one of `moves`, which also update the memory.
+    pub fn has_move(&self, moves: &Function) -> Function {
+        self.forces(&moves.exists(&self.updates.iter().copied().collect()))
+    }
+
+    /// The states that are reachable over `steps`.
+    pub fn reachable(&self, steps: &Function) -> Function {
+        let level = |var: &Var| self.manager.level(*var);
+        let mut latches: Vec<&Latch> = self.latches.iter().collect();
+        latches.sort_by_key(|latch| level(&latch.var));
+        let relation = latches.iter().map(|latch| Bdd::var(level(&latch.var.offset(1))).iff(&latch.next.export()));
+        let mut image = RelationalProduct::new(
+            [steps.export()].into_iter().chain(relation).collect(),
+            &latches.iter().map(|latch| level(&latch.var)).collect::<Vec<_>>(),
+            &self.own.iter().chain(&self.other).map(level).collect::<Vec<_>>(),
+            latches.iter().map(|latch| (level(&latch.var.offset(1)), level(&latch.var))).collect(),
+        );
+        let initial = Bdd::cube(latches.iter().map(|latch| (level(&latch.var), latch.reset)));
+        self.manager.import(&least(|reached| &initial | image.apply(reached)))
     }
 }
 

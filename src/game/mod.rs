@@ -2,6 +2,7 @@
 
 mod arena;
 mod condition;
+mod gates;
 mod split;
 mod strategy;
 mod synthesize;

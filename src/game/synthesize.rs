@@ -27,7 +27,7 @@ pub fn winning_region(arena: &mut Circuit, controlled: &[Signal], goal: &Accepta
     let mut game = Arena::new(arena.clone(), &goal.lits(), controlled, semantics);
     let region = zielonka::region(&mut game, goal).export();
     let order = game.manager.order();
-    arena.gates_for(&region, |level| game.leaf(order[level.index()]).expect("a region reads only latches"))
+    arena.gates_for(&region, |level| game.leaf(order[level.index()]))
 }
 
 /// A strategy that writes `controlled` and makes every run meet `formula`. The outputs of `plant` define further signals.
@@ -112,13 +112,13 @@ fn play(
     wanted: [bool; 2],
 ) -> Outcome {
     let mut arena = run::phase("arena", || Arena::new(circuit, &goal.lits(), controlled, semantics));
-    let (mut solution, mut memory) = run::phase("game", || zielonka::solve(&mut arena, goal, wanted[1]));
+    let mut solution = run::phase("game", || zielonka::solve(&mut arena, goal, wanted[1]));
     let won = arena.holds_initially(&solution.region);
     if !won && wanted[0] {
         arena.change_sides();
-        (solution, memory) = run::phase("game", || zielonka::solve(&mut arena, &!goal, true));
+        solution = run::phase("game", || zielonka::solve(&mut arena, &!goal, true));
     }
-    let extract = || run::phase("strategy", || strategy::circuit(&arena, &solution, &memory));
+    let extract = || run::phase("strategy", || strategy::circuit(&arena, solution));
     Outcome { won, strategy: wanted[usize::from(won)].then(extract) }
 }
 

@@ -7,7 +7,7 @@
 use super::arena::Arena;
 use super::condition;
 use crate::automata::Acceptance;
-use crate::bdd::{Function, Var, Variables};
+use crate::bdd::{Function, Var};
 use crate::circuit::Lit;
 use crate::collections::distinct;
 
@@ -42,11 +42,10 @@ pub struct Solver<'a> {
     counters: Vec<Vec<Var>>,
 }
 
-/// Solves the game as far as the initial state needs. With `record` it gives moves, and the variables of their memory.
-pub fn solve(arena: &mut Arena, goal: &Acceptance, record: bool) -> (Solution, Vec<Var>) {
+/// Solves the game as far as the initial state needs. With `record` it gives moves, and adds their memory to the arena.
+pub fn solve(arena: &mut Arena, goal: &Acceptance, record: bool) -> Solution {
     let game = Subgame { record, outermost: true, ..Subgame::whole(arena) };
-    let mut solver = Solver { arena, counters: Vec::new() };
-    (solver.by_cases(goal, game, MOST_SPLITS), solver.counters.concat())
+    Solver { arena, counters: Vec::new() }.by_cases(goal, game, MOST_SPLITS)
 }
 
 /// All states from which the player wins.
@@ -234,8 +233,7 @@ impl Solver<'_> {
         depth: usize,
     ) -> Function {
         let manager = self.arena.manager.clone();
-        let updates: Variables = self.counters.iter().flatten().map(|bit| bit.offset(1)).collect();
-        let is_complete = |moves: &Function| region.is_subset_of(&self.arena.forces(&moves.exists(&updates)));
+        let is_complete = |moves: &Function| region.is_subset_of(&self.arena.has_move(moves));
         let mut at_once = moves[1..].iter();
         if let Some(all) = at_once.try_fold(moves[0].clone(), |all, more| Some(all & more).filter(is_complete)) {
             return all;
@@ -244,7 +242,7 @@ impl Solver<'_> {
         let (count, counter) = (moves.len(), &mut self.counters[depth]);
         let width = count.next_power_of_two().ilog2() as usize;
         if counter.len() < width {
-            counter.extend(manager.add_variables(2 * (width - counter.len())).into_iter().step_by(2));
+            counter.extend(self.arena.add_memory(width - counter.len()));
         }
         let spells = |value: usize, offset: usize| {
             let bits = counter[..width].iter().enumerate();
