@@ -5,9 +5,13 @@ mod fixpoint;
 mod machine;
 mod order;
 mod product;
+mod sift;
+#[cfg(test)]
+mod tests;
 
 pub use encoding::Encoding;
 pub use fixpoint::{greatest, least};
 pub use machine::{Latch, Machine};
 pub use order::structural_order;
 pub use product::{RelationalProduct, clusters};
+pub use sift::sifted;
