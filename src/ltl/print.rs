@@ -46,7 +46,7 @@ enum Written {
 fn written(f: &Formula, name: impl Fn(Signal) -> String) -> Written {
     let prefix = |symbol: &str, a: &Formula| Written::Prefix(symbol.into(), Some(a.clone()));
     let infix = |symbol, a: &Formula, b: &Formula| Written::Infix(symbol, vec![a.clone(), b.clone()]);
-    let negative = |f: &Formula| matches!(f.op(), Op::Not(_));
+    let negative = |f: &Formula| matches!(f.op(), Op::Not(inner) if !matches!(inner.op(), Op::Xor(..)));
     match f.op() {
         Op::Const(value) => Written::Prefix(value.to_string(), None),
         Op::Atom(signal) => Written::Prefix(name(*signal), None),
@@ -55,7 +55,7 @@ fn written(f: &Formula, name: impl Fn(Signal) -> String) -> Written {
             _ => prefix("!", inner),
         },
         Op::And(parts) => Written::Infix(" && ", parts.clone()),
-        Op::Or(parts) if negative(&parts[0]) && !parts.iter().all(negative) => {
+        Op::Or(parts) if negative(&parts[0]) && !parts[1..].iter().any(negative) => {
             infix(" -> ", &!&parts[0], &Formula::any(parts[1..].iter().cloned()))
         }
         Op::Or(parts) => Written::Infix(" || ", parts.clone()),

@@ -12,6 +12,8 @@ mod problem;
 mod read;
 mod source;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use error::Error;
 pub use problem::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec};

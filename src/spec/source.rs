@@ -58,15 +58,16 @@ fn plain(text: &str) -> String {
 /// Without a byte-order mark, UTF-16 shows in the zero bytes of its ASCII. What is not UTF-8 is Windows-1252.
 pub fn decode(bytes: &[u8]) -> Result<String> {
     let zeros = |offset| bytes.iter().skip(offset).step_by(2).filter(|byte| **byte == 0).count();
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match () {
-        () if zeros(1) > bytes.len() / 4 => (UTF_16LE, 0),
-        () if zeros(0) > bytes.len() / 4 => (UTF_16BE, 0),
-        () if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        () => (WINDOWS_1252, 0),
-    });
-    match encoding.decode_without_bom_handling(&bytes[mark..]).0 {
-        text if text.contains('\0') => Err(Error::new("this is binary data, or text in UTF-32; save it as UTF-8")),
-        text => Ok(plain(&text)),
+    let unmarked = [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find(|(_, offset)| zeros(*offset) > bytes.len() / 4);
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked.map_or(UTF_8, |(encoding, _)| encoding), 0));
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let text: String = match encoding == UTF_8 {
+        true => bytes[mark..].utf8_chunks().flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())]).collect(),
+        false => encoding.decode_without_bom_handling(&bytes[mark..]).0.into(),
+    };
+    match text.contains('\0') {
+        true => Err(Error::new("this is binary data, or text in UTF-32; save it as UTF-8")),
+        false => Ok(plain(&text)),
     }
 }
 

@@ -17,7 +17,9 @@ pub fn syntax_error(text: &str, span: Span, message: &str) -> Error {
     let line = text.split('\n').nth(text.bytes().take(span.start).filter(|byte| *byte == b'\n').count());
     let curly = line.is_some_and(|line| line.contains(['“', '”', '„', '‘', '’']));
     let hint = if curly { "; this line has typographic quotation marks, where straight ones are needed" } else { "" };
-    Error::new(format!("{}{hint}", message.replace("recursion limit", "nesting limit"))).at(&span)
+    let message =
+        if message.contains("recursion") { "this is past the limit on nested lists and tables" } else { message };
+    Error::new(format!("{message}{hint}")).at(&span)
 }
 
 #[derive(Clone, Copy)]
