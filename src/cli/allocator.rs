@@ -67,7 +67,8 @@ pub fn prepare() {
             #[link_name = "_ZSt15set_new_handlerPFvvE"]
             safe fn set_new_handler(handler: extern "C" fn() -> !) -> usize;
         }
-        // The SAT solver is C++, where a failed `new` would otherwise abort.
+        // The SAT solver is C++, where a failed `new` would otherwise abort. It brings that language's library along.
+        use cadical as _;
         set_new_handler(fail);
     }
     #[cfg(all(target_os = "linux", target_env = "gnu"))]

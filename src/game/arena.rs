@@ -54,7 +54,20 @@ impl Arena {
         let step = latches.iter().map(|latch| (latch.var, latch.next.clone())).collect();
         let quantified = [&own, &other].map(|vars| vars.iter().copied().collect());
         let functions = Map::default();
-        Arena { circuit, manager, latches, own, other, updates: Vec::new(), semantics, leaves, vars, functions, step, quantified }
+        Arena {
+            circuit,
+            manager,
+            latches,
+            own,
+            other,
+            updates: Vec::new(),
+            semantics,
+            leaves,
+            vars,
+            functions,
+            step,
+            quantified,
+        }
     }
 
     /// Makes the opponent the player.

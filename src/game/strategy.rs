@@ -129,7 +129,8 @@ impl<'a> Choices<'a> {
         });
         let narrow = on.simplify(&(&on | &off));
         let cost = |function: &Function| {
-            let new = function.support().into_iter().filter(|var| self.arena.is_latch(*var) && !self.needed.contains(var));
+            let new =
+                function.support().into_iter().filter(|var| self.arena.is_latch(*var) && !self.needed.contains(var));
             function.export().size() + 2 * new.count()
         };
         let best = if cost(&narrow) <= cost(&plain) { narrow } else { plain };
