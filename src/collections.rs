@@ -52,3 +52,29 @@ pub fn connected<K: Eq + std::hash::Hash>(
     groups.retain(|group| !group.is_empty());
     groups
 }
+
+/// Each node's strongly connected component, by Tarjan's algorithm. No edge leads to a component with a higher number.
+pub fn strongly_connected(successors: &[Vec<usize>]) -> Vec<usize> {
+    const OPEN: usize = usize::MAX;
+    let (mut component, mut low) = (vec![OPEN; successors.len()], vec![None; successors.len()]);
+    let (mut count, mut open) = (0, Vec::new());
+    // A node's frame holds its place in `open` and how many of its edges are done.
+    let mut frames: Vec<(usize, usize, usize)> = (0..successors.len()).map(|node| (node, OPEN, 0)).collect();
+    while let Some((node, mut place, done)) = frames.pop() {
+        if place == OPEN && low[node].is_some() {
+            continue;
+        } else if place == OPEN {
+            (place, low[node]) = (open.len(), Some(open.len()));
+            open.push(node);
+        } else if component[successors[node][done - 1]] == OPEN {
+            low[node] = low[node].min(low[successors[node][done - 1]]);
+        }
+        if let Some(&next) = successors[node].get(done) {
+            frames.extend([(node, place, done + 1), (next, OPEN, 0)]);
+        } else if low[node] == Some(place) {
+            open.drain(place..).for_each(|member| component[member] = count);
+            count += 1;
+        }
+    }
+    component
+}

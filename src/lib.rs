@@ -64,11 +64,11 @@ mod channel;
 
 mod engine;
 
-mod explain;
-
 mod export;
 
 mod simulation;
+
+mod explain;
 
 mod report;
 

@@ -7,7 +7,7 @@ use super::circuits;
 use super::output::{self, Error, Exit};
 use super::watchdog::watch;
 use crate::report::{self, Fault};
-use crate::verify;
+use crate::{explain, verify};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +23,9 @@ pub struct Args {
     game: PathBuf,
     /// The folder with <process>.aag or .aig for each process; for one process, the file itself will do
     dir: PathBuf,
+    /// Also say whether the circuits meet each process's information flow assumptions, ψ and χ
+    #[arg(long)]
+    flow: bool,
     /// Write any counterexample as CSV, for `simulate --inputs`
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -52,11 +55,13 @@ pub fn run(args: Args) -> Result<Exit, Error> {
 fn examine(args: Args) -> Result<Finding, Error> {
     let spec = args.reading.read(&args.game)?;
     let circuits = circuits::read(&spec, &args.dir)?;
+    let flow = args.flow && verify::check_ports(&spec, &circuits).is_ok();
+    let flow = if flow { format!("\n{}", explain::check_flow(&spec, &circuits)) } else { String::new() };
     let Err(violation) = verify::check(&spec, &circuits) else {
         report::assumption_warning(&spec).inspect(|warning| output::warn(warning));
-        return Ok(Finding { exit: Exit::Yes, text: "CORRECT\n".to_owned(), files: Vec::new() });
+        return Ok(Finding { exit: Exit::Yes, text: format!("CORRECT\n{flow}"), files: Vec::new() });
     };
     let fault = Fault::new(&spec, &violation);
     let files = fault.trace.as_ref().map(|trace| circuits::trace_files(&spec, trace, args.csv, args.vcd));
-    Ok(Finding { exit: Exit::No, text: format!("INCORRECT\n{}", fault.text), files: files.unwrap_or_default() })
+    Ok(Finding { exit: Exit::No, text: format!("INCORRECT\n{}{flow}", fault.text), files: files.unwrap_or_default() })
 }

@@ -24,7 +24,9 @@ pub fn sifted(encoding: &Encoding, samples: &[Bdd], effort: u64) -> (Vec<Lit>, u
         .map(|copies| (encoding.leaf(copies[0]), vars.by_ref().take(copies.len()).collect()))
         .collect();
     let mut turns = blocks.clone();
-    turns.sort_by_key(|(_, vars)| std::cmp::Reverse(vars.iter().map(|var| table.levels[*var as usize].len()).sum::<usize>()));
+    turns.sort_by_key(|(_, vars)| {
+        std::cmp::Reverse(vars.iter().map(|var| table.levels[*var as usize].len()).sum::<usize>())
+    });
     for (leaf, _) in turns {
         if table.work < effort {
             let place = blocks.iter().position(|block| block.0 == leaf).expect("blocks only move");
@@ -64,7 +66,8 @@ struct Table {
 impl Table {
     fn new(support: &[Var], samples: &[Bdd]) -> Table {
         let terminal = Node { var: u32::MAX, branches: [0; 2], references: 1 };
-        let mut table = Table { nodes: vec![terminal], free: Vec::new(), levels: vec![Map::default(); support.len()], work: 0 };
+        let mut table =
+            Table { nodes: vec![terminal], free: Vec::new(), levels: vec![Map::default(); support.len()], work: 0 };
         for sample in samples {
             let mut inner = Vec::new();
             sample.fold(Link::from, |var, low, high| {
@@ -151,7 +154,9 @@ impl Table {
         let (start, last) = (place, blocks.len() - 1);
         let (mut best, mut fewest) = (place, self.size());
         for end in if 2 * place < last { [0, last] } else { [last, 0] } {
-            while place != end && (self.size() <= fewest + fewest / TOLERANCE || end.abs_diff(place) > end.abs_diff(start)) {
+            while place != end
+                && (self.size() <= fewest + fewest / TOLERANCE || end.abs_diff(place) > end.abs_diff(start))
+            {
                 self.shift(blocks, &mut place, end);
                 if self.size() < fewest {
                     (best, fewest) = (place, self.size());

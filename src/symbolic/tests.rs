@@ -34,7 +34,10 @@ fn functions_and_gates_agree_with_the_circuit() {
         let (mut circuit, lits, encoding) = random_encoded(&mut rng);
         for (lit, function) in lits.iter().zip(encoding.functions(&circuit, &lits)) {
             let (rebuilt, leaves) = (encoding.gates(&mut circuit, &function), rng.usize(..256));
-            assert_eq!(function.eval(|var| leaves >> encoding.leaf(var).index() & 1 == 1), value(&circuit, *lit, leaves));
+            assert_eq!(
+                function.eval(|var| leaves >> encoding.leaf(var).index() & 1 == 1),
+                value(&circuit, *lit, leaves)
+            );
             assert_eq!(value(&circuit, rebuilt, leaves), value(&circuit, *lit, leaves));
         }
     }

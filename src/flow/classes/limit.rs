@@ -13,6 +13,8 @@ use crate::symbolic::{Encoding, Latch, Machine, least};
 const SECOND: usize = 2;
 /// A class bit over more latches than this is not worth reading as a formula.
 const READABLE_LATCHES: usize = 16;
+/// Nor is one with more leaves than this worth printing.
+const PRINTABLE_LEAVES: usize = 2048;
 
 /// Rises once a class bit's final value is certain, and never falls.
 pub struct Flag {
@@ -111,7 +113,12 @@ impl LimitClasses {
                 let certain = (!least(|z| &fails | can_enter(z))).simplify(&classes.reachable);
                 if !certain.is_false() && !certain.is_true() && seen.insert(certain.clone()) {
                     let lit = self.encoding.gates(circuit, &certain);
-                    flags.push(Flag { source: classes.source, value, lit, meaning: self.formula(&holds) });
+                    flags.push(Flag {
+                        source: classes.source,
+                        value,
+                        lit,
+                        meaning: self.formula(&holds, holds.support().len() <= READABLE_LATCHES),
+                    });
                 }
             }
         }
@@ -120,12 +127,12 @@ impl LimitClasses {
 
     /// Each class bit of a source as a formula over its signals, where that is short to say.
     pub fn bit_formulas(&self, classes: &SourceClasses) -> Vec<Option<Formula>> {
-        classes.bits.iter().map(|bit| self.formula(bit)).collect()
+        let spelled_out = |bit: &Bdd| bit.fold(|_| 0usize, |_, low, high| low.saturating_add(*high).saturating_add(1));
+        classes.bits.iter().map(|bit| self.formula(bit, spelled_out(bit) <= PRINTABLE_LEAVES)).collect()
     }
 
-    fn formula(&self, states: &Bdd) -> Option<Formula> {
-        let latches = states.support();
-        let readable = latches.len() <= READABLE_LATCHES && latches.iter().all(|var| self.meanings.contains_key(var));
+    fn formula(&self, states: &Bdd, is_short: bool) -> Option<Formula> {
+        let readable = is_short && states.support().iter().all(|var| self.meanings.contains_key(var));
         readable.then(|| formula_of(states, |var| self.meanings[&var].clone()))
     }
 }

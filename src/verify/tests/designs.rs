@@ -100,7 +100,8 @@ pub fn equality(n: usize) -> Design {
     let both_ways = |c: &mut Circuit, a: &[Lit]| first(c, a).into_iter().flat_map(|bit| [bit, !bit]).collect();
     design(game(n, r#""(&&[0 <= i < n] (a[i] <-> b[i])) <-> F out[0]""#), both_ways, |c, b, slots, wire| {
         let (copies, own) = (held(c, slots, wire), first(c, b));
-        let equal: Vec<Lit> = own.iter().zip(copies.chunks(2)).map(|(own, copy)| c.ite(*own, copy[0], copy[1])).collect();
+        let equal: Vec<Lit> =
+            own.iter().zip(copies.chunks(2)).map(|(own, copy)| c.ite(*own, copy[0], copy[1])).collect();
         vec![c.all(equal)]
     })
 }

@@ -11,8 +11,9 @@ type State = (Vec<bool>, Vec<bool>);
 pub fn has_run(system: &Circuit, inputs: usize, formula: &Formula) -> bool {
     let closure = closure(formula);
     let at = |f: &Formula| closure.iter().position(|other| other == f).unwrap();
-    let temporal: Vec<usize> =
-        (0..closure.len()).filter(|i| matches!(closure[*i].op(), Op::Next(..) | Op::Until(..) | Op::Release(..))).collect();
+    let temporal: Vec<usize> = (0..closure.len())
+        .filter(|i| matches!(closure[*i].op(), Op::Next(..) | Op::Until(..) | Op::Release(..)))
+        .collect();
     // What each temporal subformula needs to know about the next step.
     let ahead = |i: usize| if let Op::Next(steps, a) = closure[i].op() { at(&a.next(steps - 1)) } else { i };
     let ahead: Vec<usize> = temporal.iter().map(|i| ahead(*i)).collect();
@@ -44,7 +45,8 @@ pub fn has_run(system: &Circuit, inputs: usize, formula: &Formula) -> bool {
     while let Some((latches, guessed)) = nodes.get(from).cloned() {
         let all = || (0..1 << (inputs + temporal.len())).map(|choice| step(&latches, choice)).collect::<Vec<_>>();
         for (choice, (next, truths)) in steps.entry(latches.clone()).or_insert_with(all).iter().enumerate() {
-            let right = |guess: usize| ahead.iter().enumerate().all(|(place, f)| truths[*f] == (guess >> place & 1 == 1));
+            let right =
+                |guess: usize| ahead.iter().enumerate().all(|(place, f)| truths[*f] == (guess >> place & 1 == 1));
             if guessed.map_or(truths[at(formula)], right) {
                 let node = (next.clone(), Some(choice >> inputs));
                 let to = nodes.iter().position(|other| *other == node).unwrap_or(nodes.len());
@@ -63,7 +65,10 @@ pub fn has_run(system: &Circuit, inputs: usize, formula: &Formula) -> bool {
     edges.iter().for_each(|(from, to, _)| reaches[*from][*to] = true);
     for via in 0..nodes.len() {
         let further = reaches[via].clone();
-        reaches.iter_mut().filter(|row| row[via]).for_each(|row| row.iter_mut().zip(&further).for_each(|(a, b)| *a |= b));
+        reaches
+            .iter_mut()
+            .filter(|row| row[via])
+            .for_each(|row| row.iter_mut().zip(&further).for_each(|(a, b)| *a |= b));
     }
     (0..nodes.len()).filter(|node| reaches[*node][*node]).any(|node| {
         let inner = || edges.iter().filter(|(from, to, _)| reaches[node][*from] && reaches[*to][node]);

@@ -1,0 +1,191 @@
+//! The analysis of one process, part by part. Parts that differ only in their signals are analysed once.
+
+use std::rc::Rc;
+
+use super::classes::{Classes, Count};
+use super::explanation::{Class, Flow, Part, Process, Relation, Witness};
+use super::trace::Trace;
+use super::{decide, fresh_name};
+use crate::collections::{Map, distinct};
+use crate::export::ports::listed;
+use crate::flow::language::Language;
+use crate::flow::{self, Local, NoBound};
+use crate::ltl::{Formula, Lasso, Signal};
+use crate::spec::{SignalKind, Spec};
+
+/// A part in its canonical form, and the signals that this stands for.
+type Placed = (Local, Vec<Signal>);
+
+/// What does not depend on the sender. An outer `None` is undecided.
+#[derive(Default)]
+struct Findings {
+    /// A pair in Δ, and one in Λ.
+    pairs: [Option<Option<[Lasso; 2]>>; 2],
+    uniformity: Option<Result<(), NoBound>>,
+}
+
+impl Findings {
+    fn new(local: &Local) -> Findings {
+        // A pair that the process cannot tell apart by itself says the most.
+        let pair = |relation: fn(&Local) -> flow::Relation| {
+            let (relation, environment) = (relation(local), local.environment());
+            let any = || (!local.seen.is_empty()).then(|| relation.pair(&Language::all(), &environment))?;
+            relation.pair(&local.alike_but_for(&local.unseen), &environment).or_else(any)
+        };
+        Findings {
+            pairs: [flow::distinguishability, flow::time_bounded_distinguishability].map(|it| decide(|| pair(it))),
+            uniformity: decide(|| flow::uniform_distinguishability(local)),
+        }
+    }
+}
+
+/// Whether some environment trace leaves no way to satisfy `part`. On it the other parts do not matter.
+fn can_be_doomed(part: &Local) -> bool {
+    decide(|| flow::distinguishability(part).pair(&part.alike_but_for(&[]), &part.environment())).flatten().is_some()
+}
+
+pub struct Analyst<'a> {
+    spec: &'a Spec,
+    readers: Map<Signal, Vec<usize>>,
+    findings: Map<Local, Rc<Findings>>,
+    classes: Map<(Local, Vec<Signal>), Rc<Classes>>,
+}
+
+impl<'a> Analyst<'a> {
+    pub fn new(spec: &'a Spec) -> Analyst<'a> {
+        let mut readers: Map<Signal, Vec<usize>> = Map::default();
+        for (index, process) in spec.processes.iter().enumerate() {
+            process.reads.iter().for_each(|signal| readers.entry(*signal).or_default().push(index));
+        }
+        Analyst { spec, readers, findings: Map::default(), classes: Map::default() }
+    }
+
+    pub fn process(&mut self, process: usize) -> Process {
+        let (spec, local) = (self.spec, Local::of(self.spec, process));
+        let mut parts: Vec<Placed> = local.independent_parts().iter().map(Local::canonical).collect();
+        if parts.len() > 1 && distinct(parts.iter().map(|(part, _)| part)).into_iter().any(can_be_doomed) {
+            parts = vec![local.canonical()];
+        }
+        let findings: Vec<Rc<Findings>> = parts.iter().map(|(part, _)| self.findings(part)).collect();
+        let found = || findings.iter().zip(parts.iter().map(|(_, signals)| signals));
+        let [delta, lambda] = [0, 1].map(|which| {
+            let pair = found().find_map(|(it, signals)| Some((it.pairs[which].as_ref()?.as_ref()?, signals)));
+            match pair.map(|(pair, signals)| pair.each_ref().map(|trace| Trace::new(spec, trace, signals))) {
+                Some([left, right]) => Relation::Nonempty { left, right },
+                None if findings.iter().all(|it| it.pairs[which].is_some()) => Relation::Empty,
+                None => Relation::Undecided,
+            }
+        });
+        let witness = found().find_map(|(it, signals)| {
+            let NoBound { trace, outputs, limit } = it.uniformity.as_ref()?.as_ref().err()?;
+            let [trace, outputs, limit] = [trace, outputs, limit].map(|lasso| Trace::new(spec, lasso, signals));
+            Some(Witness { trace, outputs, limit })
+        });
+        let is_decided = witness.is_some() || findings.iter().all(|it| it.uniformity.is_some());
+        let hidden: Vec<Signal> =
+            local.unseen.iter().copied().filter(|s| spec.signals[s.index()].kind == SignalKind::Input).collect();
+        let unread = hidden.iter().filter(|signal| !self.readers.contains_key(*signal));
+        Process {
+            name: spec.processes[process].name.clone(),
+            specification: spec.show(&local.formula()),
+            unread: unread.map(|signal| spec.name(*signal).to_owned()).collect(),
+            flows: self.flows(process, &parts, &hidden),
+            parts: distinct(parts.iter().map(|(part, _)| part))
+                .into_iter()
+                .filter_map(|it| self.part(it, &parts, &hidden))
+                .collect(),
+            uniform: is_decided.then_some(witness.is_none()),
+            delta,
+            lambda,
+            witness,
+        }
+    }
+
+    fn findings(&mut self, part: &Local) -> Rc<Findings> {
+        // A game that came as an automaton has no formula over its own signals to analyse.
+        let has_formulas = self.spec.observer.outputs.is_empty();
+        let analyse = || Rc::new(if has_formulas { Findings::new(part) } else { Findings::default() });
+        self.findings.entry(part.clone()).or_insert_with(analyse).clone()
+    }
+
+    /// The classes of the part's signals that are among `source`; `None` if it has none of these.
+    fn classes(&mut self, (part, signals): &Placed, source: &[Signal]) -> Option<Rc<Classes>> {
+        let source: Vec<Signal> =
+            part.unseen.iter().copied().filter(|s| source.contains(&signals[s.index()])).collect();
+        (!source.is_empty()).then(|| {
+            let entry = self.classes.entry((part.clone(), source));
+            entry.or_insert_with_key(|(part, source)| Rc::new(Classes::new(part, source))).clone()
+        })
+    }
+
+    /// Each `hidden` input is put down to the neighbour on the shortest way from one of its readers.
+    fn flows(&mut self, process: usize, parts: &[Placed], hidden: &[Signal]) -> Vec<Flow> {
+        let (spec, routes) = (self.spec, routes(self.spec, process));
+        let mut sources: std::collections::BTreeMap<(usize, bool), Vec<Signal>> = Default::default();
+        for (signal, readers) in hidden.iter().filter_map(|signal| Some((*signal, self.readers.get(signal)?))) {
+            let nearest = readers.iter().filter_map(|reader| routes[*reader]).min();
+            sources
+                .entry(nearest.map_or((readers[0], false), |(_, neighbour)| (neighbour, true)))
+                .or_default()
+                .push(signal);
+        }
+        let flow = |((from, wired), source): ((usize, bool), Vec<Signal>)| {
+            let count =
+                Count::product(parts.iter().filter_map(|part| Some(self.classes(part, &source)?.count.clone())));
+            (!count.as_ref().is_some_and(Count::needs_no_flow)).then(|| Flow {
+                from: spec.processes[from].name.clone(),
+                about: source.iter().map(|signal| spec.name(*signal).to_owned()).collect(),
+                about_in_short: listed(spec, &source),
+                classes: count.map(|count| count.to_string()),
+                wired,
+            })
+        };
+        sources.into_iter().filter_map(flow).collect()
+    }
+
+    /// The classes of all that `part` cannot see, shown on its first copy; `None` if it needs nothing.
+    fn part(&mut self, part: &Local, parts: &[Placed], hidden: &[Signal]) -> Option<Part> {
+        let copies: Vec<&Placed> = parts.iter().filter(|(other, _)| other == part).collect();
+        let (spec, signals) = (self.spec, &copies[0].1);
+        let classes =
+            self.classes(copies[0], hidden).filter(|it| !it.count.as_ref().is_some_and(Count::needs_no_flow))?;
+        let name = |signal: Signal| match signal.index().checked_sub(signals.len()) {
+            None => spec.name(signals[signal.index()]).to_owned(),
+            Some(class) => fresh_name(spec, format!("ic{class}")),
+        };
+        let announcements: Vec<Signal> = (signals.len() as u32..).map(Signal).take(classes.listed.len()).collect();
+        let is_hidden = |signal: &Signal| hidden.contains(&signals[signal.index()]);
+        let listed = classes.listed.iter().zip(&announcements).map(|(class, announcement)| Class {
+            name: name(*announcement),
+            formula: class.formula.as_ref().map(|formula| formula.show(name)),
+            example: Trace::new(spec, &class.example, signals),
+            relativized: class.relativized.show(name),
+            for_all: class.relativized.signals().into_iter().filter(is_hidden).map(name).collect(),
+        });
+        let listed: Vec<Class> = listed.collect();
+        let is_plain =
+            classes.count == Some(Count::Finite(listed.len().into())) && listed.iter().all(|it| it.for_all.is_empty());
+        let relativized: Vec<Formula> = classes.listed.iter().map(|class| class.relativized.clone()).collect();
+        Some(Part {
+            specification: part.formula().show(name),
+            copies: copies.len(),
+            count: classes.count.as_ref().map(Count::to_string),
+            component: is_plain.then(|| flow::component_formula(&relativized, &announcements).show(name)),
+            classes: listed,
+        })
+    }
+}
+
+/// For each process from which wires lead to `target`: how many, and the last process on the way.
+fn routes(spec: &Spec, target: usize) -> Vec<Option<(usize, usize)>> {
+    let (mut routes, mut queue) = (vec![None; spec.processes.len()], std::collections::VecDeque::from([target]));
+    while let Some(reader) = queue.pop_front() {
+        for writer in spec.processes[reader].reads.iter().filter_map(|signal| spec.writer(*signal)) {
+            if writer != target && routes[writer].is_none() {
+                routes[writer] = Some(routes[reader].map_or((1, writer), |(hops, neighbour)| (hops + 1, neighbour)));
+                queue.push_back(writer);
+            }
+        }
+    }
+    routes
+}

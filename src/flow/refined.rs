@@ -1,0 +1,42 @@
+//! The classes of a local specification by symbolic partition refinement, which enumerates none of them.
+
+use num_bigint::BigUint;
+
+use super::Local;
+use super::classes::{LimitClasses, Monitors, Role, Sight, View};
+use crate::ltl::{Formula, Op, Signal};
+use crate::verify;
+
+/// `local` must be canonical.
+fn view(local: &Local, source: &[Signal]) -> View {
+    let role = |signal: Signal| match () {
+        () if source.contains(&signal) => Role::Hidden { source: 0, distance: 0 },
+        () if local.outputs.contains(&signal) || local.others.contains(&signal) => Role::Controlled,
+        () => Role::Visible,
+    };
+    let signals = local.assumption.signals().into_iter().chain(local.guarantee.signals());
+    View((0..signals.map(|signal| signal.0 + 1).max().unwrap_or(0)).map(Signal).map(role).collect())
+}
+
+/// Whether each temporal operator and each assumption keeps to one side: `source`, the other inputs, or the outputs.
+/// Then the states in which the monitors end up determine the rows of Δ.
+pub fn is_separable(local: &Local, source: &[Signal]) -> bool {
+    let view = view(local, source);
+    let is_temporal = |f: &&Formula| matches!(f.op(), Op::Until(..) | Op::Release(..));
+    let mut parts =
+        local.guarantee.subformulas().into_iter().filter(is_temporal).chain(local.assumption.junction_operands(true));
+    local.others.is_empty()
+        && parts.all(|part| part.signals().windows(2).all(|two| view.role(two[0]) == view.role(two[1])))
+}
+
+/// The number of classes and, where they can be printed, formulas whose values name the class. `None` unless `local`,
+/// which must be canonical, is a Boolean combination of safety and co-safety formulas.
+pub fn refined_classes(local: &Local, source: &[Signal]) -> Option<(BigUint, Option<Vec<Formula>>)> {
+    let view = view(local, source);
+    let classes = LimitClasses::new(&Monitors::compile(&local.assumption.and(&local.guarantee), &view)?, &view);
+    let Some(found) = classes.sources.first() else { return Some((1u8.into(), Some(Vec::new()))) };
+    // The traces that break an assumption about the source share one row, and are in no class.
+    let assumed = local.assumption.junction_operands(true).iter().filter(|it| view.sight_of(it) == Sight::Source(0));
+    let can_break = verify::satisfiable(&!Formula::all(assumed.cloned())).is_some();
+    Some((&found.count - u8::from(can_break), classes.bit_formulas(found).into_iter().collect()))
+}

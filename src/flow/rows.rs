@@ -1,0 +1,81 @@
+//! The paper's information classes for any LTL guarantee: traces with equal rows of Δ, found one class at a time.
+
+use super::language::{Language, Track};
+use super::pumping::Family;
+use super::{Local, distinguishability};
+use crate::collections::distinct;
+use crate::ltl::{Formula, Lasso, Signal};
+
+/// A class gets a formula if it is a union of at most this many conjunctions of facts.
+const MOST_CASES: usize = 4;
+
+#[derive(Clone)]
+pub struct Class {
+    pub traces: Language,
+    pub example: Lasso,
+}
+
+/// The classes of the `source` signals' traces; `None` if there are more than `most`.
+///
+/// A row is read with the rest of the environment the same on both sides. Traces that rule out the assumption are in
+/// no class.
+pub fn information_classes(local: &Local, source: &[Signal], most: usize) -> Option<Vec<Class>> {
+    let rest = local.environment_without(source);
+    let compatible = distinguishability(local).product().moved(&rest, Track::RIGHT, Track::LEFT);
+    let compatible = compatible.exists(&local.outputs).reduced();
+    let columns = [rest, Track::RIGHT.signals(source)].concat();
+    let (mut classes, mut open) = (Vec::new(), possible(local, source));
+    while let Some(word) = open.example() {
+        if classes.len() == most {
+            return None;
+        }
+        let example = word.lasso(Track::LEFT, source);
+        let differs = compatible.xor(&compatible.given(&example, Track::LEFT, source)).exists(&columns).reduced();
+        classes.push(Class { traces: open.and(&!&differs).reduced(), example });
+        open = open.and(&differs).reduced();
+    }
+    Some(classes)
+}
+
+/// The traces of `source` that are in some class.
+fn possible(local: &Local, source: &[Signal]) -> Language {
+    let hidden = [&local.environment_without(source)[..], &local.outputs].concat();
+    Language::of(&local.assumption).exists(&hidden).reduced()
+}
+
+/// Looks for a proof that `source` has infinitely many classes: then new information must flow forever.
+pub fn has_endless_classes(local: &Local, source: &[Signal]) -> bool {
+    let delta = distinguishability(local);
+    let families = delta.pair(&local.alike_but_for(source), &local.environment()).map(|pair| Family::around(&pair));
+    families.is_some_and(|families| families.iter().any(|family| family.has_endless_classes(local, &delta, source)))
+}
+
+impl Class {
+    /// A formula that, among the traces of all classes, holds on exactly this one's.
+    /// It is built from facts: the guarantee's subformulas over `source`, and `F` and `G` of them.
+    pub fn formula(&self, local: &Local, source: &[Signal]) -> Option<Formula> {
+        let about_source = |f: &&Formula| f.as_const().is_none() && f.signals().iter().all(|s| source.contains(s));
+        let written: Vec<Formula> = local.guarantee.subformulas().into_iter().filter(about_source).cloned().collect();
+        let timed = written.iter().filter(|f| f.horizon().is_some()).flat_map(|f| [f.always(), f.eventually()]);
+        // Facts are dropped from the front, so those that the user wrote are kept where there is a choice.
+        let facts = distinct(timed.filter(|fact| !written.contains(fact)).chain(written.iter().cloned()));
+        let outside = possible(local, source).and(&!&self.traces).reduced();
+        let suffices = |facts: &[Formula]| outside.with(&Formula::all(facts.iter().cloned())).is_empty();
+        let mut cases = Vec::new();
+        while let Some(word) = self.traces.with(&!Formula::any(cases.iter().cloned())).example() {
+            let trace = word.lasso(Track::LEFT, source);
+            let mut case: Vec<Formula> = facts.iter().map(|fact| fact.negated_if(!trace.satisfies(fact))).collect();
+            if cases.len() == MOST_CASES || !suffices(&case) {
+                return None;
+            }
+            for _ in 0..case.len() {
+                let fact = case.remove(0);
+                if !suffices(&case) {
+                    case.push(fact);
+                }
+            }
+            cases.push(Formula::all(case));
+        }
+        Some(Formula::any(cases))
+    }
+}
