@@ -68,7 +68,8 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     let program = std::env::current_exe().map_err(|error| format!("cannot find this program: {error}"))?;
     if args.commands {
         let folder = std::path::absolute(&args.out).map_err(|error| format!("--out: {error}"))?;
-        let lines = runs.iter().filter(|run| args.finished(run).is_none()).map(|run| run.command_line(&program, &folder));
+        let lines =
+            runs.iter().filter(|run| args.finished(run).is_none()).map(|run| run.command_line(&program, &folder));
         return output::print(lines.collect::<Result<String, _>>()?).map(|()| Exit::Yes);
     }
     let records = match &args.merge {
@@ -100,7 +101,8 @@ impl Args {
         // Better to fail now than after the first run.
         std::fs::create_dir_all(&self.out)
             .map_err(|error| format!("cannot create the folder {}: {}", self.out.display(), error.kind()))?;
-        let style = ProgressStyle::with_template("{bar:24} {pos}/{len} {elapsed} {wide_msg}").expect("it is well formed");
+        let style =
+            ProgressStyle::with_template("{bar:24} {pos}/{len} {elapsed} {wide_msg}").expect("it is well formed");
         let progress = ProgressBar::new(runs.len() as u64).with_style(style);
         progress.enable_steady_tick(Duration::from_millis(250));
         let (mut records, width) = (Vec::<Record>::new(), runs.iter().map(|run| title(run).len()).max().unwrap_or(0));
@@ -114,7 +116,8 @@ impl Args {
             let (record, note) = match self.finished(run) {
                 Some(record) => (record, "  (from an earlier run)"),
                 None => {
-                    let record = profile::measure(run, program).map_err(|error| format!("cannot run a solver: {error}"))?;
+                    let record =
+                        profile::measure(run, program).map_err(|error| format!("cannot run a solver: {error}"))?;
                     self.keep(run, &record).map(|()| (record, ""))?
                 }
             };
@@ -138,7 +141,9 @@ impl Args {
         match runs.len() - records.len() {
             0 => {}
             _ if records.is_empty() => {
-                return Err("no run has a record; --merge needs the games and options that --commands had".to_owned().into());
+                return Err("no run has a record; --merge needs the games and options that --commands had"
+                    .to_owned()
+                    .into());
             }
             missing => output::warn(&format!("{missing} of {} runs have no record yet", runs.len())),
         }

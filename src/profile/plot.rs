@@ -61,7 +61,8 @@ where
         let area = SVGBackend::with_string(&mut svg, (800, 500)).into_drawing_area();
         area.fill(&WHITE)?;
         let mut frame = ChartBuilder::on(&area);
-        let mut chart = frame.margin(20).x_label_area_size(45).y_label_area_size(70).build_cartesian_2d(axis, seconds)?;
+        let mut chart =
+            frame.margin(20).x_label_area_size(45).y_label_area_size(70).build_cartesian_2d(axis, seconds)?;
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(title).y_desc("seconds").label_style(font).x_label_formatter(&number).y_label_formatter(&number);
         mesh.x_labels(12).light_line_style(TRANSPARENT).bold_line_style(BLACK.mix(0.12)).draw()?;

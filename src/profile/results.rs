@@ -96,7 +96,8 @@ impl<'a> Results<'a> {
         let mut engines: BTreeMap<&str, Vec<&Record>> = BTreeMap::new();
         self.runs.iter().for_each(|run| engines.entry(&run.engine).or_default().push(run));
         let curve = |(engine, runs): (&str, Vec<&Record>)| {
-            let mut times: Vec<_> = runs.iter().filter(|run| run.status == Status::Solved).map(|run| run.seconds).collect();
+            let mut times: Vec<_> =
+                runs.iter().filter(|run| run.status == Status::Solved).map(|run| run.seconds).collect();
             times.sort_by(f64::total_cmp);
             let label = format!("{engine}: {} of {} solved", times.len(), runs.len());
             Curve { label, solved: (1..).map(f64::from).zip(times).collect(), unsolved: Vec::new() }
@@ -110,8 +111,12 @@ impl<'a> Results<'a> {
         let growth = |series: &Series<'_>| match series.time {
             None => format!("{}: too few runs solved to fit a growth exponent\n", series.curve.label),
             Some(Growth { exponent, from, to }) => {
-                let size = series.size.map(|size| format!(", circuit size {n}^{:.2}", size.exponent)).unwrap_or_default();
-                format!("{}: growth exponent from {n} = {from} to {to}: time {n}^{exponent:.2}{size}\n", series.curve.label)
+                let size =
+                    series.size.map(|size| format!(", circuit size {n}^{:.2}", size.exponent)).unwrap_or_default();
+                format!(
+                    "{}: growth exponent from {n} = {from} to {to}: time {n}^{exponent:.2}{size}\n",
+                    series.curve.label
+                )
             }
         };
         self.by_engine().into_iter().map(|curve| curve.label + "\n").chain(self.series.iter().map(growth)).collect()
