@@ -5,6 +5,7 @@ use crate::ltl::Signal;
 use crate::run;
 
 /// Bit `k` of every value belongs to trace `k`.
+#[derive(Clone)]
 pub struct Simulation<'a> {
     circuit: &'a Circuit,
     values: Vec<u64>,

@@ -7,5 +7,7 @@ pub mod flow;
 pub mod hyper;
 pub mod portfolio;
 pub mod refute;
+mod sat;
+mod unroll;
 
 pub use answer::{Answer, Design, Flow, Protocol, Refutation, Slot, WireUse};

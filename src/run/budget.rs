@@ -88,6 +88,10 @@ impl Budget {
         Budget { recorder: self.recorder.clone(), ..Budget::default() }
     }
 
+    pub fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     pub fn cancel(&self) {
         if let Some(flag) = self.cancelled.last() {
             flag.store(true, Ordering::Relaxed);

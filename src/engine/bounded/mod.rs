@@ -1,5 +1,78 @@
-//! Monolithic bounded synthesis on a SAT solver.
+//! Bounded synthesis: one SAT problem for the machines of all processes, at growing sizes.
+//!
+//! The constraints are added lazily, one failing run at a time, so neither letters nor the product of the machines'
+//! states are spelled out. To show that a size is too small can take far longer than to solve the next one, so a few
+//! sizes are searched in turns. Turns are measured in work, not time: the result is the same on every machine.
 
-pub fn solve(_spec: &crate::spec::Spec) -> super::Answer {
-    super::Answer::Unknown("no method applies".into())
+mod attempt;
+mod environment;
+mod learn;
+mod machine;
+
+use std::collections::VecDeque;
+
+use attempt::{Attempt, Problem, Progress};
+use machine::Size;
+
+use super::{Answer, Design, Protocol};
+use crate::circuit::Circuit;
+use crate::run;
+use crate::spec::Spec;
+
+const STATES: [usize; 14] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48];
+/// States and window.
+const WINDOWED: [(usize, usize); 13] =
+    [(1, 1), (1, 2), (1, 3), (2, 1), (2, 2), (1, 4), (2, 3), (3, 1), (1, 6), (3, 2), (4, 2), (2, 6), (4, 4)];
+/// How many sizes of one series are searched in turns.
+const SIZES_AT_ONCE: usize = 4;
+/// The work that a size gets before the next one joins in.
+const HEAD_START: u64 = 1 << 21;
+
+pub fn solve(spec: &Spec) -> Answer {
+    solve_while(spec, || true)
+}
+
+/// Asks `go_on` between two slices of work.
+pub(super) fn solve_while(spec: &Spec, go_on: impl FnMut() -> bool) -> Answer {
+    match run::phase("bounded synthesis", || search(spec, go_on)) {
+        Ok(circuits) => Answer::Realizable(Design { circuits, protocol: Protocol::default() }),
+        Err(reason) => Answer::Unknown(reason),
+    }
+}
+
+fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Result<Vec<Circuit>, String> {
+    let mut problem = Problem::new(spec)?;
+    let queue = |bounds: &[(usize, usize)], windowed: bool| {
+        let mut sizes: Vec<_> = bounds.iter().map(|&(states, window)| problem.sizes(Size { states, window })).collect();
+        sizes.retain(|sizes| sizes.iter().any(|size| size.window > 0) == windowed);
+        crate::collections::distinct(sizes).into_iter().map(|sizes| (sizes, None)).collect()
+    };
+    let mut series: [VecDeque<(Vec<Size>, Option<Attempt>)>; 2] =
+        [queue(&STATES.map(|states| (states, 0)), false), queue(&WINDOWED, true)];
+    // The work that each series has had, and the most states that are known not to suffice.
+    let (mut spent, mut too_few) = ([0, 0], 0);
+    while go_on() && !series[0].is_empty() {
+        let turn = usize::from(!series[1].is_empty() && spent[1] < spent[0]);
+        let work = |attempt: &Option<Attempt>| attempt.as_ref().map_or(0, Attempt::work);
+        let ranks = 0..series[turn].len().min(SIZES_AT_ONCE);
+        let rank = ranks.min_by_key(|&rank| work(&series[turn][rank].1) + HEAD_START * rank as u64).unwrap_or(0);
+        let (sizes, attempt) = &mut series[turn][rank];
+        let attempt = attempt.get_or_insert_with(|| Attempt::new(&problem, sizes));
+        let before = attempt.work();
+        let progress = attempt.advance(&mut problem)?;
+        spent[turn] += attempt.work() - before;
+        match progress {
+            Progress::Solved(circuits) => return Ok(circuits),
+            Progress::Exhausted if turn == 0 => {
+                too_few = sizes.first().map_or(0, |size| size.states);
+                series[0].drain(..=rank);
+            }
+            Progress::Exhausted => _ = series[1].remove(rank),
+            Progress::Open => {}
+        }
+    }
+    Err(match too_few {
+        0 => "no solution was found".into(),
+        _ => format!("no solution was found, and none has at most {too_few} states in each process"),
+    })
 }

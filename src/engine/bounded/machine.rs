@@ -1,0 +1,186 @@
+//! One process as an unknown machine: tables of SAT variables, with a row for each letter that a run has met.
+
+use bitvec::vec::BitVec;
+
+use super::learn::decision_tree;
+use crate::circuit::{Circuit, Lit};
+use crate::collections::{Map, distinct};
+use crate::engine::sat::Sat;
+use crate::ltl::Signal;
+use crate::spec::Semantics;
+
+/// The bound on a machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Size {
+    pub states: usize,
+    /// How many past letters its outputs see besides the state. A shift register costs the solver no search.
+    pub window: usize,
+}
+
+/// Where a machine stands in a run.
+#[derive(Clone)]
+pub struct Configuration {
+    /// One literal for each state, of which exactly one holds.
+    state: Vec<Lit>,
+    /// The letters in the window, the latest first.
+    past: Vec<Lit>,
+}
+
+impl Configuration {
+    pub fn literals(&self) -> impl Iterator<Item = Lit> {
+        self.state.iter().chain(&self.past).copied()
+    }
+}
+
+/// An unknown function from a state and a key to `width` bits.
+struct Table {
+    width: usize,
+    one_hot: bool,
+    /// For each value of the key, the bits for each state.
+    rows: Map<BitVec, Vec<Vec<Lit>>>,
+    /// The result for each state and key asked for. Runs share what they have in common through it.
+    lookups: Map<(Vec<Lit>, Vec<Lit>), Vec<Lit>>,
+}
+
+impl Table {
+    fn new(width: usize, one_hot: bool) -> Table {
+        Table { width, one_hot, rows: Map::default(), lookups: Map::default() }
+    }
+
+    /// The result, and whether it was asked for the first time.
+    fn look_up(&mut self, sat: &mut Sat, state: &[Lit], key: &[Lit]) -> (Vec<Lit>, bool) {
+        let question = (state.to_vec(), key.to_vec());
+        if let Some(result) = self.lookups.get(&question) {
+            return (result.clone(), false);
+        }
+        let entry = |sat: &mut Sat| {
+            let bits = sat.variables(self.width);
+            if self.one_hot {
+                sat.require_exactly_one(&bits);
+            }
+            bits
+        };
+        let result = entry(sat);
+        let open = distinct(key.iter().filter(|lit| !lit.is_const()).map(|lit| lit.positive()));
+        for case in 0..1usize << open.len() {
+            // The literals that hold unless the key has this value.
+            let other: Vec<Lit> = open.iter().enumerate().map(|(i, lit)| lit.negated_if(case >> i & 1 == 1)).collect();
+            let value = key.iter().map(|&lit| lit == Lit::TRUE || other.contains(&!lit)).collect();
+            let row = self.rows.entry(value).or_insert_with(|| state.iter().map(|_| entry(sat)).collect());
+            for (&here, bits) in state.iter().zip(row.iter()) {
+                for (&bit, &out) in bits.iter().zip(&result) {
+                    sat.require(other.iter().copied().chain([!here, !bit, out]));
+                    sat.require(other.iter().copied().chain([!here, bit, !out]));
+                }
+            }
+        }
+        self.lookups.insert(question, result.clone());
+        (result, true)
+    }
+
+    /// Functions of `leaves`, the state's binary code and then the key, that agree with the model on all lookups.
+    fn functions(&self, sat: &Sat, circuit: &mut Circuit, leaves: &[Lit]) -> Vec<Lit> {
+        let mut samples: Map<BitVec, BitVec> = Map::default();
+        for ((state, key), result) in &self.lookups {
+            let mut point = binary(sat, state);
+            point.extend(key.iter().map(|lit| sat.value(*lit)));
+            samples.entry(point).or_insert_with(|| if self.one_hot { binary(sat, result) } else { sat.values(result) });
+        }
+        let function = |bit: usize| {
+            let column: Vec<_> = samples.iter().map(|(point, result)| (point, result[bit])).collect();
+            decision_tree(circuit, leaves, &column)
+        };
+        (0..if self.one_hot { code_length(self.width) } else { self.width }).map(function).collect()
+    }
+}
+
+fn code_length(states: usize) -> usize {
+    states.next_power_of_two().ilog2() as usize
+}
+
+fn binary(sat: &Sat, one_hot: &[Lit]) -> BitVec {
+    let number = one_hot.iter().position(|lit| sat.value(*lit)).unwrap_or(0);
+    (0..code_length(one_hot.len())).map(|bit| number >> bit & 1 == 1).collect()
+}
+
+pub struct Machine {
+    reads: Vec<Signal>,
+    writes: Vec<Signal>,
+    size: Size,
+    semantics: Semantics,
+    transitions: Table,
+    outputs: Table,
+    /// For each state, whether a step encoded so far has entered it.
+    entered: Vec<Lit>,
+}
+
+impl Machine {
+    pub fn new(reads: Vec<Signal>, writes: Vec<Signal>, size: Size, semantics: Semantics) -> Machine {
+        let (transitions, outputs) = (Table::new(size.states, true), Table::new(writes.len(), false));
+        Machine { reads, writes, size, semantics, transitions, outputs, entered: first_state(size.states) }
+    }
+
+    pub fn initial(&self) -> Configuration {
+        Configuration { state: first_state(self.size.states), past: vec![Lit::FALSE; self.window_bits()] }
+    }
+
+    fn window_bits(&self) -> usize {
+        self.size.window * self.reads.len()
+    }
+
+    fn read(&self, letter: &[Lit]) -> Vec<Lit> {
+        self.reads.iter().map(|signal| letter[signal.index()]).collect()
+    }
+
+    /// Fills in this machine's outputs in `letter`, which is indexed by signal.
+    pub fn write(&mut self, sat: &mut Sat, at: &Configuration, letter: &mut [Lit]) {
+        let mut key = at.past.clone();
+        if self.semantics == Semantics::Mealy {
+            key.extend(self.read(letter));
+        }
+        let (values, _) = self.outputs.look_up(sat, &at.state, &key);
+        self.writes.iter().zip(values).for_each(|(signal, value)| letter[signal.index()] = value);
+    }
+
+    pub fn step(&mut self, sat: &mut Sat, at: &Configuration, letter: &[Lit]) -> Configuration {
+        let read = self.read(letter);
+        let past = read.iter().chain(&at.past).copied().take(self.window_bits()).collect();
+        if self.size.states == 1 {
+            return Configuration { state: at.state.clone(), past };
+        }
+        let (state, is_new) = self.transitions.look_up(sat, &at.state, &read);
+        if is_new {
+            self.break_symmetry(sat, &state);
+        }
+        Configuration { state, past }
+    }
+
+    /// States are numbered in the order in which the encoded steps first enter them.
+    fn break_symmetry(&mut self, sat: &mut Sat, state: &[Lit]) {
+        (1..state.len()).for_each(|number| sat.require([!state[number], self.entered[number - 1]]));
+        self.entered.iter_mut().zip(state).for_each(|(entered, now)| *entered = sat.gates.or(*entered, *now));
+    }
+
+    /// The machine in the solver's model, with a latch for every bit of its configuration.
+    pub fn circuit(&self, sat: &Sat) -> Circuit {
+        let mut circuit = Circuit::default();
+        let letter: Vec<Lit> = self.reads.iter().map(|signal| circuit.input(*signal)).collect();
+        let state: Vec<Lit> = (0..code_length(self.size.states)).map(|_| circuit.latch(false)).collect();
+        let next = self.transitions.functions(sat, &mut circuit, &[&state[..], &letter].concat());
+        state.iter().zip(next).for_each(|(latch, next)| circuit.set_next(*latch, next));
+        let mut view = state;
+        for age in 1..=self.size.window {
+            view.extend(letter.iter().map(|lit| circuit.delayed(*lit, age)));
+        }
+        if self.semantics == Semantics::Mealy {
+            view.extend(letter);
+        }
+        let outputs = self.outputs.functions(sat, &mut circuit, &view);
+        circuit.outputs = self.writes.iter().copied().zip(outputs).collect();
+        circuit
+    }
+}
+
+fn first_state(states: usize) -> Vec<Lit> {
+    (0..states).map(|number| Lit::constant(number == 0)).collect()
+}

@@ -1,0 +1,170 @@
+//! Counting: more prefixes must be told apart than there are words that can cross a cut in time.
+//!
+//! Some input slots, which no receiver reads, are *varied*. A cut meets every path from them to the receivers' outputs,
+//! so those outputs are a function of the word on the cut and of the other inputs. Of these, a slot with no path to
+//! the cut is *free*: it cannot change the word, so each pair of prefixes may choose it anew. The others are *fixed*.
+
+use num_bigint::BigUint;
+
+use super::network::Network;
+use super::parts::Side;
+use super::prefix::{Prefixes, Slot};
+use super::wording::Shortage;
+use crate::bdd::{Bdd, Var};
+use crate::collections::{Map, Set, distinct};
+use crate::engine::Refutation;
+use crate::ltl::{Lasso, Signal};
+use crate::symbolic::{Encoding, structural_order};
+
+/// A wire that the guarantees mention may carry far less than a bit a step, so a second cut prefers such wires.
+const COST_OF_A_FREE_WIRE: u32 = 8;
+const MOST_TRACES: usize = 5;
+
+/// Sets of prefixes. The variable after an input's is its copy in a second prefix.
+struct Runs<'a> {
+    prefixes: &'a Prefixes<'a>,
+    steps: usize,
+    slots: Map<Var, Slot>,
+    inputs: Vec<Var>,
+    /// The receivers' outputs.
+    targets: Vec<Var>,
+    other_outputs: Vec<Var>,
+    allowed: Bdd,
+    /// The inputs after which the environment can force its assumptions, whatever the outputs have been.
+    admissible: Bdd,
+}
+
+pub fn refute(prefixes: &Prefixes, side: &Side, steps: usize) -> Option<Refutation> {
+    let spec = prefixes.spec;
+    let runs = Runs::new(prefixes, side, steps);
+    let seen: Set<Signal> = side.processes.iter().flat_map(|it| spec.processes[*it].reads.clone()).collect();
+    let mut hidden = runs.allowed.support();
+    hidden.retain(|var| spec.writer(runs.slots[var].signal).is_none() && !seen.contains(&runs.slots[var].signal));
+    if hidden.is_empty() || runs.targets.is_empty() {
+        return None;
+    }
+    let (network, targets) = (Network::new(spec, steps), runs.slots_of(&runs.targets));
+    let (in_time, mentioned) = (network.before(&targets), Set::from_iter(side.guarantee.signals()));
+    let among =
+        |wanted: &dyn Fn(&Slot) -> bool| hidden.iter().copied().filter(|var| wanted(&runs.slots[var])).collect();
+    let mut choices: Vec<Vec<Var>> = vec![
+        among(&|slot| !in_time.contains(slot)),
+        among(&|slot| side.concerns.contains(&slot.signal)),
+        hidden.clone(),
+    ];
+    for reads in spec.processes.iter().map(|process| Set::from_iter(&process.reads)) {
+        choices.push(among(&|slot| reads.contains(&slot.signal) && side.concerns.contains(&slot.signal)));
+    }
+    let mut reads = spec.processes.iter().flat_map(|process| &process.reads);
+    let constrained = reads.any(|signal| spec.writer(*signal).is_some() && mentioned.contains(signal));
+    distinct(choices).into_iter().filter(|varied| !varied.is_empty()).find_map(|varied| {
+        let sources = runs.slots_of(&varied);
+        let cut = |cost| network.cut(&sources, &targets, |wire| if mentioned.contains(&wire) { 1 } else { cost });
+        let cuts = distinct([cut(1)].into_iter().chain(constrained.then(|| cut(COST_OF_A_FREE_WIRE))));
+        let may_be_short = |cut: &Vec<Slot>| cut.len() < varied.len() || constrained;
+        cuts.into_iter().filter(may_be_short).find_map(|cut| {
+            let (classes, words, traces) = runs.count(&varied, &cut, &network.before(&cut))?;
+            let shortage =
+                Shortage { receivers: &side.processes, sources: &sources, targets: &targets, cut, classes, words };
+            Some(Refutation { reason: shortage.describe(spec), traces, environment: None })
+        })
+    })
+}
+
+impl<'a> Runs<'a> {
+    fn new(prefixes: &'a Prefixes, side: &Side, steps: usize) -> Runs<'a> {
+        let prefix = prefixes.unroll(&side.guarantee, steps);
+        let roots = [prefix.allowed, prefix.forceable];
+        let encoding = Encoding::new(structural_order(&prefix.gates, &roots, |_| false), 2);
+        let [allowed, forceable] = roots.map(|root| encoding.function(&prefix.gates, root));
+        let slots: Map<_, _> = encoding.order().iter().map(|leaf| (encoding.var(*leaf), prefix.slot(*leaf))).collect();
+        let writer = |var: &Var| prefixes.spec.writer(slots[var].signal);
+        let vars = encoding.order().iter().map(|leaf| encoding.var(*leaf));
+        let (outputs, inputs): (Vec<Var>, Vec<Var>) = vars.partition(|var| writer(var).is_some());
+        let (admissible, relevant) = (forceable.forall(&outputs), Set::from_iter(allowed.support()));
+        let is_target =
+            |var: &Var| relevant.contains(var) && writer(var).is_some_and(|it| side.processes.contains(&it));
+        let (targets, other_outputs) = outputs.into_iter().partition(is_target);
+        Runs { prefixes, steps, slots, inputs, targets, other_outputs, allowed, admissible }
+    }
+
+    fn slots_of(&self, vars: &[Var]) -> Vec<Slot> {
+        vars.iter().map(|var| self.slots[var]).collect()
+    }
+
+    /// A number of values of `varied` that need different words on the cut, and the smaller number of words that they
+    /// may use, with some of these values as traces. Only the slots `upstream` can influence the cut.
+    fn count(&self, varied: &[Var], cut: &[Slot], upstream: &Set<Slot>) -> Option<(BigUint, BigUint, Vec<Lasso>)> {
+        let is_varied: Set<&Var> = varied.iter().collect();
+        let others = self.inputs.iter().filter(|var| !is_varied.contains(var));
+        let (fixed, free): (Vec<Var>, Vec<Var>) = others.partition(|var| upstream.contains(&self.slots[*var]));
+        let second = |set: &Bdd| set.rename(|var| var.offset(usize::from(is_varied.contains(&var))));
+        let answers = self.allowed.exists(&self.other_outputs) & &self.admissible;
+        let compatible = answers.and_exists(&second(&answers), &self.targets);
+        let apart = (&self.admissible & second(&self.admissible)).and_not(&compatible);
+        // Each member is distinguishable from every smaller candidate, so any two members are from each other.
+        let candidates = self.admissible.exists(&free);
+        let rivals = (second(&candidates) & second_is_less(varied)).and_not(&apart.exists(&free));
+        let classes = candidates.and_not(&rivals.exists(&varied.iter().map(|var| var.offset(1)).collect::<Vec<_>>()));
+
+        let on_cut: Set<&Slot> = cut.iter().collect();
+        let outputs = self.targets.iter().chain(&self.other_outputs);
+        let (wires, rest): (Vec<Var>, Vec<Var>) = outputs.partition(|var| on_cut.contains(&self.slots[*var]));
+        let words = (&classes & &self.admissible).and_exists(&self.allowed, &[varied, &free, &rest].concat());
+        let sizes = |classes: &Bdd, words: &Bdd| {
+            let words = words.count(&[&wires[..], &fixed].concat()) << (cut.len() - wires.len());
+            (classes.count(&[varied, &fixed].concat()), words)
+        };
+        // Greedy, but one of two cofactors always has at least the ratio of classes to words that both have together.
+        let (mut classes, mut words, mut values) = (classes, words, Vec::new());
+        let relevant: Set<Var> = classes.support().into_iter().chain(words.support()).collect();
+        for &var in fixed.iter().filter(|var| relevant.contains(*var)) {
+            let [low, high] = [false, true].map(|value| [&classes, &words].map(|set| set.restrict(&[(var, value)])));
+            let ((low_classes, low_words), (high_classes, high_words)) =
+                (sizes(&low[0], &low[1]), sizes(&high[0], &high[1]));
+            let value = low[0].is_false() || high_classes * low_words > low_classes * high_words;
+            [classes, words] = if value { high } else { low };
+            values.push((var, value));
+        }
+        let (needed, available) = sizes(&classes, &words);
+        let (needed, available) = (needed >> fixed.len(), available >> fixed.len());
+        // With no word at all the guarantees fail whatever is known, which another rule explains better.
+        if needed <= available || words.is_false() {
+            return None;
+        }
+        let shown =
+            usize::try_from(&available + 1u8).ok().filter(|n| *n == 2 || (*n <= MOST_TRACES && free.is_empty()));
+        let traces = self.traces(classes, varied, &(apart & Bdd::cube(values)), shown.unwrap_or(0));
+        Some((needed, available, traces))
+    }
+
+    /// The least `count` of the `classes`, with other inputs on which the first two are `apart`.
+    fn traces(&self, mut classes: Bdd, varied: &[Var], apart: &Bdd, count: usize) -> Vec<Lasso> {
+        let mut members: Vec<Vec<(Var, bool)>> = Vec::new();
+        while let Some(path) = classes.pick().filter(|_| members.len() < count) {
+            let path: Map<Var, bool> = path.into_iter().collect();
+            let member: Vec<_> = varied.iter().map(|var| (*var, path.get(var) == Some(&true))).collect();
+            classes = classes.and_not(&Bdd::cube(member.clone()));
+            members.push(member);
+        }
+        let [first, second, ..] = &members[..] else { return Vec::new() };
+        let pair: Vec<_> = first.iter().copied().chain(second.iter().map(|&(var, it)| (var.offset(1), it))).collect();
+        let others = apart.restrict(&pair).pick().unwrap_or_default();
+        let trace = |member: &Vec<(Var, bool)>| {
+            let high = member.iter().chain(&others).filter(|(_, value)| *value).map(|(var, _)| self.slots[var]);
+            self.prefixes.trace(&high.collect(), self.steps)
+        };
+        members.iter().map(trace).collect()
+    }
+}
+
+/// The second prefix comes before the first in lexicographic order.
+fn second_is_less(vars: &[Var]) -> Bdd {
+    // For a run of variables: whether the second is less there, and whether both are equal.
+    let compare = |var: &Var| {
+        let (first, second) = (Bdd::var(*var), Bdd::var(var.offset(1)));
+        (first.and_not(&second), first.iff(&second))
+    };
+    let join = |high: (Bdd, Bdd), low: (Bdd, Bdd)| (high.0 | (&high.1 & low.0), high.1 & low.1);
+    crate::collections::fold_balanced(vars.iter().map(compare), join).map_or(Bdd::constant(false), |(less, _)| less)
+}

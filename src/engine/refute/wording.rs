@@ -1,0 +1,130 @@
+//! Why no solution exists, in the user's terms.
+
+use num_bigint::BigUint;
+
+use super::network::Network;
+use super::prefix::Slot;
+use crate::collections::distinct;
+use crate::ltl::{Formula, Signal};
+use crate::spec::Spec;
+
+const MOST_NAMES: usize = 4;
+const LONGEST_QUOTE: usize = 80;
+
+/// More `classes` of values of the `sources` must reach the `targets` than there are `words` on the `cut` between them.
+pub struct Shortage<'a> {
+    pub receivers: &'a [usize],
+    pub sources: &'a [Slot],
+    pub targets: &'a [Slot],
+    pub cut: Vec<Slot>,
+    pub classes: BigUint,
+    pub words: BigUint,
+}
+
+impl Shortage<'_> {
+    pub fn describe(&self, spec: &Spec) -> String {
+        let (who, about) = (processes(spec, self.receivers), signals(spec, self.sources));
+        let deadline = self.targets.iter().map(|slot| slot.step).max().unwrap_or(0);
+        if self.cut.is_empty() {
+            let them = if self.receivers.len() == 1 { "it" } else { "them" };
+            let problem = match self.arrival(spec, deadline) {
+                Some(step) if step > deadline => format!("nothing about {about} can reach {them} before step {step}"),
+                Some(_) => format!("nothing about {about} can reach {them} in time"),
+                None => format!("no wire leads to {them} from a process that reads {about}"),
+            };
+            return format!("{who} must tell these two traces apart by step {deadline}, and {problem}");
+        }
+        let wires = counted(distinct(self.cut.iter().map(|slot| slot.signal)).len(), "wire");
+        let steps = counted(distinct(self.cut.iter().map(|slot| slot.step)).len(), "step");
+        let channel = format!("{wires} ({}) in {steps}", signals(spec, &self.cut));
+        let is_constrained = self.words != BigUint::from(1u8) << self.cut.len();
+        if self.classes.count_ones() == 1 && !is_constrained {
+            let bits = counted(self.classes.bits() as usize - 1, "bit");
+            return format!("{bits} about {about} must cross {channel} to reach {who} by step {deadline}");
+        }
+        let (classes, words) = (&self.classes, &self.words);
+        let reason = if is_constrained { " within the guarantees" } else { "" };
+        format!(
+            "{who} must tell {classes} cases of {about} apart by step {deadline}, and {channel} can tell only \
+             {words} apart{reason}"
+        )
+    }
+
+    /// The first step at which a source can change one of the targets' signals.
+    fn arrival(&self, spec: &Spec, deadline: usize) -> Option<usize> {
+        let latest = self.sources.iter().map(|slot| slot.step).max().unwrap_or(0).max(deadline);
+        let reached = Network::new(spec, latest + spec.processes.len() + 1).after(self.sources);
+        let wanted = distinct(self.targets.iter().map(|slot| slot.signal));
+        reached.iter().filter(|slot| wanted.contains(&slot.signal)).map(|slot| slot.step).min()
+    }
+}
+
+pub fn with_copies(spec: &Spec, guarantee: &Formula, copies: usize) -> String {
+    let (who, what) = (deciders(spec, guarantee), quoted(spec, guarantee));
+    match copies {
+        1 => format!("the environment can violate {what} even if every process sees every signal"),
+        _ => format!(
+            "to meet {what}, {who} must tell {copies} traces like these apart, and whatever the processes do, the \
+             environment can keep that from happening in time"
+        ),
+    }
+}
+
+pub fn within_horizon(spec: &Spec, guarantee: &Formula, traces: usize, deadline: usize) -> String {
+    let (who, what) = (deciders(spec, guarantee), quoted(spec, guarantee));
+    match traces {
+        1 => format!("no outputs meet {what} up to step {deadline} of this trace"),
+        _ => format!(
+            "whatever the processes do, one of these {traces} traces violates {what} by step {deadline}: {who} cannot \
+             tell them apart in time"
+        ),
+    }
+}
+
+fn quoted(spec: &Spec, guarantee: &Formula) -> String {
+    let signals = guarantee.signals();
+    let involved = spec.guarantees.iter().filter(|it| it.formula.signals().iter().all(|it| signals.contains(it)));
+    let written = Formula::all(involved.map(|it| it.formula.clone()));
+    let shown = if written.conjuncts() == guarantee.conjuncts() { &written } else { guarantee };
+    let text = (shown.subformulas().len() <= LONGEST_QUOTE).then(|| spec.show(shown));
+    text.filter(|text| text.len() <= LONGEST_QUOTE).map_or("the guarantees".into(), |text| format!("`{text}`"))
+}
+
+/// The writers of the outputs in `guarantee`; of those that are not wires, if there are any.
+fn deciders(spec: &Spec, guarantee: &Formula) -> String {
+    let is_wire = |signal: &Signal| spec.processes.iter().any(|process| process.reads.contains(signal));
+    let mut outputs = guarantee.signals();
+    outputs.retain(|signal| spec.writer(*signal).is_some());
+    if !outputs.iter().all(is_wire) {
+        outputs.retain(|signal| !is_wire(signal));
+    }
+    processes(spec, &distinct(outputs.into_iter().filter_map(|signal| spec.writer(signal))))
+}
+
+fn processes(spec: &Spec, indices: &[usize]) -> String {
+    listed(indices.iter().map(|index| spec.processes[*index].name.as_str()).collect())
+}
+
+/// A bus stands for its elements when there are several.
+fn signals(spec: &Spec, slots: &[Slot]) -> String {
+    let mut signals = distinct(slots.iter().map(|slot| slot.signal));
+    signals.sort_unstable();
+    let name = |signal: &Signal| match &spec.signals[signal.index()].bus {
+        Some((bus, _)) if signals.len() > 1 => bus.as_str(),
+        _ => spec.name(*signal),
+    };
+    listed(distinct(signals.iter().map(name)))
+}
+
+fn listed(names: Vec<&str>) -> String {
+    match &names[..] {
+        [] => "the processes".into(),
+        [only] => (*only).into(),
+        [most @ .., last] if names.len() <= MOST_NAMES => format!("{} and {last}", most.join(", ")),
+        _ => format!("{} and {} more", names[..MOST_NAMES].join(", "), names.len() - MOST_NAMES),
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
