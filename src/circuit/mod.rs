@@ -3,6 +3,8 @@
 mod compose;
 mod graph;
 mod idioms;
+#[cfg(test)]
+pub mod random;
 mod shrink;
 mod simulate;
 

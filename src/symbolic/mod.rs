@@ -5,7 +5,6 @@ mod fixpoint;
 mod machine;
 mod order;
 mod product;
-mod sift;
 #[cfg(test)]
 mod tests;
 
@@ -14,4 +13,3 @@ pub use fixpoint::{greatest, least};
 pub use machine::{Latch, Machine};
 pub use order::structural_order;
 pub use product::{RelationalProduct, clusters};
-pub use sift::sifted;

@@ -3,14 +3,13 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::bdd::Bdd;
-use crate::circuit::{Circuit, Lit, Node};
+use crate::circuit::{Circuit, Lit, Node, random};
 use crate::collections::Set;
 use crate::ltl::Signal;
 
 /// A random circuit with all its nodes, and an encoding of its three inputs and four latches in a random order.
 fn random_encoded(rng: &mut Rng) -> (Circuit, Vec<Lit>, Encoding) {
-    let circuit = Circuit::random(rng, 3, 4, 30);
+    let circuit = random::circuit(rng, 3, 4, 30);
     let lits: Vec<Lit> = circuit.nodes().map(|(lit, _)| lit).collect();
     let mut order = circuit.leaves(lits.clone());
     rng.shuffle(&mut order);
@@ -85,29 +84,4 @@ fn the_structural_order_keeps_a_signal_with_its_monitors() {
     let encoding = Encoding::new(structural_order(&circuit, &roots, |_| true), 2);
     let machine = Machine::new(&circuit, &encoding);
     assert!(machine.reachable(&encoding.function(&circuit, equal)).size() <= 3 * 40 + 2);
-}
-
-#[test]
-fn sifting_finds_the_interleaved_order() {
-    let (circuit, inputs, root) = comparator(8);
-    let apart = Encoding::new(inputs, 2);
-    let (order, _) = sifted(&apart, &[apart.function(&circuit, root)], u64::MAX);
-    assert_eq!(Encoding::new(order, 2).function(&circuit, root).size(), 3 * 8 + 2);
-}
-
-#[test]
-fn sifting_keeps_all_leaves_and_tells_the_true_size() {
-    let mut rng = Rng::with_seed(3);
-    for _ in 0..200 {
-        let (circuit, _, encoding) = random_encoded(&mut rng);
-        let relation = |encoding: &Encoding| {
-            let latches = Machine::new(&circuit, encoding).latches;
-            [Bdd::all(latches.iter().map(|latch| Bdd::var(latch.var.offset(1)).iff(&latch.next)))]
-        };
-        let (order, size) = sifted(&encoding, &relation(&encoding), u64::MAX);
-        assert!(size <= sifted(&encoding, &relation(&encoding), 0).1);
-        assert_eq!(order.len(), encoding.order().len());
-        let better = Encoding::new(order, 2);
-        assert_eq!(sifted(&better, &relation(&better), 0).1, size);
-    }
 }

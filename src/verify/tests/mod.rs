@@ -6,22 +6,8 @@ mod explicit;
 use fastrand::Rng;
 
 use super::*;
-use crate::circuit::{Copier, Lit, Node, Simulation};
-use crate::ltl::{Op, Signal, random};
-
-/// Reads signals 0 and 1 and writes signal 2.
-fn random_system(rng: &mut Rng) -> Circuit {
-    let mut circuit = Circuit::default();
-    let latches: Vec<Lit> = (0..rng.usize(..4)).map(|_| circuit.latch(rng.bool())).collect();
-    let mut lits = [&latches[..], &[circuit.input(Signal(0)), circuit.input(Signal(1))]].concat();
-    let mut pick = |lits: &[Lit]| lits[rng.usize(..lits.len())].negated_if(rng.bool());
-    for _ in 0..6 {
-        lits.push(circuit.and(pick(&lits), pick(&lits)));
-    }
-    latches.iter().for_each(|latch| circuit.set_next(*latch, pick(&lits)));
-    circuit.outputs.push((Signal(2), pick(&lits)));
-    circuit
-}
+use crate::circuit::{self, Copier, Lit, Node, Simulation};
+use crate::ltl::{Op, random};
 
 /// The circuit with one wire inverted or tied to a constant.
 fn mutant(rng: &mut Rng, circuit: &Circuit) -> Circuit {
@@ -78,7 +64,8 @@ fn satisfiability_agrees_with_lassos() {
 fn random_systems_agree_with_the_explicit_checker() {
     let (mut rng, mut verdicts) = (Rng::with_seed(2), [0; 2]);
     while verdicts[0].min(verdicts[1]) < 600 {
-        let system = random_system(&mut rng);
+        let latches = rng.usize(..4);
+        let system = circuit::random::circuit(&mut rng, 2, latches, 6);
         let assumptions: Vec<Formula> = (0..rng.u32(..3)).map(|_| random::formula(&mut rng, 3, 2)).collect();
         let guarantee = random::formula(&mut rng, 3, 3);
         let violation = Formula::all(assumptions.clone()).and(&!&guarantee);
