@@ -37,8 +37,8 @@ pub enum Engine {
 pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'static str) {
     match engine {
         Engine::Auto | Engine::Flow if spec.is_centralised() => (central::solve(spec, circuits_wanted), "flow"),
-        Engine::Auto => side_by_side(spec, circuits_wanted),
-        Engine::Flow => (flow::solve(spec, circuits_wanted), "flow"),
+        Engine::Auto => side_by_side(spec),
+        Engine::Flow => (flow::solve(spec), "flow"),
         Engine::Hyper => (hyper::solve(spec), "hyper"),
         Engine::Bounded => (bounded::solve(spec), "bounded"),
         Engine::Refute => (refute::solve(spec), "refute"),
@@ -132,10 +132,10 @@ fn is_decisive(answer: &Answer) -> bool {
     !matches!(answer, Answer::Unknown(_))
 }
 
-fn side_by_side(spec: &Spec, circuits_wanted: bool) -> (Answer, &'static str) {
+fn side_by_side(spec: &Spec) -> (Answer, &'static str) {
     let race = Race::default();
     let jobs: Vec<Box<dyn FnOnce() -> Answer + Send>> = vec![
-        Box::new(|| race.lead(|| flow::solve(spec, circuits_wanted))),
+        Box::new(|| race.lead(|| flow::solve(spec))),
         Box::new(|| race.follow(|go_on| refute::solve_while(spec, go_on))),
         Box::new(|| race.follow(|go_on| bounded::solve_while(spec, go_on))),
     ];

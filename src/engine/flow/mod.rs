@@ -1,9 +1,32 @@
 //! Synthesis guided by information flow.
+//!
+//! The guarantees are shared out among the processes (`duties`) and cut into independent games (`component`). Each is
+//! solved against contracts (`planner`), the network delivers what they need (`assemble`), and the model checker has
+//! the last word. Every choice on the way is a heuristic, so a failure only leads to the next attempt (`search`).
 
-pub fn solve(_spec: &crate::spec::Spec, _circuits_wanted: bool) -> super::Answer {
-    super::Answer::Unknown("no method applies".into())
+mod assemble;
+mod component;
+mod duties;
+mod links;
+mod planner;
+mod protocol;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use super::{Answer, Protocol};
+use crate::spec::Spec;
+use crate::verify;
+
+pub fn solve(spec: &Spec) -> Answer {
+    let check = |design: &super::Design| {
+        verify::check(spec, &design.circuits)
+            .map_err(|_| "the circuits that were found fail the model check".to_string())
+    };
+    search::first_design(spec, check).map_or_else(Answer::Unknown, Answer::Realizable)
 }
 
-pub fn protocol(_spec: &crate::spec::Spec) -> Option<super::Protocol> {
-    None
+/// The protocol of the first design that fits the wires. It has not been model-checked.
+pub fn protocol(spec: &Spec) -> Option<Protocol> {
+    search::first_design(spec, |_| Ok(())).ok().map(|design| design.protocol)
 }

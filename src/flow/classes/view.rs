@@ -59,6 +59,23 @@ impl View {
         Signal((self.0.len() + index) as u32)
     }
 
+    /// The view with its sources numbered in order of first occurrence, and the sources that the numbers stand for.
+    pub fn canonical(&self) -> (View, Vec<usize>) {
+        let mut number: Map<usize, usize> = Map::default();
+        let mut sources = Vec::new();
+        let renumber = |role: &Role| match *role {
+            Role::Hidden { source, distance } => {
+                let source = *number.entry(source).or_insert_with(|| {
+                    sources.push(source);
+                    sources.len() - 1
+                });
+                Role::Hidden { source, distance }
+            }
+            role => role,
+        };
+        (View(self.0.iter().map(renumber).collect()), sources)
+    }
+
     pub fn controlled(&self) -> Vec<Signal> {
         (0..self.0.len() as u32).map(Signal).filter(|signal| self.role(*signal) == Role::Controlled).collect()
     }

@@ -1,0 +1,206 @@
+//! Events, and classes that can be revoked: the guarantee is restated over notices, which may come at any delay.
+
+use super::plan::{Copies, Plan, least_slack};
+use crate::automata::{Acceptance, Translator};
+use crate::channel::{Contract, Fact};
+use crate::circuit::{Circuit, Lit};
+use crate::collections::{Map, Set};
+use crate::flow::classes::{Sight, View, past_value};
+use crate::ltl::{Formula, Op, Signal};
+use crate::spec::Semantics;
+use crate::{run, verify};
+
+/// For each hidden condition in a leaf, the event is that it holds or that it fails. This many mixes are tried.
+const POLARITIES: usize = 8;
+/// The work allowed for proving that a leaf does not mind delays.
+const FUEL: u64 = 1 << 24;
+
+pub fn plan(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
+    restated_plan(goal, view, semantics, None)
+}
+
+/// Where a leaf minds delays, it supposes the longest bound on them that still wins. The final check tests that bound.
+pub fn plan_with_deadline(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
+    let longest = goal.subformulas().into_iter().filter_map(Formula::horizon).max()?.checked_sub(1)?;
+    least_slack(longest.checked_sub(1)?, |slack| restated_plan(goal, view, semantics, Some(longest - slack)))
+}
+
+fn restated_plan(goal: &Formula, view: &View, semantics: Semantics, within: Option<u32>) -> Option<Plan> {
+    let goal = goal.replace_leaves(Formula::next).negation_normal_form();
+    let (sights, private, copies) = (view.sights_of(&goal), goal.private_subformulas(), Copies::new(view));
+    let mut notices = Notices {
+        view,
+        within,
+        sights,
+        private,
+        copies,
+        promises: Vec::new(),
+        proved: Map::default(),
+        done: Map::default(),
+    };
+    let restated = run::phase("classes", || notices.restate(&goal, false))?;
+    notices.copies.plan(&Formula::all(notices.promises).implies(&restated), semantics, Vec::new())
+}
+
+struct Notices<'a> {
+    view: &'a View,
+    within: Option<u32>,
+    sights: Map<Formula, Sight>,
+    private: Set<Formula>,
+    copies: Copies<'a>,
+    /// What the contracts say of the copies alone.
+    promises: Vec<Formula>,
+    proved: Map<Formula, bool>,
+    done: Map<(Formula, bool), Formula>,
+}
+
+impl Notices<'_> {
+    /// A formula over copies that implies `f`, or if `exact` is equivalent to it.
+    fn restate(&mut self, f: &Formula, exact: bool) -> Option<Formula> {
+        if let Some(restated) = self.done.get(&(f.clone(), exact)) {
+            return Some(restated.clone());
+        }
+        let restated = match (f.op(), self.sights[f]) {
+            (_, sight) if !sight.is_hidden() => f.clone(),
+            (_, Sight::Source(_)) if f.horizon().is_some() => self.first_value(f),
+            (Op::And(parts) | Op::Or(parts), _) => {
+                let join = |parts: Vec<Formula>| Formula::join(matches!(f.op(), Op::And(_)), parts);
+                let (mut restated, mut alone) = (Vec::new(), std::collections::BTreeMap::<usize, Vec<Formula>>::new());
+                for part in parts {
+                    match self.sights[part] {
+                        Sight::Source(source) if self.private.contains(part) => {
+                            alone.entry(source).or_default().push(part.clone())
+                        }
+                        _ => restated.push(self.restate(part, exact)?),
+                    }
+                }
+                restated.extend(alone.into_values().map(|group| self.verdict(&join(group))));
+                join(restated)
+            }
+            (Op::Xor(a, b), _) => self.restate(a, true)?.xor(&self.restate(b, true)?),
+            (_, Sight::Source(_)) => self.over_notices(f, true).unwrap_or_else(|| self.verdict(f)),
+            _ => self.over_notices(f, exact).or_else(|| self.over_timely_notices(f).filter(|_| !exact))?,
+        };
+        self.done.insert((f.clone(), exact), restated.clone());
+        Some(restated)
+    }
+
+    /// A formula with a horizon is decided either way, so each way has a flag.
+    fn first_value(&mut self, f: &Formula) -> Formula {
+        let [holds, fails] = [f.clone(), !f].map(|outcome| {
+            let fact = Fact::built(Some(outcome.clone()), |circuit| {
+                let (due, value) = (circuit.at_step(f.horizon().unwrap_or(0).into()), past_value(circuit, &outcome));
+                let seen = circuit.and(due, value);
+                circuit.earlier(seen)
+            });
+            self.copies.of(fact, Contract::Rising).eventually()
+        });
+        self.promises.push(holds.xor(&fails));
+        holds
+    }
+
+    /// The source runs the automaton of a formula over its own signals, and reports on its acceptance condition.
+    fn verdict(&mut self, f: &Formula) -> Formula {
+        if f.horizon().is_some() {
+            return self.first_value(f);
+        }
+        let mut circuit = Circuit::default();
+        let acceptance = Translator::default().translate(&mut circuit, f);
+        self.report(&mut circuit, &acceptance, Some(f))
+    }
+
+    fn report(&mut self, circuit: &mut Circuit, acceptance: &Acceptance, meaning: Option<&Formula>) -> Formula {
+        let (atoms, limit) = (acceptance.atoms(), acceptance.limit(circuit));
+        let mut copy =
+            |lit: Lit, meaning: Option<Formula>, contract| self.copies.of(Fact::new(circuit, lit, meaning), contract);
+        match (limit, acceptance) {
+            (Some(lit), _) if lit.is_const() => Formula::constant(lit == Lit::TRUE),
+            (Some(lit), _) if atoms.iter().all(|atom| matches!(atom, Acceptance::Reaches(_))) => {
+                copy(lit, meaning.cloned(), Contract::Rising).eventually()
+            }
+            (Some(lit), _) if atoms.iter().all(|atom| matches!(atom, Acceptance::Stays(_))) => {
+                !copy(!lit, meaning.map(|f| !f), Contract::Rising).eventually()
+            }
+            (Some(lit), _) => {
+                let copy = copy(lit, meaning.cloned(), Contract::Settling);
+                self.promises.push(copy.always().eventually().or(&(!&copy).always().eventually()));
+                copy.always().eventually()
+            }
+            (None, Acceptance::And(parts) | Acceptance::Or(parts)) => {
+                let reports: Vec<Formula> = parts.iter().map(|part| self.report(circuit, part, None)).collect();
+                Formula::join(matches!(acceptance, Acceptance::And(_)), reports)
+            }
+            (None, marks) => {
+                let notices = copy(marks.lits()[0], None, Contract::Notice);
+                notices.eventually().always().negated_if(matches!(marks, Acceptance::Fin(_)))
+            }
+        }
+    }
+
+    /// `leaf` with a new signal for each hidden condition in it, and those conditions. Each fails on all-false inputs.
+    fn conditions(&self, leaf: &Formula) -> (Formula, Vec<Formula>) {
+        let mut conditions: Vec<Formula> = Vec::new();
+        let key = |f: &Formula| {
+            Some(self.sights[f]).filter(|sight| matches!(sight, Sight::Source(_)) && f.horizon().is_some())
+        };
+        let abstracted = leaf.replace_groups(key, |condition, _| {
+            let negated = condition.substitute(|_| Some(Formula::constant(false))).as_const() == Some(true);
+            let condition = condition.negated_if(negated).negation_normal_form();
+            let index = conditions.iter().position(|known| *known == condition).unwrap_or(conditions.len());
+            conditions.extend((index == conditions.len()).then_some(condition));
+            Formula::atom(self.view.copy(index)).negated_if(negated)
+        });
+        (abstracted, conditions)
+    }
+
+    fn notice(&mut self, event: &Formula) -> Formula {
+        let fact = Fact::built(Some(event.clone()), |circuit| past_value(circuit, event));
+        self.copies.of(fact, Contract::Notice)
+    }
+
+    /// Puts notices for the hidden conditions, if the model checker finds that the contract makes that sound.
+    fn over_notices(&mut self, leaf: &Formula, exact: bool) -> Option<Formula> {
+        if leaf.as_always().is_some_and(|body| body.horizon().is_some() && self.sights[body] == Sight::Mixed) {
+            return None;
+        }
+        let ((abstracted, conditions), view) = (self.conditions(leaf), self.view);
+        let index = |signal: Signal| signal.index().checked_sub(view.0.len());
+        let negated = |mix: usize, index: usize| mix >> index.min(2) & 1 == 1;
+        let notice = |index: usize| Formula::atom(view.copy(conditions.len() + index));
+        let mix = (0..POLARITIES.min(1 << conditions.len().min(8))).find(|&mix| {
+            let kept = (0..conditions.len())
+                .map(|i| keeps_contract(&Formula::atom(view.copy(i)).negated_if(negated(mix, i)), &notice(i)));
+            let restated = abstracted.substitute(|signal| index(signal).map(|i| notice(i).negated_if(negated(mix, i))));
+            let wrong = if exact { restated.xor(&abstracted) } else { restated.and(&!&abstracted) };
+            let is_impossible =
+                |query: &Formula| run::with_fuel(FUEL, || verify::satisfiable(query).is_none()) == Some(true);
+            *self.proved.entry(Formula::all(kept).and(&wrong).canonical().0).or_insert_with_key(is_impossible)
+        })?;
+        let copy = |i: usize| self.notice(&conditions[i].negated_if(negated(mix, i))).negated_if(negated(mix, i));
+        let copies: Vec<Formula> = (0..conditions.len()).map(copy).collect();
+        Some(abstracted.substitute(|signal| index(signal).map(|i| copies[i].clone())))
+    }
+
+    /// A condition surely holds at a step if no notice of its failure comes within the bound.
+    fn over_timely_notices(&mut self, leaf: &Formula) -> Option<Formula> {
+        let (within, (abstracted, conditions), view) = (self.within?, self.conditions(leaf), self.view);
+        let condition = |f: &Formula| {
+            if let Op::Atom(signal) = f.op() { conditions.get(signal.index().checked_sub(view.0.len())?) } else { None }
+        };
+        let mut monotone = true;
+        let restated = abstracted.negation_normal_form().replace(|f| {
+            monotone &=
+                !matches!(f.op(), Op::Xor(..)) || f.signals().iter().all(|signal| signal.index() < view.0.len());
+            let failure = condition(f).map(|holds| !holds).or_else(|| condition(&!f).cloned())?;
+            let notice = self.notice(&failure);
+            Some(Formula::all((0..=within).map(|step| (!&notice).next(step))))
+        });
+        monotone.then_some(restated)
+    }
+}
+
+/// [`Contract::Notice`], as a formula.
+fn keeps_contract(event: &Formula, notice: &Formula) -> Formula {
+    let ends = notice.eventually().always().implies(&event.eventually().always());
+    Formula::all([event.implies(&notice.eventually()).always(), (!notice).weak_until(event), ends])
+}

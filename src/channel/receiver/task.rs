@@ -1,0 +1,67 @@
+//! One receiver's game, and the order in which contracts are tried for it.
+
+use super::plan::{Copies, Plan};
+use super::{cut, events, flags, timed};
+use crate::collections::distinct;
+use crate::flow::classes::{Grouping, View};
+use crate::ltl::Formula;
+use crate::run;
+use crate::spec::Semantics;
+
+/// The work allowed for an attempt that others can stand in for: some seconds' worth.
+const FUEL: u64 = 1 << 28;
+
+/// Over signals `0, 1, ..`, so that the games of a family's members are equal.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Task {
+    pub guarantee: Formula,
+    pub assumptions: Vec<Formula>,
+    pub view: View,
+    pub semantics: Semantics,
+}
+
+/// How hard a plan with deadlines tries to spare the wires.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Effort {
+    /// The class bits of each step.
+    Plain,
+    /// The fewest bits that any method finds.
+    Thrifty,
+    /// Notices that may wait for a slot, as long as the deadline allows.
+    Patient,
+}
+
+impl Task {
+    /// Relies on as few of the assumptions as it can.
+    pub fn plan(&self, effort: Effort) -> Option<Plan> {
+        let visible = self.assumptions.iter().filter(|assumption| !self.view.sight_of(assumption).is_hidden());
+        let premises =
+            [Formula::constant(true), Formula::all(visible.cloned()), Formula::all(self.assumptions.clone())];
+        distinct(premises).iter().find_map(|premise| self.plan_for(&premise.implies(&self.guarantee), effort))
+    }
+
+    fn plan_for(&self, goal: &Formula, effort: Effort) -> Option<Plan> {
+        let Task { view, semantics, .. } = self;
+        if !view.sight_of(goal).is_hidden() {
+            return Copies::new(view).plan(goal, *semantics, Vec::new());
+        }
+        if goal.horizon().is_none() {
+            let by_flags = run::with_fuel(16 * FUEL, || flags::plan(goal, view, *semantics)).flatten();
+            if let Some(plan) = by_flags.or_else(|| events::plan(goal, view, *semantics)) {
+                return Some(plan);
+            }
+        }
+        let plain = timed::plan(goal, &[], view, *semantics, Grouping::ByStep)?;
+        let thrifty =
+            |grouping| run::with_fuel(FUEL, || timed::plan(goal, &self.assumptions, view, *semantics, grouping));
+        let others = match effort {
+            Effort::Plain => Vec::new(),
+            Effort::Thrifty => {
+                let by_cut = run::with_fuel(FUEL, || cut::plan(goal, view, *semantics));
+                vec![thrifty(Grouping::ByStep), thrifty(Grouping::Dense), thrifty(Grouping::Merged), by_cut]
+            }
+            Effort::Patient => vec![run::with_fuel(FUEL, || events::plan_with_deadline(goal, view, *semantics))],
+        };
+        [plain].into_iter().chain(others.into_iter().flatten().flatten()).min_by_key(Plan::load)
+    }
+}

@@ -1,0 +1,88 @@
+//! Deadlines and streams: class bits arrive with a known delay, which makes the receiver's information perfect.
+
+use super::plan::{Copies, Plan, least_slack};
+use crate::channel::{Clock, Contract, Fact};
+use crate::collections::Map;
+use crate::flow::classes::{Grouping, StepBit, StepClasses, View, past_value};
+use crate::ltl::{Formula, Signal};
+use crate::spec::Semantics;
+use crate::{run, verify};
+
+/// Asks for each bit as late as the game allows, which leaves the network the most room.
+pub fn plan(
+    goal: &Formula,
+    assumptions: &[Formula],
+    view: &View,
+    semantics: Semantics,
+    grouping: Grouping,
+) -> Option<Plan> {
+    let (goal, beat) = guarded(goal, assumptions, view).unwrap_or((goal.clone(), Clock::STREAM));
+    let classes = run::phase("classes", || StepClasses::new(&goal, assumptions, view, grouping));
+    let bits: Vec<Bit> = classes.bits.iter().map(|bit| Bit::new(bit, beat, view, semantics)).collect();
+    let mut latest: Map<_, u32> = Map::default();
+    for bit in &bits {
+        latest.entry(bit.identity()).and_modify(|latest| *latest = bit.latest.min(*latest)).or_insert(bit.latest);
+    }
+    least_slack(bits.iter().map(|bit| bit.latest - bit.earliest).max().unwrap_or(0), |slack| {
+        let mut copies = Copies::new(view);
+        let value = |bit: &Bit| {
+            let (fact, clock, offset) = bit.identity();
+            let latency = latest[&bit.identity()].saturating_sub(slack).max(bit.earliest);
+            copies.of(fact, Contract::Timed { clock, offset, latency }).next(bit.offset + latency)
+        };
+        let values: Vec<Formula> = bits.iter().map(value).collect();
+        copies.plan(&classes.guarantee_over(view, &values), semantics, classes.counts.clone())
+    })
+}
+
+struct Bit {
+    fact: Fact,
+    clock: Clock,
+    /// When its source knows it, counted from the step at which its layers are read.
+    offset: u32,
+    /// Bounds on the latency: what the wires allow, and what the outputs can wait for.
+    earliest: u32,
+    latest: u32,
+}
+
+impl Bit {
+    fn new(bit: &StepBit, beat: Clock, view: &View, semantics: Semantics) -> Bit {
+        let fact = Fact::built(Some(bit.meaning.clone()), |circuit| past_value(circuit, &bit.meaning));
+        let (offset, earliest) = (bit.offset + bit.meaning.horizon().unwrap_or(0), view.distance(fact.signals()));
+        let latest =
+            bit.due.unwrap_or(0).saturating_sub(offset + u32::from(semantics == Semantics::Moore)).max(earliest);
+        Bit { fact, clock: if bit.repeats { beat } else { Clock::Once }, offset, earliest, latest }
+    }
+
+    /// Bits that agree on this share one copy. A stream has the fact's value at every offset.
+    fn identity(&self) -> (Fact, Clock, u32) {
+        (self.fact.clone(), self.clock, if self.clock == Clock::STREAM { 0 } else { self.offset })
+    }
+}
+
+/// If hidden values matter only while one signal is true, and that is assumed to be rare: the goal, and that clock.
+fn guarded(goal: &Formula, assumptions: &[Formula], view: &View) -> Option<(Formula, Clock)> {
+    let assumption = Formula::all(assumptions.iter().cloned());
+    let (hidden, rest): (Vec<&Formula>, Vec<&Formula>) =
+        goal.junction_operands(true).iter().partition(|part| view.sight_of(part).is_hidden());
+    let body = Formula::all(hidden.iter().map(|part| part.as_always().cloned()).collect::<Option<Vec<_>>>()?);
+    body.horizon()?;
+    let given = |guard: Signal, value: bool| {
+        let guard = Formula::atom(guard);
+        body.replace_leaves(
+            |leaf, offset| if (leaf, offset) == (&guard, 0) { Formula::constant(value) } else { leaf.next(offset) },
+        )
+    };
+    let is_guard = |signal: &Signal| !view.sight_of(&given(*signal, false)).is_hidden();
+    let signal = assumption.signals().into_iter().find(is_guard)?;
+    let tick = Formula::atom(signal);
+    let can_recur =
+        |steps: &u32| verify::satisfiable(&assumption.and(&tick.and(&tick.next(*steps)).eventually())).is_some();
+    let furthest = assumption.subformulas().into_iter().filter_map(Formula::horizon).max().unwrap_or(0);
+    let spacing = (1..=furthest).find(can_recur).unwrap_or(furthest + 1);
+    // A receiver that cannot see the guard acts at every step as if it were true.
+    let body =
+        if view.sight(signal).is_hidden() { given(signal, true).and(&given(signal, false)) } else { body.clone() };
+    (spacing > 1)
+        .then(|| (Formula::all(rest.into_iter().cloned()).and(&body.always()), Clock::Guard { spacing, signal }))
+}

@@ -1,0 +1,138 @@
+//! Component specifications: duties that share no output with the others, as tasks over canonical signals.
+
+use super::duties::Duty;
+use crate::channel::{Task, Topology};
+use crate::collections::{Map, connected, distinct};
+use crate::flow::classes::{Role, View};
+use crate::ltl::{Formula, Op, Signal};
+use crate::spec::Spec;
+
+/// Stands for the source of a signal that nothing connects to the process.
+const NOWHERE: usize = usize::MAX;
+/// From this many readers on, a wire should carry what all of them can use.
+const CROWD: usize = 3;
+
+/// When a process leaves its own inputs to the neighbour that tells it the rest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pooling {
+    /// If many listen to that neighbour: they then all need the same facts.
+    InCrowds,
+    Never,
+    /// For conditions on both sides' signals that the neighbour alone can observe in time.
+    Always,
+}
+
+#[derive(Clone)]
+pub struct Component {
+    /// Several processes run the strategy in lockstep, each for its own outputs.
+    pub team: Vec<usize>,
+    pub outputs: Vec<Signal>,
+    pub guarantee: Formula,
+}
+
+/// How a task's signals and sources map to the game's.
+pub struct Naming {
+    pub signals: Vec<Signal>,
+    pub sources: Vec<usize>,
+    /// The neighbour that all facts come from, if inputs are pooled there.
+    pub pooled_at: Option<usize>,
+}
+
+pub fn components(spec: &Spec, duties: &[Duty]) -> Vec<Component> {
+    let outputs = |duty: &Duty| -> Vec<Signal> {
+        let is_own = |signal: &Signal| {
+            signal.index() < spec.signals.len()
+                && spec.writer(*signal).is_some_and(|writer| duty.team.contains(&writer))
+        };
+        duty.formula.signals().into_iter().filter(is_own).collect()
+    };
+    let single =
+        |duty: &Duty| Component { team: duty.team.clone(), outputs: outputs(duty), guarantee: duty.formula.clone() };
+    let singles: Vec<Component> = duties.iter().map(single).collect();
+    let groups = connected(singles.iter().map(|single| &single.outputs));
+    groups
+        .iter()
+        .map(|group| Component::union(&group.iter().map(|index| &singles[*index]).collect::<Vec<_>>()))
+        .collect()
+}
+
+impl Component {
+    pub fn union(parts: &[&Component]) -> Component {
+        Component {
+            team: distinct(parts.iter().flat_map(|part| part.team.iter().copied())),
+            outputs: distinct(parts.iter().flat_map(|part| part.outputs.iter().copied())),
+            guarantee: Formula::all(parts.iter().map(|part| part.guarantee.clone())),
+        }
+    }
+
+    pub fn task(&self, assumptions: &[Formula], topology: &Topology, pooling: Pooling) -> (Task, Naming) {
+        let signals = distinct(assumptions.iter().chain([&self.guarantee]).flat_map(Formula::signals));
+        let mut roles: Map<Signal, Role> =
+            signals.iter().map(|signal| (*signal, self.role(*signal, topology))).collect();
+        roles.extend(self.outputs.iter().map(|output| (*output, Role::Controlled)));
+        let pooled_at = self.pool(&mut roles, topology, pooling);
+
+        let guarantee = sorted_by_role(&self.guarantee, &roles);
+        let signals = distinct(guarantee.signals().into_iter().chain(signals));
+        let number: Map<Signal, u32> = signals.iter().copied().zip(0..).collect();
+        let canonical = |formula: &Formula| formula.substitute(|signal| Some(Formula::atom(Signal(number[&signal]))));
+        let (view, sources) = View(signals.iter().map(|signal| roles[signal]).collect()).canonical();
+        let assumptions = assumptions.iter().map(canonical).collect();
+        (
+            Task { guarantee: canonical(&guarantee), assumptions, view, semantics: topology.spec.semantics },
+            Naming { signals, sources, pooled_at },
+        )
+    }
+
+    fn role(&self, signal: Signal, topology: &Topology) -> Role {
+        if signal.index() >= topology.spec.signals.len() {
+            return Role::Visible;
+        }
+        let Some(routes) = self.team.iter().map(|member| topology.route(*member, signal)).collect::<Option<Vec<_>>>()
+        else {
+            return Role::Hidden { source: NOWHERE, distance: 0 };
+        };
+        match (&routes[..], routes.iter().map(|route| route.hops).max().unwrap_or(0)) {
+            (_, 0) => Role::Visible,
+            ([only], hops) => Role::Hidden { source: only.via, distance: hops * topology.hop() },
+            (_, hops) => Role::Hidden { source: routes[0].origin, distance: hops * topology.hop() },
+        }
+    }
+
+    /// Hides the visible signals that the one source can learn too.
+    fn pool(&self, roles: &mut Map<Signal, Role>, topology: &Topology, pooling: Pooling) -> Option<usize> {
+        let sources =
+            roles.values().filter_map(|role| if let Role::Hidden { source, .. } = role { Some(*source) } else { None });
+        let (&[process], &[source]) = (&self.team[..], &distinct(sources)[..]) else { return None };
+        let wanted =
+            pooling == Pooling::Always || (pooling == Pooling::InCrowds && topology.audience(source, process) >= CROWD);
+        let mut pooled = false;
+        for (signal, role) in
+            roles.iter_mut().filter(|(_, role)| wanted && source != NOWHERE && **role == Role::Visible)
+        {
+            if let Some(route) = topology.route(source, *signal) {
+                (*role, pooled) = (Role::Hidden { source, distance: (route.hops + 1) * topology.hop() }, true);
+            }
+        }
+        pooled.then_some(source)
+    }
+}
+
+/// Sorts the operands that share nothing with the rest, so that members of a family state their duties alike.
+fn sorted_by_role(formula: &Formula, roles: &Map<Signal, Role>) -> Formula {
+    let (private, mut done) = (formula.private_subformulas(), Map::<&Formula, (Formula, Option<Role>)>::default());
+    for f in formula.subformulas() {
+        let own = if let Op::Atom(signal) = f.op() { Some(roles[signal]) } else { None };
+        let role = f.op().operands().map(|operand| done[operand].1).fold(own, Option::max);
+        let sorted = match f.op() {
+            Op::And(parts) | Op::Or(parts) => {
+                let mut parts: Vec<&Formula> = parts.iter().collect();
+                parts.sort_by_key(|part| private.contains(*part).then(|| done[*part].1));
+                Formula::join(matches!(f.op(), Op::And(_)), parts.into_iter().map(|part| done[part].0.clone()))
+            }
+            _ => f.map_operands(|operand| done[operand].0.clone()),
+        };
+        done.insert(f, (sorted, role));
+    }
+    done[formula].0.clone()
+}

@@ -1,0 +1,92 @@
+//! The invented protocol in words: who learns what from whom, and what each wire carries when.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigUint;
+
+use super::planner::Solved;
+use crate::channel::{Carried, Contract};
+use crate::collections::distinct;
+use crate::engine::{Flow, Protocol, Slot, WireUse};
+use crate::ltl::Signal;
+use crate::spec::Spec;
+
+/// Longer formulas and lists are cut short.
+const FEW_SIGNALS: usize = 8;
+const LONGEST_FORMULA: usize = 48;
+
+pub fn protocol(spec: &Spec, solved: &[Solved], timetables: &[(Signal, Vec<Carried>)]) -> Protocol {
+    let mut heard: BTreeMap<(usize, usize), Vec<&Carried>> = BTreeMap::new();
+    for (from, carried) in timetables.iter().filter_map(|(wire, carried)| Some((spec.writer(*wire)?, carried))) {
+        for (to, carried) in
+            carried.iter().flat_map(|carried| distinct(&carried.readers).into_iter().map(move |to| (*to, carried)))
+        {
+            heard.entry((to, from)).or_default().push(carried);
+        }
+    }
+    let counted = class_counts(solved);
+    let flow = |((to, from), carried): ((usize, usize), Vec<&Carried>)| {
+        let mut about = distinct(carried.iter().flat_map(|carried| carried.fact.signals()));
+        about.sort_unstable();
+        // What is only relayed has been counted by no game of this process; each of its bits doubles the classes.
+        let most = BigUint::from(1u8) << carried.len();
+        let is_finite = !carried.iter().any(|carried| carried.contract.is_unbounded());
+        Flow {
+            from,
+            to,
+            about,
+            classes: is_finite
+                .then(|| counted.get(&(to, from)).filter(|count| **count < most).cloned().unwrap_or(most)),
+        }
+    };
+    let slot =
+        |carried: &Carried| Slot { carries: carries(spec, carried), when: carried.when.clone(), delay: carried.delay };
+    let wires =
+        timetables.iter().map(|(wire, carried)| WireUse { wire: *wire, slots: carried.iter().map(slot).collect() });
+    Protocol { flows: heard.into_iter().map(flow).collect(), wires: wires.collect() }
+}
+
+/// By receiver and sender, the product of the classes that the receiver's games tell apart.
+fn class_counts(solved: &[Solved]) -> BTreeMap<(usize, usize), BigUint> {
+    let mut counts = BTreeMap::new();
+    for Solved { component, plan, naming } in solved {
+        for (source, count) in
+            plan.classes.iter().filter_map(|(source, count)| Some((naming.sources[*source], count.as_ref()?)))
+        {
+            component
+                .team
+                .iter()
+                .for_each(|member| *counts.entry((*member, source)).or_insert(BigUint::from(1u8)) *= count);
+        }
+    }
+    counts
+}
+
+fn carries(spec: &Spec, carried: &Carried) -> String {
+    let meaning = carried
+        .fact
+        .meaning()
+        .filter(|meaning| meaning.signals().len() <= FEW_SIGNALS && meaning.subformulas().len() <= LONGEST_FORMULA);
+    let Some(meaning) = meaning.map(|meaning| spec.show(meaning)) else {
+        let mut signals = carried.fact.signals();
+        signals.sort_unstable();
+        let kind = if carried.contract == Contract::Notice { "a notice about" } else { "a class bit of" };
+        return format!("{kind} {}", listed(spec, &signals));
+    };
+    match carried.contract {
+        Contract::Rising => format!("that {meaning} is certain"),
+        Contract::Settling => format!("whether {meaning} holds so far"),
+        Contract::Notice => format!("a notice of {meaning}"),
+        Contract::Timed { offset: 0, .. } => meaning,
+        Contract::Timed { offset, .. } => format!("{meaning} as known at step {offset}"),
+    }
+}
+
+pub fn listed(spec: &Spec, signals: &[Signal]) -> String {
+    match signals {
+        [first, .., last] if signals.len() > FEW_SIGNALS => {
+            format!("{} signals from {} to {}", signals.len(), spec.name(*first), spec.name(*last))
+        }
+        _ => signals.iter().map(|signal| spec.name(*signal)).collect::<Vec<_>>().join(", "),
+    }
+}
