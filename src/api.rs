@@ -52,6 +52,8 @@ pub struct Solution {
     pub environment: Option<Circuit>,
     /// Such as that the assumptions are unsatisfiable.
     pub warnings: Vec<String>,
+    /// The time spent in each phase. Phases overlap, and their names are for people: they may change.
+    pub phases: Vec<(&'static str, Duration)>,
 }
 
 /// A model-checked sequential circuit.
@@ -98,7 +100,7 @@ impl Game {
     }
 
     fn read(reader: impl FnOnce() -> Result<Spec, spec::Error> + Send) -> Result<Game, Error> {
-        let spec = Options::default().run(reader).map_err(Error::of)?.map_err(Error::of)?;
+        let spec = within(&Options::default().budget(), reader).map_err(Error::of)?.map_err(Error::of)?;
         Ok(Game(Arc::new(spec)))
     }
 
@@ -111,8 +113,8 @@ impl Game {
     ///
     /// The problem is undecidable, so without a timeout this may not return.
     pub fn solve(&self, options: &Options) -> Solution {
-        let spec = &*self.0;
-        let solved = options.run(|| Outcome::new(spec, Ok(portfolio::solve(spec, options.engine, true))));
+        let (spec, budget) = (&*self.0, options.budget());
+        let solved = within(&budget, || Outcome::new(spec, Ok(portfolio::solve(spec, options.engine, true))));
         let outcome = solved.unwrap_or_else(|reason| Outcome::stopped(reason.to_string()));
         let circuit = |module: &Module| {
             let aiger = String::from_utf8_lossy(&aiger::write(spec, module, aiger::Style::Ascii, "")).into_owned();
@@ -127,6 +129,7 @@ impl Game {
             circuits,
             system: outcome.netlist.system.as_ref().map(circuit),
             warnings: outcome.warnings,
+phases: budget.recorder.totals(),
         }
     }
 
@@ -152,7 +155,7 @@ impl Game {
             Ok(aiger::read(spec, process, bytes.as_ref()).map_err(named)?.0)
         });
         let circuits = read.collect::<Result<Vec<_>, _>>()?;
-        Ok(match options.run(|| verify::check(spec, &circuits).map_err(|why| Fault::new(spec, &why).text)) {
+        Ok(match within(&options.budget(), || verify::check(spec, &circuits).map_err(|why| Fault::new(spec, &why).text)) {
             Ok(Ok(())) => Check::Correct,
             Ok(Err(text)) => Check::Incorrect(text),
             Err(reason) => Check::Unknown(reason.to_string()),
@@ -182,10 +185,14 @@ impl Options {
         Options { memory: Some(bytes), ..self }
     }
 
-    /// Runs `job` within the limits, on a stack that is deep enough whatever the caller's is.
-    fn run<T: Send>(&self, job: impl FnOnce() -> T + Send) -> Result<T, Exhausted> {
-        std::thread::scope(|scope| run::spawn(scope, Budget::new(self.timeout, self.memory), job).join())
+    fn budget(&self) -> Budget {
+        Budget::new(self.timeout, self.memory)
     }
+}
+
+/// Runs `job` on a stack that is deep enough, whatever the caller's is.
+fn within<T: Send>(budget: &Budget, job: impl FnOnce() -> T + Send) -> Result<T, Exhausted> {
+    std::thread::scope(|scope| run::spawn(scope, budget.clone(), job).join())
 }
 
 impl Error {

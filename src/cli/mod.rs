@@ -36,11 +36,12 @@ Exit status:
 
 /// Distributed reactive synthesis, guided by information flow
 ///
-/// A game says which process sees which signals, and what each must guarantee in LTL. Inflow works out what each
-/// process has to learn, invents the protocol on the wires, and writes one model-checked circuit per process, or proves
-/// that none exists.
+/// A game says which process sees which signals, and what each must guarantee in
+/// LTL. Inflow works out what each process has to learn, invents the protocol on
+/// the wires, and writes one model-checked circuit per process, or proves that
+/// none exists.
 #[derive(Parser)]
-#[command(name = "inflow", version, after_help = EXAMPLES)]
+#[command(name = "inflow", version, verbatim_doc_comment, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -187,3 +187,62 @@ fn prime_cover(function: &Bdd) -> Vec<Vec<(Var, bool)>> {
     }
     cover
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::Simulation;
+
+    const INPUTS: [Signal; 2] = [Signal(0), Signal(1)];
+
+    fn random_module(random: &mut fastrand::Rng) -> Module {
+        let mut circuit = Circuit::default();
+        let latches: Vec<Lit> = (0..4).map(|_| circuit.latch(random.bool())).collect();
+        let mut lits = [&latches[..], &INPUTS.map(|signal| circuit.input(signal))].concat();
+        let mut pick = |lits: &[Lit]| lits[random.usize(..lits.len())].negated_if(random.bool());
+        for _ in 0..8 {
+            lits.push(circuit.ite(pick(&lits), pick(&lits), pick(&lits)));
+        }
+        latches.iter().for_each(|latch| circuit.set_next(*latch, pick(&lits)));
+        circuit.outputs.push((Signal(2), pick(&lits)));
+        Module::new("random", &circuit, &INPUTS, &[Signal(2)])
+    }
+
+    /// The output and the next state. Bit `i` of `letter` is signal `i`.
+    fn step(machine: &Machine, state: usize, letter: u64) -> (bool, usize) {
+        let holds = |cube: &Vec<(Signal, bool)>| cube.iter().all(|(it, value)| (letter >> it.0 & 1 == 1) == *value);
+        let enabled: Vec<_> = machine.states[state].iter().filter(|edge| edge.guard.iter().any(holds)).collect();
+        assert_eq!(enabled.len(), 1);
+        (enabled[0].outputs[0], enabled[0].target)
+    }
+
+    fn are_distinguishable(machine: &Machine, first: usize, second: usize) -> bool {
+        let (mut open, mut seen) = (vec![(first, second)], crate::collections::Set::default());
+        while let Some((a, b)) = open.pop() {
+            for (left, right) in (0..4).map(|letter| (step(machine, a, letter), step(machine, b, letter))) {
+                if left.0 != right.0 {
+                    return true;
+                }
+                open.extend(seen.insert((left.1, right.1)).then_some((left.1, right.1)));
+            }
+        }
+        false
+    }
+
+    #[test]
+    fn machines_run_as_their_circuits_do_and_are_minimal() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..200 {
+            let module = random_module(&mut random);
+            let machine = Machine::of(&module, Size::LISTABLE).unwrap();
+            let (mut simulation, mut state) = (Simulation::new(&module.circuit), 0);
+            for letter in (0..60).map(|_| random.u64(..4)) {
+                simulation.step(|signal| letter >> signal.0);
+                let (output, next) = step(&machine, state, letter);
+                assert_eq!(output, simulation.value(module.circuit.outputs[0].1) & 1 == 1);
+                state = next;
+            }
+            assert!((0..machine.states.len()).all(|a| (0..a).all(|b| are_distinguishable(&machine, a, b))));
+        }
+    }
+}

@@ -64,7 +64,7 @@ fn as_power(count: &BigUint) -> String {
 pub(super) fn cost(summary: &Summary) -> String {
     let engine = summary.engine.as_ref().map_or(String::new(), |engine| format!(", engine {engine}"));
     let (time, memory) = (duration(summary.seconds), summary.peak_memory_bytes >> 20);
-    format!("{time}, {memory} MiB, at most {} BDD nodes{engine}", summary.peak_bdd_nodes)
+    format!("{time}{engine}; at peak {memory} MiB and {} BDD nodes", summary.peak_bdd_nodes)
 }
 
 pub(super) fn duration(seconds: f64) -> String {

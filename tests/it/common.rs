@@ -119,3 +119,17 @@ pub fn available(tool: &str, present: bool) -> bool {
     }
     present
 }
+
+/// The Python that `$INFLOW_PYTHON` names, or `python3`, if it can import Spot. See [`available`].
+pub fn python_with_spot() -> Option<String> {
+    let python = std::env::var("INFLOW_PYTHON").unwrap_or("python3".to_owned());
+    let imports = Command::new(&python).args(["-c", "import spot"]).output().is_ok_and(|ran| ran.status.success());
+    available("Spot (PyPI's spottl)", imports).then_some(python)
+}
+
+/// Its one proposition has a huge BDD in every variable order.
+pub const HARD_GAME: &str = r#"
+inputs = ["a[97]"]
+outputs = ["b[97]"]
+guarantees = ["G F ^[0 <= i < 97, 0 < j < 9] (a[i] && b[(i * i * j + j * j * i + j) % 97])"]
+"#;

@@ -2,5 +2,12 @@
 
 mod common;
 
+mod check;
+mod exports;
+mod limits;
 mod profile;
+mod report;
+mod simulate;
 mod solve;
+mod terminal;
+mod tutorial;
