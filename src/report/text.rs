@@ -15,6 +15,7 @@ const MOST_LINES: usize = 8;
 /// All that follows the verdict.
 pub fn text(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
     let mut lines: Vec<String> = outcome.reason().map(str::to_owned).into_iter().collect();
+    lines.extend((!outcome.traces().is_empty()).then(String::new));
     lines.extend(tables(spec, outcome.traces()));
     if matches!(outcome.answer, Answer::Realizable(_)) && summary.circuits.is_empty() {
         lines.push("No circuits were built or checked, because of --realizability.".to_owned());
@@ -38,7 +39,7 @@ pub fn text(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
 /// One table for each input trace, under its number.
 pub fn tables(spec: &Spec, traces: &[Lasso]) -> Vec<String> {
     let table =
-        |(lasso, number)| format!("\nTrace {number}:\n{}", Trace::of_lasso(lasso, spec.inputs()).table(spec, &[]));
+        |(lasso, number)| format!("Trace {number}:\n{}", Trace::of_lasso(lasso, spec.inputs()).table(spec, &[]));
     traces.iter().zip(1..).map(table).collect()
 }
 

@@ -65,7 +65,7 @@ impl Budget {
     pub fn new(timeout: Option<Duration>, memory: Option<u64>) -> Budget {
         Budget {
             deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
-            memory: memory.into_iter().chain(memory::available()).min(),
+            memory: memory.or_else(memory::available),
             cancelled: vec![Arc::default()],
             recorder: Recorder::default(),
         }

@@ -64,13 +64,13 @@ fn parse(bytes: &[u8]) -> Result<OrderedAig<u32>, String> {
     // Synthesis tools print their verdict before the circuit.
     let bytes = bytes.strip_prefix(b"REALIZABLE\n").unwrap_or(bytes);
     let aig = if bytes.starts_with(b"aig ") {
-        check_header(bytes)?;
-        binary::Parser::from_read(bytes, binary::Config::default()).and_then(binary::Parser::parse).map(Aig::from)
+        let bytes = with_plain_tail(bytes, &header_counts(bytes)?);
+        binary::Parser::from_read(&bytes[..], binary::Config::default()).and_then(binary::Parser::parse).map(Aig::from)
     } else {
         let text = spec::decode(bytes).map_err(|error| error.to_string())?;
         let text = text.trim().trim_start_matches("REALIZABLE").trim_start();
         let text: String = text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect();
-        check_header(text.as_bytes())?;
+        header_counts(text.as_bytes())?;
         ascii::Parser::from_read(text.as_bytes(), ascii::Config::default()).and_then(ascii::Parser::parse)
     };
     let aig: Aig<u32> = aig.map_err(|error| error.to_string())?;
@@ -82,8 +82,8 @@ fn parse(bytes: &[u8]) -> Result<OrderedAig<u32>, String> {
     Ok(Renumber::renumber_aig(RenumberConfig::default().trim(true), &aig).map_err(|error| error.to_string())?.0)
 }
 
-/// The parser reserves room for whatever the header announces.
-fn check_header(bytes: &[u8]) -> Result<(), String> {
+/// The numbers of inputs, latches, outputs and gates. The parser would reserve room for whatever they announce.
+fn header_counts(bytes: &[u8]) -> Result<Vec<usize>, String> {
     let header = String::from_utf8_lossy(bytes.split(|byte| *byte == b'\n').next().unwrap_or(bytes));
     let counts: Vec<usize> = header.split(' ').skip(2).map_while(|word| word.parse().ok()).collect();
     match &counts[..] {
@@ -94,6 +94,17 @@ fn check_header(bytes: &[u8]) -> Result<(), String> {
         [_, _, _, _, properties @ ..] if properties.iter().any(|count| *count > 0) => {
             Err("a process's circuit cannot have properties or constraints".to_owned())
         }
-        _ => Ok(()),
+        _ => Ok(counts),
     }
+}
+
+/// The parser wants UTF-8 after the gates, and `c` on a line of its own. ABC puts binary data right behind that `c`.
+fn with_plain_tail(bytes: &[u8], counts: &[usize]) -> Vec<u8> {
+    let &[_, latches, outputs, gates, ..] = counts else { return bytes.to_vec() };
+    let mut rest = bytes.iter();
+    rest.by_ref().filter(|byte| **byte == b'\n').take(1 + latches + outputs).for_each(drop);
+    rest.by_ref().filter(|byte| **byte < 0x80).take(2 * gates).for_each(drop);
+    let tail = format!("\n{}", String::from_utf8_lossy(rest.as_slice()));
+    let tail = tail.split_once("\nc").map_or(tail.clone(), |(symbols, comment)| format!("{symbols}\nc\n{comment}\n"));
+    [&bytes[..bytes.len() - rest.len()], &tail.as_bytes()[1..]].concat()
 }

@@ -140,7 +140,7 @@ pub fn waveform(spec: &Spec, trace: &Trace) -> String {
 pub fn machine(states: &[String], edges: &[(usize, usize, String)]) -> String {
     let half = |state: usize| (width(&states[state]) / 2.0 + 14.0, 16.0);
     let room = widest(states.iter().chain(edges.iter().map(|(.., label)| label)).map(String::as_str)).min(240.0);
-    let radius = if states.len() == 1 { 0.0 } else { (room + 90.0) / 2.0 / (PI / states.len() as f64).sin() };
+    let radius = if states.len() == 1 { 0.0 } else { (room + 110.0) / 2.0 / (PI / states.len() as f64).sin() };
     let angle = |state: usize| PI + TAU * state as f64 / states.len() as f64;
     let centre = |state: usize| moved((0.0, 0.0), angle(state), radius);
     let to_border = |(w, h): Point, angle: f64| (w / angle.cos().abs()).min(h / angle.sin().abs());
@@ -150,7 +150,7 @@ pub fn machine(states: &[String], edges: &[(usize, usize, String)]) -> String {
     let entry = border(0, -PI / 2.0);
     canvas.arrow('L', &[moved(entry, -PI * 0.7, 30.0), entry], "");
     let mut parallel: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
-    edges.iter().for_each(|(from, to, label)| parallel.entry((*from, *to)).or_default().extend(label.split(" | ")));
+    edges.iter().for_each(|(from, to, label)| parallel.entry((*from, *to)).or_default().push(label));
     for ((from, to), lines) in parallel {
         let (a, b) = (centre(from), centre(to));
         let (apex, outwards, gap) = if from == to {
