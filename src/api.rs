@@ -129,7 +129,7 @@ impl Game {
             circuits,
             system: outcome.netlist.system.as_ref().map(circuit),
             warnings: outcome.warnings,
-phases: budget.recorder.totals(),
+            phases: budget.recorder.totals(),
         }
     }
 
@@ -155,11 +155,15 @@ phases: budget.recorder.totals(),
             Ok(aiger::read(spec, process, bytes.as_ref()).map_err(named)?.0)
         });
         let circuits = read.collect::<Result<Vec<_>, _>>()?;
-        Ok(match within(&options.budget(), || verify::check(spec, &circuits).map_err(|why| Fault::new(spec, &why).text)) {
-            Ok(Ok(())) => Check::Correct,
-            Ok(Err(text)) => Check::Incorrect(text),
-            Err(reason) => Check::Unknown(reason.to_string()),
-        })
+        Ok(
+            match within(&options.budget(), || {
+                verify::check(spec, &circuits).map_err(|why| Fault::new(spec, &why).text)
+            }) {
+                Ok(Ok(())) => Check::Correct,
+                Ok(Err(text)) => Check::Incorrect(text),
+                Err(reason) => Check::Unknown(reason.to_string()),
+            },
+        )
     }
 }
 

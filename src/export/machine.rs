@@ -1,5 +1,7 @@
 //! A small circuit as a minimal state machine.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::Module;
 use crate::bdd::{Bdd, Var};
 use crate::circuit::{Circuit, Copier, Lit};
@@ -94,7 +96,10 @@ impl Machine {
                 ));
             }
         }
-        let label = |(index, edges): (usize, &Vec<_>)| if is_moore { outputs(&edges[0]) } else { index.to_string() };
+        let label = |(index, edges): (usize, &Vec<_>)| match is_moore {
+            true => format!("s{index}: {}", outputs(&edges[0])),
+            false => format!("s{index}"),
+        };
         (self.states.iter().enumerate().map(label).collect(), arrows)
     }
 }
@@ -102,7 +107,7 @@ impl Machine {
 /// The guard with `&` and `|`.
 pub fn spell(guard: &Guard, truth: &str, literal: impl Fn(Signal, bool) -> String) -> String {
     let conjunction = |cube: &Vec<(Signal, bool)>| {
-        let literals: Vec<_> = cube.iter().map(|(signal, value)| literal(*signal, *value)).collect();
+        let literals: Vec<_> = BTreeSet::from_iter(cube).iter().map(|(it, value)| literal(*it, *value)).collect();
         if literals.is_empty() { truth.to_owned() } else { literals.join(" & ") }
     };
     guard.iter().map(conjunction).collect::<Vec<_>>().join(" | ")
@@ -154,7 +159,7 @@ fn minimised(states: &[Vec<Edge<Bdd>>]) -> Vec<Vec<Edge<Bdd>>> {
     loop {
         let (mut numbers, mut quotient) = (Map::default(), Vec::new());
         let mut refine = |edges: &Vec<Edge<Bdd>>| {
-            let mut merged = std::collections::BTreeMap::<_, Bdd>::new();
+            let mut merged = BTreeMap::<_, Bdd>::new();
             for edge in edges {
                 run::spend(16);
                 let same_effect = merged.entry((edge.outputs.clone(), classes[edge.target]));

@@ -20,14 +20,16 @@ impl Module {
         for &signal in reads.iter().chain(&source.signals_behind(roots())) {
             circuit.input(signal);
         }
-        let mut latches = Vec::new();
-        for lit in source.cone(roots(), |_| true) {
+        let (cone, mut latches) = (source.cone(roots(), |_| true), Vec::new());
+        for &lit in &cone {
             if let Node::Latch { next, reset } = source.node(lit) {
                 let latch = circuit.latch(reset);
                 copier.bind(lit, latch);
                 latches.push((latch, next));
             }
         }
+        // Gates keep their order, so that a file that is read and written again stays the same.
+        cone.iter().for_each(|lit| _ = copier.copy(source, &mut circuit, *lit));
         for (latch, next) in latches {
             let next = copier.copy(source, &mut circuit, next);
             circuit.set_next(latch, next);

@@ -49,12 +49,14 @@ fn a_broken_file_is_an_error_that_names_it() {
 #[test]
 fn damaged_files_never_crash_the_reader() {
     let (game, mut random) = (inflow::Game::from_toml(GAME, &[]).unwrap(), fastrand::Rng::with_seed(1));
-    let seeds = ["aag 4 1 1 1 2\n2\n4 6 1\n4\n6 8 8\n8 2 1\ni0 a_0\no0 b\nc\n", "aig 3 1 1 1 1\n6\n4\n\x04\x01i0 a_0\no0 b\n"];
+    let seeds =
+        ["aag 4 1 1 1 2\n2\n4 6 1\n4\n6 8 8\n8 2 1\ni0 a_0\no0 b\nc\n", "aig 3 1 1 1 1\n6\n4\n\x04\x01i0 a_0\no0 b\n"];
     let mut refused = 0;
     for round in 0..3000 {
         let mut bytes = seeds[round % 2].as_bytes().to_vec();
         for _ in 0..random.usize(1..4) {
-            let (place, byte) = (random.usize(..bytes.len()), *random.choice(b"0123456789 \nilo\x00\x01\x7f\xff").unwrap());
+            let (place, byte) =
+                (random.usize(..bytes.len()), *random.choice(b"0123456789 \nilo\x00\x01\x7f\xff").unwrap());
             bytes.splice(place..place + random.usize(..2), random.bool().then_some(byte));
         }
         refused += usize::from(game.check(&[bytes], &inflow::Options::default()).is_err());

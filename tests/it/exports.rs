@@ -26,14 +26,17 @@ fn rows(csv: &str) -> Vec<Vec<&str>> {
 fn export_gives_what_solve_gives() {
     let folder = solved(&game("paper/send-all"), "aag,aig,verilog,smv,hoa,dot");
     assert_eq!(folder.list("out").len(), 18);
-    folder.shell("inflow export game.toml out --format aag,aig,verilog,smv,hoa,dot --out later && diff -r out later").exits(0);
+    folder
+        .shell("inflow export game.toml out --format aag,aig,verilog,smv,hoa,dot --out later && diff -r out later")
+        .exits(0);
     assert!(folder.read("later/system.dot").contains("label=\"c\\n"), "the wire is labelled with what it carries");
 }
 
 #[test]
 fn a_machine_that_is_too_large_is_refused_and_the_rest_written() {
     let folder = Folder::new();
-    let ran = folder.inflow(&["solve", &game("paper/send-all"), "-p", "n=40", "--out", "out", "--format", "dot"]).exits(0);
+    let ran =
+        folder.inflow(&["solve", &game("paper/send-all"), "-p", "n=40", "--out", "out", "--format", "dot"]).exits(0);
     assert!(ran.stderr.contains("sender.dot is not written: the state machine is too large"), "{}", ran.stderr);
     assert!(folder.path("out/system.dot").exists() && !folder.path("out/sender.dot").exists());
 }
@@ -61,7 +64,7 @@ fn yosys_reads_the_ascii_aiger_and_synthesises_the_verilog() {
 fn what_yosys_makes_of_the_verilog_is_correct() {
     if tools(&["yosys"]) {
         let script = "mkdir new; for process in sender receiver; do
-            yosys -q -p \"delete -port w:rst; proc; setundef -undriven -zero; synth; dffunmap; aigmap;
+            yosys -q -p \"hierarchy -top $process; proc; delete -port w:rst; setundef -undriven -zero; synth; dffunmap; aigmap;
                 write_aiger -symbols new/$process.aig\" out/$process.v
             done; inflow check game.toml new";
         assert_eq!(solved(&game("paper/send-all"), "aag,verilog").shell(script).exits(0).stdout, "CORRECT\n");
@@ -78,7 +81,8 @@ fn test_bench(system: &str, run: &[Vec<&str>]) -> String {
         bits += high + 1;
         inputs = if is_input { bits } else { inputs };
     }
-    let values: String = (0..bits).map(|bit| format!(", {}[{bit}]", if bit < inputs { "given" } else { "seen" })).collect();
+    let values: String =
+        (0..bits).map(|bit| format!(", {}[{bit}]", if bit < inputs { "given" } else { "seen" })).collect();
     let show = format!("$display(\"{}\"{values});", vec!["%b"; bits].join(","));
     let step = |row: &Vec<&str>| {
         format!("given = 'b{}; #1 {show} clk = 1; #1 clk = 0;\n", row.iter().rev().copied().collect::<String>())

@@ -22,7 +22,10 @@ fn a_timeout_stops_bdds_and_the_sat_solver() {
     let folder = with_hard_game();
     assert_unknown(folder.shell("inflow solve hard.toml --timeout 0.3 --out out --trace t.json"), "out of time");
     assert!(folder.list("out").is_empty() && folder.read("t.json").contains("\"read\""));
-    assert_unknown(folder.shell("inflow examples send-all | inflow solve - -p n=5 --engine bounded --timeout 0.3"), "out of time");
+    assert_unknown(
+        folder.shell("inflow examples send-all | inflow solve - -p n=5 --engine bounded --timeout 0.3"),
+        "out of time",
+    );
 }
 
 #[test]

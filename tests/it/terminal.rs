@@ -25,7 +25,8 @@ fn progress_and_colour_appear_only_on_a_terminal() {
 fn ctrl_c_ends_the_run_and_leaves_no_file() {
     let folder = Folder::new();
     folder.write("hard.toml", HARD_GAME);
-    let script = "inflow solve hard.toml --timeout 60 --out out & until [ -d out ]; do sleep 0.05; done; kill -INT $!; wait $!";
+    let script =
+        "inflow solve hard.toml --timeout 60 --out out & until [ -d out ]; do sleep 0.05; done; kill -INT $!; wait $!";
     let ran = folder.shell(script).exits(130);
     assert_eq!((ran.stdout.as_str(), ran.stderr.as_str()), ("", "interrupted\n"));
     assert!(folder.list("out").is_empty());

@@ -79,7 +79,7 @@ fn parse(bytes: &[u8]) -> Result<OrderedAig<u32>, String> {
     if let Some(code) = aig.inputs.iter().chain(definitions).find(|code| !defined.insert(*code / 2)) {
         return Err(format!("literal {code} is defined twice"));
     }
-    Ok(Renumber::renumber_aig(RenumberConfig::default().trim(true), &aig).map_err(|error| error.to_string())?.0)
+    Ok(Renumber::renumber_aig(RenumberConfig::default(), &aig).map_err(|error| error.to_string())?.0)
 }
 
 /// The numbers of inputs, latches, outputs and gates. The parser would reserve room for whatever they announce.

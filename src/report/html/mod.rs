@@ -4,7 +4,6 @@ mod pictures;
 
 use super::text::{cost, counted, duration, flows};
 use super::{Outcome, Summary};
-use crate::collections::distinct;
 use crate::export::architecture::links;
 use crate::export::machine::{Machine, Size};
 use crate::export::ports::shortened;
@@ -14,7 +13,7 @@ use crate::{run, verify};
 
 const MOST_PROCESSES_DRAWN: usize = 16;
 const MOST_ROWS: usize = 40;
-const SMALL: Size = Size { states: 10, edges: MOST_ROWS };
+const SMALL: Size = Size { states: 12, edges: 48 };
 const EXAMPLE_STEPS: usize = 24;
 const EXAMPLE_FUEL: u64 = 1_000_000;
 
@@ -118,23 +117,25 @@ fn machines(spec: &Spec, outcome: &Outcome) -> String {
     let parts = &outcome.netlist.parts;
     let figures = parts.iter().take(MOST_PROCESSES_DRAWN).map(|part| {
         let picture = match Machine::of(part, SMALL).map(|machine| machine.diagram(spec)) {
-            Ok((states, edges)) => state_diagram(&states, edges),
-            Err(reason) => element("small", &format!("Not drawn: {reason}.")),
+            Ok((states, edges)) => state_diagram(&states, &edges),
+            Err(reason) => element("small", &format!("Not shown: {reason}.")),
         };
         format!("<figure>{}{picture}</figure>\n", element("h3", &part.name))
     });
     figures.collect::<String>() + &left_out(parts.len(), MOST_PROCESSES_DRAWN, "machines")
 }
 
-/// Long labels would cover each other, so then the edges get numbers, and a table says what these mean.
-fn state_diagram(states: &[String], mut edges: Vec<(usize, usize, String)>) -> String {
-    let labels = distinct(edges.iter().map(|(.., label)| label.clone()));
-    if labels.iter().all(|label| label.len() <= if states.len() <= 2 { 40 } else { 12 }) {
-        return pictures::machine(states, &edges);
+/// A picture, or a table where the edges' labels would cover each other.
+fn state_diagram(states: &[String], edges: &[(usize, usize, String)]) -> String {
+    let ink: usize = edges.iter().filter(|(from, to, _)| from != to).map(|(.., label)| label.len() + 8).sum();
+    if states.len() <= 2 || (states.len() <= 6 && ink <= 100) {
+        return pictures::machine(states, edges);
     }
-    let key = |label: &String| format!("({})", labels.iter().take_while(|other| *other != label).count() + 1);
-    edges.iter_mut().for_each(|(.., label)| *label = key(label));
-    pictures::machine(states, &edges) + &table(["Edge", "Label"], labels.iter().map(|it| [key(it), it.clone()]))
+    let row = |(state, name): (usize, &String)| {
+        let leaving = edges.iter().filter(|(from, ..)| *from == state).map(|(_, to, label)| format!("{label} → s{to}"));
+        [name.clone(), leaving.collect::<Vec<_>>().join("\n")]
+    };
+    table(["State", "Edges"], states.iter().enumerate().map(row))
 }
 
 fn phases(summary: &Summary) -> String {
