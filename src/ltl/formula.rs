@@ -51,7 +51,7 @@ impl Formula {
     fn intern(op: Op) -> Formula {
         let hash = rustc_hash::FxBuildHasher.hash_one(&op);
         let mut table = INTERNED.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut alike = table.iter_hash(hash).filter_map(|(_, node)| node.upgrade());
+        let mut alike = table.iter_hash(hash).filter(|(its, _)| *its == hash).filter_map(|(_, node)| node.upgrade());
         if let Some(node) = alike.find(|node| node.op == op) {
             return Formula(node);
         }
@@ -67,7 +67,9 @@ impl Formula {
         };
         let depth = op.operands().map(|f| f.0.depth + 1).max().unwrap_or(0);
         let node = Arc::new(Node { op, hash, horizon, depth });
-        table.insert_unique(hash, (hash, Arc::downgrade(&node)), |(hash, _)| *hash);
+        // A formula that is built and dropped again and again takes its old place, or lookups would get ever longer.
+        let dropped = |(its, old): &(u64, Weak<Node>)| *its == hash && old.strong_count() == 0;
+        table.entry(hash, dropped, |(hash, _)| *hash).insert((hash, Arc::downgrade(&node)));
         Formula(node)
     }
 
@@ -90,7 +92,8 @@ impl Formula {
     }
 
     pub fn constant(value: bool) -> Formula {
-        Formula::intern(Op::Const(value))
+        static BOTH: LazyLock<[Formula; 2]> = LazyLock::new(|| [false, true].map(Op::Const).map(Formula::intern));
+        BOTH[usize::from(value)].clone()
     }
 
     pub fn atom(signal: Signal) -> Formula {

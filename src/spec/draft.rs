@@ -135,16 +135,6 @@ impl Draft {
     }
 }
 
-impl Semantics {
-    pub(super) fn named(name: &str) -> Result<Semantics> {
-        match name.to_lowercase().as_str() {
-            "moore" => Ok(Semantics::Moore),
-            "mealy" => Ok(Semantics::Mealy),
-            _ => Err(Error::new(format!("unknown semantics `{name}`: expected `moore` or `mealy`"))),
-        }
-    }
-}
-
 fn listed(names: Vec<&str>) -> String {
     let shown: Vec<_> = names.iter().take(6).map(|name| format!("`{name}`")).collect();
     match names.len() - shown.len() {

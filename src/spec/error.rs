@@ -50,8 +50,8 @@ impl Error {
     }
 
     /// Moves its place from a string to the file that quotes the string.
-    pub(super) fn moved(mut self, place: impl FnOnce(Option<Span>) -> Option<Span>) -> Error {
-        self.0.span = place(self.0.span.take());
+    pub(super) fn moved(mut self, place: impl FnOnce(Option<Span>) -> Span) -> Error {
+        self.0.span = Some(place(self.0.span.take()));
         self
     }
 

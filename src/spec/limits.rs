@@ -17,7 +17,7 @@ pub const PROPOSITIONS: Limit = Limit { most: 4_000, of: "propositions in an aut
 pub const PROCESSES: Limit = Limit { most: 100_000, of: "processes" };
 pub const LOOKAHEAD: Limit = Limit { most: 100_000, of: "steps of lookahead in X, F or G" };
 pub const RANGE: Limit = Limit { most: 5_000_000, of: "values in the expansion of nested ranges" };
-pub const EXPANSION: Limit = Limit { most: 30_000_000, of: "steps in the expansion of big operators and recursion" };
+pub const EXPANSION: Limit = Limit { most: 20_000_000, of: "steps in the expansion of big operators and recursion" };
 
 impl Limit {
     pub fn check(&self, amount: usize) -> Result<()> {

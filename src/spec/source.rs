@@ -82,7 +82,7 @@ pub struct Quoted<'a> {
 impl Quoted<'_> {
     /// Runs a reader on the string, and places its error in the file.
     pub fn read<T>(&self, reader: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-        reader(self.text).map_err(|error| error.moved(|span| Some(self.place(span.unwrap_or(0..self.text.len())))))
+        reader(self.text).map_err(|error| error.moved(|span| self.place(span.unwrap_or(0..self.text.len()))))
     }
 
     /// A string with escapes is not in the file as it stands; its place is then the whole stretch.

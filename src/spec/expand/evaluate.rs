@@ -19,7 +19,11 @@ impl Scope {
     }
 
     pub(super) fn term(&mut self, expr: &Expr) -> Result<Term> {
-        let value = if let Kind::Name(name) = &expr.kind { self.lookup_signal(name) } else { self.value(expr) };
+        let value = match &expr.kind {
+            Kind::Name(name) => self.lookup_signal(name),
+            Kind::Number(bit @ (0 | 1)) => Ok(Value::truth(*bit == 1)),
+            _ => self.value(expr),
+        };
         value.and_then(Value::term).map_err(|error| error.at(&expr.span))
     }
 
@@ -98,7 +102,9 @@ impl Scope {
         }
         limits::LOOKAHEAD.check(last.max(0) as usize)?;
         let body = self.formula(body)?;
-        let steps = (first..=last).map(|step| body.next(step as u32).into()).collect();
+        let steps: Vec<Value> = (first..=last).map(|step| body.next(step as u32).into()).collect();
+        limits::RANGE.check(self.repeats.saturating_mul(steps.len()))?;
+        self.charge(steps.len())?;
         self.apply(if operator == Eventually { Or } else { And }, steps)
     }
 

@@ -6,6 +6,9 @@ use super::{Scope, Term, Value};
 use crate::spec::error::{Error, Result, fail};
 use crate::spec::syntax::{Expr, Kind, Name, Operator};
 
+/// What a call counts towards the limit on expansion.
+const CALL_STEPS: usize = 16;
+
 /// A constant has no arguments.
 pub struct Definition {
     pub arguments: Vec<Name>,
@@ -25,6 +28,7 @@ impl Scope {
         if wanted != given {
             return Err(Error::new(format!("`{name}` takes {wanted} arguments, not {given}")));
         }
+        self.charge(CALL_STEPS)?;
         let caller = (take(&mut self.locals), take(&mut self.repeats));
         self.locals.extend(definition.arguments.iter().cloned().zip(arguments));
         for Case { guard, body } in &definition.cases {

@@ -108,6 +108,7 @@ fn arithmetic(operator: Operator, operands: &[i64]) -> Result<i64> {
 fn equality(a: &Value, b: &Value) -> Result<Formula> {
     let bits = |value: &Value| match value {
         Value::Bus(bus) => Ok(bus.iter().copied().map(Formula::atom).collect()),
+        Value::Number(bit @ (0 | 1)) => Ok(vec![Formula::constant(*bit == 1)]),
         _ => value.clone().term().map(|term| vec![term.formula]),
     };
     let same_width = |a: usize, b: usize| match a == b {

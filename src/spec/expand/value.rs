@@ -52,11 +52,7 @@ impl Value {
     }
 
     pub fn term(self) -> Result<Term> {
-        match self {
-            Value::Formula(term) => Ok(term),
-            Value::Number(bit @ (0 | 1)) => Ok(Formula::constant(bit == 1).into()),
-            _ => Err(self.is_not("a formula")),
-        }
+        if let Value::Formula(term) = self { Ok(term) } else { Err(self.is_not("a formula")) }
     }
 
     /// How much work it is to go through it once.

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::toml_tree::syntax_error;
+use super::{semantics_named, syntax_error};
 use crate::collections::Map;
 use crate::ltl::{Formula, Op, Signal};
 use crate::spec::draft::{Draft, UNWRITTEN};
@@ -40,7 +40,7 @@ pub fn read(text: &str) -> Result<Spec> {
         syntax_error(text, at..at + 1, error.to_string().split(" at line ").next().unwrap_or_default())
     })?;
     let quoted = |string| Quoted { text: String::as_str(string), around: text, offset: 0 };
-    let mut draft = Draft::new(quoted(&file.semantics).read(Semantics::named)?);
+    let mut draft = Draft::new(quoted(&file.semantics).read(semantics_named)?);
     for (names, kind) in [(&file.inputs, SignalKind::Input), (&file.outputs, UNWRITTEN)] {
         names.iter().try_for_each(|name| quoted(name).read(|name| draft.signal(name.trim(), kind).map(drop)))?;
     }

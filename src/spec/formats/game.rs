@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::toml_tree::{self, Node};
-use super::{Parameters, check_parameters, tlsf};
+use super::{Parameters, check_parameters, semantics_named, tlsf};
 use crate::ltl::Signal;
 use crate::spec::draft::{Draft, UNWRITTEN};
 use crate::spec::error::{Error, Result, fail};
@@ -26,7 +26,7 @@ pub fn read(text: &str, folder: &Path, given: Parameters<'_>) -> Result<Spec> {
     }
     let mut draft = with_parameters(game, folder, given)?;
     if let Some(semantics) = game.string("semantics")? {
-        draft.spec.semantics = semantics.read(Semantics::named)?;
+        draft.spec.semantics = semantics.read(semantics_named)?;
     }
     let mut declared = Vec::new();
     for (key, kind) in [("inputs", SignalKind::Input), ("outputs", UNWRITTEN)] {

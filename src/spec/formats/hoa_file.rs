@@ -66,6 +66,9 @@ impl File {
                     |_| parser.take_a(Class::Quoted, "the name of a proposition").map(|t| (t.content(), t.span()));
                 self.propositions = (0..count).map(name).collect::<Result<_>>()?;
             }
+            "spot-state-player" => {
+                return fail(&span, "this is an arena whose players take turns; give the automaton before it is split");
+            }
             // The format lets a reader skip only the headers in lower case.
             _ if name.starts_with(char::is_uppercase) => {
                 let known = ["States", "Start", "AP", "Alias", "Acceptance", "controllable-AP"];

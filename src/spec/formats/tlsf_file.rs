@@ -1,5 +1,6 @@
 //! The syntax of a TLSF file (Jacobs, Klein and Schirmer, "A High-Level LTL Synthesis Format: TLSF v1.1").
 
+use super::semantics_named;
 use crate::spec::error::{Error, Result, Span, fail};
 use crate::spec::expand::{Case, Definition};
 use crate::spec::syntax::dialect::TLSF;
@@ -94,7 +95,7 @@ fn ends_statement(parser: &Parser<'_>) -> bool {
 impl File {
     fn info(&mut self, parser: &mut Parser<'_>) -> Result<()> {
         let (field, span) = parser.closed_by(":", Parser::name)?;
-        let model = |name: &str, span: &Span| Semantics::named(name).map(Some).map_err(|error| error.at(span));
+        let model = |name: &str, span: &Span| semantics_named(name).map(Some).map_err(|error| error.at(span));
         match &*field {
             "TITLE" | "DESCRIPTION" => _ = parser.take_a(Class::Quoted, "a string")?,
             "TAGS" if parser.peek().text == "}" || parser.peek_past(1).text == ":" => {}

@@ -3,6 +3,7 @@
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::syntax_error;
 use crate::spec::error::{Error, Result, Span, fail};
 use crate::spec::source::Quoted;
 
@@ -10,16 +11,6 @@ pub fn parse(text: &str) -> Result<Spanned<DeValue<'_>>> {
     let table =
         DeTable::parse(text).map_err(|error| syntax_error(text, error.span().unwrap_or(0..0), error.message()))?;
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
-}
-
-/// An error of TOML or JSON. Word processors cause many of them, with a character that looks right.
-pub fn syntax_error(text: &str, span: Span, message: &str) -> Error {
-    let line = text.split('\n').nth(text.bytes().take(span.start).filter(|byte| *byte == b'\n').count());
-    let curly = line.is_some_and(|line| line.contains(['“', '”', '„', '‘', '’']));
-    let hint = if curly { "; this line has typographic quotation marks, where straight ones are needed" } else { "" };
-    let message =
-        if message.contains("recursion") { "this is past the limit on nested lists and tables" } else { message };
-    Error::new(format!("{message}{hint}")).at(&span)
 }
 
 #[derive(Clone, Copy)]

@@ -29,6 +29,7 @@ fn mistakes_in_games() {
         ("(a", "expected `)`"),
         ("v[n]", "index 4 is out of range: bus `v` has width 4"),
         ("v", "found a whole bus"),
+        ("&&[0 <= i < 2] i", "expected a formula, found an integer"),
         ("a[0]", "is no bus"),
         ("v[1 / 0]", "division by zero"),
         ("X[-1] a", "-1 steps"),
@@ -94,6 +95,7 @@ fn mistakes_in_bosy_and_hoa() {
         ("response.ehoa", "[1 & t] 2", "[1] 2 & 1", "alternating"),
         ("response.ehoa", "[1 & t]", "[2]", "proposition 2 is out of range"),
         ("response.ehoa", "States: 3", "States: 2", "state 2 is out of range"),
+        ("response.ehoa", "properties:", "spot-state-player: 0 1 0 properties:", "take turns"),
         ("response.ehoa", "0 0 2", "0 2", "one edge for each letter"),
         ("response.ehoa", "controllable-AP: 1", "", "controllable-AP"),
     ] {
@@ -114,6 +116,7 @@ fn each_limit_is_named() {
         (format!("inputs = {}", many("[")), "limit"),
         (game("X[60000] X[60000] a"), "steps of lookahead"),
         (game("&&[0 <= i < 9999] ||[0 <= j < 9999] a"), "expansion of nested ranges"),
+        (game("&&[0 <= i < 9999] G[0:9999] a"), "expansion of nested ranges"),
         (game("v[9223372036854775807 + 1]"), "limit of 64-bit"),
         ("inputs = ['a[1000000000]']".into(), "limit of 100000 signals"),
         ("[process.p]\nfor = '0 <= i < 1000000'".into(), "limit of 100000 processes"),
