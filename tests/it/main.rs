@@ -5,6 +5,7 @@ mod common;
 mod check;
 mod exports;
 mod limits;
+mod formats;
 mod profile;
 mod report;
 mod simulate;

@@ -40,4 +40,3 @@ fn syntax_error(text: &str, span: Span, message: &str) -> Error {
         if message.contains("recursion") { "this is past the limit on nested lists and tables" } else { message };
     Error::new(format!("{message}{hint}")).at(&span)
 }
-

@@ -5,7 +5,7 @@ use crate::collections::Map;
 use crate::spec::error::{Result, Span, fail};
 use crate::spec::limits;
 
-const PUNCTUATION: &str = "( ) [ ] { } , ; : . .. = | $ --BODY-- --END-- --ABORT--";
+const PUNCTUATION: &str = "( ) [ ] { } , ; : . .. = | \u{305} --BODY-- --END-- --ABORT--";
 const LONGEST_SYMBOL: usize = "--ABORT--".len();
 
 #[derive(Clone, Copy, PartialEq, Eq)]

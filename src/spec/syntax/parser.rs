@@ -131,8 +131,11 @@ impl Parser<'_> {
     }
 
     fn named(&mut self) -> Result<Kind> {
-        let name = self.take().content().into();
-        if self.accept("[") {
+        let (span, name) = (self.peek().span(), self.take().content().into());
+        // A bar over a name, as papers and Spot print it, is a combining character after it.
+        if self.accept("\u{305}") {
+            Ok(Kind::Apply(Not, vec![Expr { kind: Kind::Name(name), span }]))
+        } else if self.accept("[") {
             Ok(Kind::Index(name, self.bounds()?))
         } else if self.dialect.functions && self.accept("(") {
             Ok(Kind::Call(name, self.closed_by(")", |parser| parser.list(")"))?))

@@ -68,7 +68,8 @@ fn damaged_files_never_panic() {
 fn any_bytes_decode_to_plain_text_or_are_refused() {
     let mut rng = Rng::with_seed(5);
     for _ in 0..5000 {
-        let bytes: Vec<u8> = (0..rng.usize(..9)).filter_map(|_| rng.choice(*b"\0\r\na\xff\xfe\xef\xbb\xbf\xd8\xa0")).collect();
+        let bytes: Vec<u8> =
+            (0..rng.usize(..9)).filter_map(|_| rng.choice(*b"\0\r\na\xff\xfe\xef\xbb\xbf\xd8\xa0")).collect();
         match decode(&bytes) {
             Ok(text) => assert!(!text.contains(['\0', '\r', '\u{feff}']), "{bytes:?}"),
             Err(_) => assert!(bytes.contains(&0), "{bytes:?}"),

@@ -18,6 +18,7 @@ fn formulas_group_and_expand_as_documented() {
         ("&&[0 <= i < 2] v[i] || ^[2 <= i < n] v[i] || ||[0 < i < 1] a", "(v_0 && v_1) || (v_2 ^ v_3)"),
         ("v[-1 % n] && v[(0 - 3) / 2 + 2] && v[2 * 5 / 4] && v_1", "v_3 && v_0 && v_2 && v_1"),
         ("&&[1 <= a < 2] (a U v[a])", "a U v_1"),
+        ("a\u{305}∨x\u{305}", "!a || !x"),
         ("□(¬a ∧ b → ◇x ∨ ○a) ↔ ⊤", "G ((!a && b) -> (F x || X a))"),
     ] {
         assert_eq!(shown(parse_toml(&game(written), &[])), meant);
