@@ -4,8 +4,8 @@ mod common;
 
 mod check;
 mod exports;
-mod limits;
 mod formats;
+mod limits;
 mod profile;
 mod report;
 mod simulate;
