@@ -7,6 +7,7 @@ use super::{Outcome, Summary};
 use crate::export::architecture::links;
 use crate::export::machine::{Machine, Size};
 use crate::export::ports::shortened;
+use crate::ltl::Signal;
 use crate::simulation::Trace;
 use crate::spec::Spec;
 use crate::{run, verify};
@@ -64,10 +65,15 @@ pub fn page(title: &str, spec: &Spec, outcome: &Outcome, summary: &Summary) -> S
 }
 
 fn witnesses(spec: &Spec, outcome: &Outcome) -> String {
-    let figure = |(lasso, number)| {
-        element("h3", &format!("Trace {number}")) + &waveform(spec, Trace::of_lasso(lasso, spec.inputs()))
-    };
-    outcome.traces().iter().zip(1..).map(figure).collect()
+    let (traces, mut signals) = (outcome.traces(), spec.inputs());
+    let is_crowded = signals.len() > MOST_ROWS && !traces.is_empty();
+    let is_ever_true = |signal| traces.iter().any(|it| (0..it.letters.len()).any(|step| it.value(step, signal)));
+    signals.retain(|signal| !is_crowded || is_ever_true(*signal));
+    let figures = traces.iter().zip(1..).map(|(lasso, number)| {
+        let picture = waveform(spec, Trace::of_lasso(lasso, signals.clone()));
+        format!("<figure>{}{picture}</figure>\n", element("h3", &format!("Trace {number}")))
+    });
+    figures.chain(is_crowded.then(|| element("small", "Inputs that are always 0 are left out."))).collect()
 }
 
 fn architecture(spec: &Spec, outcome: &Outcome) -> String {
@@ -86,15 +92,20 @@ fn protocol(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
     sentences + &table(["Wire", "Carries", "When", "Longest wait"], slots)
 }
 
-/// Random inputs if some meet the assumptions, and otherwise inputs made to meet them.
+/// Of some random runs that meet the assumptions, one in which most outputs move; failing that, a run made from them.
 fn example(spec: &Spec, outcome: &Outcome) -> String {
     let Some(system) = &outcome.netlist.system else { return String::new() };
     let run = |inputs: Trace| inputs.through(spec, &system.circuit, EXAMPLE_STEPS);
     let assumption = spec.assumption();
     let is_assumed = |trace: &Trace| trace.lasso().satisfies(&assumption);
-    let mut random = (0..32).map(|seed| run(Trace::random(spec, EXAMPLE_STEPS, seed, 0.3)));
+    let moving = |trace: &Trace| {
+        let moves = |signal: &Signal| trace.row(*signal).windows(2).any(|pair| pair[0] != pair[1]);
+        spec.outputs().into_iter().filter(moves).count()
+    };
+    let densities = [0.95, 0.6, 0.3, 0.1].into_iter().flat_map(|density| (0..8).map(move |seed| (seed, density)));
+    let random = densities.map(|(seed, density)| run(Trace::random(spec, EXAMPLE_STEPS, seed, density)));
     let made = || run::with_fuel(EXAMPLE_FUEL, || verify::satisfiable(&assumption)).flatten();
-    let (trace, caption) = match random.find(is_assumed).ok_or_else(made) {
+    let (trace, caption) = match random.filter(is_assumed).max_by_key(moving).ok_or_else(made) {
         Ok(trace) => (trace, "The inputs are random."),
         Err(Some(lasso)) => (run(Trace::of_lasso(&lasso, spec.inputs())), "The inputs are made from the assumptions."),
         Err(None) => (run(Trace::random(spec, EXAMPLE_STEPS, 0, 0.3)), "The inputs may break the assumptions."),
@@ -105,7 +116,7 @@ fn example(spec: &Spec, outcome: &Outcome) -> String {
 fn waveform(spec: &Spec, mut trace: Trace) -> String {
     // A long bus must not crowd out the signals after it.
     let total = trace.signals.len();
-    let index = |signal: &crate::ltl::Signal| spec.signals[signal.index()].bus.as_ref().map_or(0, |(_, index)| *index);
+    let index = |signal: &Signal| spec.signals[signal.index()].bus.as_ref().map_or(0, |(_, index)| *index);
     trace.signals.retain(|signal| total <= MOST_ROWS || index(signal) < 4);
     trace.signals.truncate(MOST_ROWS);
     let shown = (trace.signals.len() < total).then(|| format!("{} of {total} signals.", trace.signals.len()));

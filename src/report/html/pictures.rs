@@ -163,7 +163,9 @@ pub fn machine(states: &[String], edges: &[(usize, usize, String)]) -> String {
             let (ahead, length) = ((b.1 - a.1).atan2(b.0 - a.0), (b.1 - a.1).hypot(b.0 - a.0));
             let (start, end) = (border(from, ahead - 0.25), border(to, ahead + PI + 0.25));
             canvas.arrow('Q', &[start, moved(a, ahead - 0.25, length / 2.0), end], "");
-            (moved(a, ahead - 0.17, length * 0.42), ahead - PI / 2.0, 0.0)
+            // Edges that cross do so near their middles, so there a label would belong to both.
+            let along = if states.len() > 3 { 0.33 } else { 0.5 };
+            (moved(moved(a, ahead, length * along), ahead - PI / 2.0, length * 0.06), ahead - PI / 2.0, 6.0)
         };
         let size = (widest(lines.iter().copied()) / 2.0, lines.len() as f64 * LINE / 2.0);
         let (x, y) = moved(apex, outwards, gap + to_border(size, outwards));
