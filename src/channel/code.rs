@@ -1,11 +1,13 @@
 //! Codes for a wire that its writer's own guarantees constrain. Each is a further guarantee for the writer's game.
 
+use crate::collections::distinct;
 use crate::ltl::{Formula, Signal};
 
+const SHORT_BLOCK: u32 = 3;
 /// Longer blocks than this are not tried.
 const LONGEST_BLOCK: u32 = 12;
 /// How many steps the writer may take to get ready, if it cannot start at once.
-const WARM_UP: u32 = 16;
+const WARM_UP: u32 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
@@ -32,15 +34,26 @@ impl Code {
         Code::Blocks { start: 0, period: 1, lead: hop }
     }
 
-    /// The codes to try, fastest first.
-    pub fn candidates(hop: u32) -> Vec<Code> {
-        let blocks =
-            (1..=LONGEST_BLOCK).flat_map(|period| {
-                [(0, hop), (0, period), (1, hop), (0, period + 1), (WARM_UP, period)]
-                    .map(|(start, lead)| Code::Blocks { start, period, lead })
-            });
-        let one_sided = [true, false].into_iter().flat_map(|level| [Code::Level { level }, Code::Pulse { level }]);
-        crate::collections::distinct(blocks.chain(one_sided))
+    /// The codes to try, the cheapest to find first. Blocks need a writer that can keep [`Code::toggles`].
+    pub fn candidates(hop: u32, toggles: bool) -> Vec<Code> {
+        let blocks = |periods: std::ops::RangeInclusive<u32>| {
+            let shapes = move |period| {
+                [(0, hop), (0, period), (0, period + 1), (WARM_UP, period)].map(|(start, lead)| Code::Blocks {
+                    start,
+                    period,
+                    lead,
+                })
+            };
+            periods.filter(move |_| toggles).flat_map(shapes)
+        };
+        let levels = [true, false].map(|level| Code::Level { level });
+        let pulses = [true, false].map(|level| Code::Pulse { level });
+        distinct(blocks(1..=SHORT_BLOCK).chain(levels).chain(blocks(SHORT_BLOCK + 1..=LONGEST_BLOCK)).chain(pulses))
+    }
+
+    /// The wire changes again and again.
+    pub fn toggles(wire: Signal) -> Formula {
+        Formula::all([true, false].map(|low| Formula::atom(wire).negated_if(low).eventually().always()))
     }
 
     /// What the writer must guarantee, so that the decoder keeps the readers' contracts.

@@ -12,5 +12,5 @@ mod receiver;
 pub use code::{Code, Ports};
 pub use contract::{Clock, Contract, Need};
 pub use fact::Fact;
-pub use network::{Blocked, Carried, Link, Network, Route, Topology};
+pub use network::{Blocked, Carried, Link, Network, Topology};
 pub use receiver::{Effort, Plan, Task};

@@ -4,6 +4,7 @@ mod common;
 
 mod check;
 mod exports;
+mod flow;
 mod formats;
 mod limits;
 mod profile;

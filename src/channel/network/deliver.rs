@@ -1,62 +1,46 @@
 //! Delivery. A process gets a fact by computing it, by hearing it from a neighbour who gets it in turn, or by
 //! combining parts that it gets.
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::booking::{Blocked, Bookings, Constrained, Parcel, STREAMED};
 use super::factor::{Combination, Factors};
-use super::wire::{Carried, Reader, Slot, Wire};
-use super::{Link, Topology};
+use super::wire::{Carried, Slot};
+use super::{Route, Topology};
 use crate::channel::receiver::{self, Plan};
-use crate::channel::{Clock, Code, Contract, Fact, Ports};
+use crate::channel::{Clock, Contract, Fact};
 use crate::circuit::{Circuit, Lit};
-use crate::collections::{Map, Set};
+use crate::collections::Map;
 use crate::flow::classes::{Role, View};
 use crate::ltl::Signal;
-
-/// Why a fact cannot be delivered.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Blocked {
-    NoRoom,
-    /// Another code for this constrained wire might do.
-    WrongCode(Signal),
-    /// This constrained wire has no code yet.
-    NoCode(Signal),
-}
 
 /// A copy in some process's circuit. If it is timed, it has the fact's value this many steps after the tick.
 type Arrival = (Lit, u32);
 
-/// A fact under a contract. If that is timed, its latency is left at 0, and a deadline goes with it.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Parcel(Fact, Contract);
-
 pub struct Network<'a> {
     topology: &'a Topology<'a>,
-    /// The wires that their writers' strategies drive, with their codes where some have been found.
-    constrained: &'a Map<Signal, Option<(Code, Ports)>>,
+    bookings: Bookings<'a>,
     /// One for each process. Its outputs may define further signals that it reads itself.
-    pub circuits: Vec<Circuit>,
-    wires: BTreeMap<Signal, Wire>,
-    /// Where a parcel is on a wire: its step if it is timed, else its turn.
-    placed: Map<(Signal, Parcel), u32>,
+    circuits: Vec<Circuit>,
     arrived: Map<(usize, Parcel), Arrival>,
     /// The longest deadline that has been missed. An attempt that is under way counts, which keeps routes acyclic.
     missed: Map<(usize, Parcel), (u32, Blocked)>,
     relays: Map<(Fact, View), Option<Rc<Plan>>>,
-    unused_signal: u32,
 }
 
 impl<'a> Network<'a> {
     /// It numbers signals of its own from `unused_signal` on.
-    pub fn new(
-        topology: &'a Topology,
-        constrained: &'a Map<Signal, Option<(Code, Ports)>>,
-        unused_signal: u32,
-    ) -> Network<'a> {
+    pub fn new(topology: &'a Topology, constrained: &'a Constrained, unused_signal: u32) -> Network<'a> {
         let circuits = vec![Circuit::default(); topology.spec.processes.len()];
-        let (wires, placed, arrived, missed, relays) = Default::default();
-        Network { topology, constrained, circuits, wires, placed, arrived, missed, relays, unused_signal }
+        let (arrived, missed, relays) = Default::default();
+        Network {
+            topology,
+            bookings: Bookings::new(topology, constrained, unused_signal),
+            circuits,
+            arrived,
+            missed,
+            relays,
+        }
     }
 
     /// A copy of `fact` in the circuit of process `to` that keeps `contract`. With `via`, it comes whole from there.
@@ -68,10 +52,21 @@ impl<'a> Network<'a> {
             _ => (Parcel(fact.clone(), contract), u32::MAX),
         };
         let (copy, step) = match via {
-            Some(from) => self.hear(from, to, &parcel, deadline)?,
+            Some(from) if contract.is_timed() => self.hear(from, to, &parcel, deadline)?,
+            Some(from) => self.spread(from, to, &parcel)?,
             None => self.obtain(to, &parcel, deadline)?,
         };
         Ok(if contract.is_timed() { self.circuits[to].delayed(copy, (deadline - step) as usize) } else { copy })
+    }
+
+    /// Passes on what some process has already, so that it is put together only once.
+    fn spread(&mut self, from: usize, to: usize, parcel: &Parcel) -> Result<Arrival, Blocked> {
+        let has_it = |process: usize| self.arrived.contains_key(&(process, parcel.clone()));
+        for hop in self.topology.way_from(has_it, to).unwrap_or(vec![from, to]).windows(2) {
+            let arrival = self.hear(hop[0], hop[1], parcel, u32::MAX)?;
+            self.arrived.insert((hop[1], parcel.clone()), arrival);
+        }
+        Ok(self.arrived[&(to, parcel.clone())])
     }
 
     fn obtain(&mut self, to: usize, parcel: &Parcel, deadline: u32) -> Result<Arrival, Blocked> {
@@ -125,7 +120,7 @@ impl<'a> Network<'a> {
             let result = match way {
                 Some((_, from)) => self.hear(*from, to, parcel, deadline),
                 None => {
-                    let role = |route: &super::Route| {
+                    let role = |route: &Route| {
                         if route.hops == 0 { Role::Visible } else { Role::Hidden { source: route.via, distance: 0 } }
                     };
                     self.combine(to, parcel, deadline, View(routes.iter().map(role).collect()).canonical().0)
@@ -155,11 +150,11 @@ impl<'a> Network<'a> {
             return Ok((self.circuits[to].any(notices), 0));
         }
         // When nothing less will do, the parts are streamed, and the fact is known at every step with a fixed delay.
-        let stream = Contract::Timed { clock: Clock::STREAM, offset: 0, latency: 0 };
+
         let streamed = factors.has_memory() || matches!(contract, Contract::Rising | Contract::Notice);
         let offset = if let (true, Contract::Timed { offset, .. }) = (streamed, contract) { *offset } else { 0 };
         let (Combination { parts, circuit: combination }, each) =
-            (factors.combination(), if streamed { stream } else { *contract });
+            (factors.combination(), if streamed { STREAMED } else { *contract });
         let part_deadline = deadline.checked_sub(offset).ok_or(Blocked::NoRoom)?;
         let arrivals = parts
             .into_iter()
@@ -195,94 +190,43 @@ impl<'a> Network<'a> {
     }
 
     fn hear(&mut self, from: usize, to: usize, parcel: &Parcel, deadline: u32) -> Result<Arrival, Blocked> {
-        let (links, timed) = (self.topology.links(from, to), parcel.1.is_timed());
-        let in_time = |link: &Link| {
-            Some((*link, *self.placed.get(&(link.wire, parcel.clone())).filter(|place| !timed || **place <= deadline)?))
+        let (Parcel(fact, contract), links) = (parcel, self.topology.links(from, to));
+        let (copy, step) = match self.bookings.find(links, parcel, deadline) {
+            Some(place) => (self.bookings.listen(place, *contract), place.1),
+            None => {
+                let (value, ready) = self.prepare(from, parcel, deadline)?;
+                let slot = || Slot { fact: fact.clone(), contract: *contract, value, ready, readers: Vec::new() };
+                match self.bookings.book(links, slot(), deadline) {
+                    Ok(place) => (self.bookings.listen(place, *contract), place.1),
+                    Err(blocked) => {
+                        self.bookings.overlay(links, &slot(), deadline, &mut self.circuits[from]).ok_or(blocked)?
+                    }
+                }
+            }
         };
-        let (link, place) =
-            links.iter().find_map(in_time).map_or_else(|| self.send(from, links, parcel, deadline), Ok)?;
-        let wire = self.wires.get_mut(&link.wire).ok_or(Blocked::NoRoom)?;
-        let slot = if timed { wire.timed.get_mut(&place) } else { wire.turns.get_mut(place as usize) }
-            .ok_or(Blocked::NoRoom)?;
-        let copy = (!timed).then_some(Signal(self.unused_signal));
-        self.unused_signal += 1;
-        slot.readers.push(Reader { process: to, heard: link.heard, copy });
-        Ok((self.circuits[to].input(copy.unwrap_or(link.heard)), if timed { place } else { 0 }))
+        Ok((self.circuits[to].input(copy), if contract.is_timed() { step } else { 0 }))
     }
 
-    /// Books the earliest slot on any of the links, or a turn on the one with the fewest.
-    fn send(&mut self, from: usize, links: &[Link], parcel: &Parcel, deadline: u32) -> Result<(Link, u32), Blocked> {
-        let (Parcel(fact, contract), hop) = (parcel, self.topology.hop());
-        if let Contract::Timed { clock: Clock::Guard { signal, .. }, .. } = contract
-            && !self.topology.knows(from, *signal)
-        {
-            return Err(Blocked::NoRoom);
+    /// Gets the parcel to a process in time for it to send it on.
+    fn prepare(&mut self, sender: usize, parcel: &Parcel, deadline: u32) -> Result<Arrival, Blocked> {
+        let knows = |signal: &Signal| self.topology.knows(sender, *signal);
+        match parcel.1 {
+            Contract::Timed { clock: Clock::Guard { signal, .. }, .. } if !knows(&signal) => Err(Blocked::NoRoom),
+            Contract::Timed { .. } => {
+                self.obtain(sender, parcel, deadline.checked_sub(self.topology.hop()).ok_or(Blocked::NoRoom)?)
+            }
+            // A copy of a flag may be a single pulse, which could miss its turn.
+            Contract::Rising if !parcel.0.signals().iter().all(knows) => {
+                let (copy, _) = self.obtain(sender, parcel, deadline)?;
+                Ok((self.circuits[sender].so_far(copy), 0))
+            }
+            _ => self.obtain(sender, parcel, deadline),
         }
-        let earlier = if contract.is_timed() { deadline.checked_sub(hop).ok_or(Blocked::NoRoom)? } else { deadline };
-        let (mut value, ready) = self.obtain(from, parcel, earlier)?;
-        if *contract == Contract::Rising && !fact.signals().iter().all(|signal| self.topology.knows(from, *signal)) {
-            value = self.circuits[from].so_far(value);
-        }
-        let (mut best, mut blocked): (Option<(Link, u32)>, _) = (None, Blocked::NoRoom);
-        for link in links {
-            let code = match self.constrained.get(&link.wire) {
-                Some(None) => {
-                    blocked = blocked.max(Blocked::NoCode(link.wire));
-                    continue;
-                }
-                Some(Some((code, _))) => {
-                    blocked = blocked.max(Blocked::WrongCode(link.wire));
-                    *code
-                }
-                None if link.lossy => Code::Level { level: true },
-                None => Code::plain(hop),
-            };
-            let wire = self.wires.entry(link.wire).or_insert_with(|| Wire::new(from, code));
-            let place = match contract {
-                Contract::Timed { clock, .. } => wire.free_slot(*clock, ready, deadline),
-                _ => wire.has_turn_for(*contract).then_some(wire.turns.len() as u32),
-            };
-            best = best.into_iter().chain(place.map(|place| (*link, place))).min_by_key(|(_, place)| *place);
-        }
-        let (link, place) = best.ok_or(blocked)?;
-        let (wire, slot) = (
-            self.wires.get_mut(&link.wire).ok_or(blocked)?,
-            Slot { fact: fact.clone(), contract: *contract, value, ready, readers: Vec::new() },
-        );
-        match contract {
-            Contract::Timed { clock, .. } => wire.book(*clock, place, slot),
-            _ => wire.turns.push(slot),
-        }
-        self.placed.insert((link.wire, parcel.clone()), place);
-        Ok((link, place))
     }
 
-    /// Adds the encoders and decoders. Returns the processes' circuits, and what each wire in use carries.
+    /// The processes' circuits with all encoders and decoders, and what each wire in use carries.
     pub fn finish(mut self) -> (Vec<Circuit>, Vec<(Signal, Vec<Carried>)>) {
-        let coded: Set<Signal> = self.constrained.iter().filter_map(|(wire, code)| code.map(|_| *wire)).collect();
-        for (wire, (code, _)) in coded.iter().filter_map(|wire| Some((*wire, self.constrained[wire]?))) {
-            self.wires.entry(wire).or_insert_with(|| Wire::new(self.topology.spec.writer(wire).unwrap_or(0), code));
-        }
-        for (signal, wire) in &self.wires {
-            let circuit = &mut self.circuits[wire.writer];
-            let (data, beat) = wire.encode(circuit);
-            match self.constrained.get(signal) {
-                Some(Some((_, ports))) => circuit.outputs.extend([(ports.data, data), (ports.beat, beat)]),
-                _ => {
-                    let lag = if let Code::Blocks { lead, .. } = wire.code { lead } else { 1 };
-                    let driven = circuit.delayed(data, lag as usize);
-                    circuit.outputs.push((*signal, driven));
-                }
-            }
-            for (index, slot) in wire.turns.iter().enumerate() {
-                for reader in &slot.readers {
-                    let circuit = &mut self.circuits[reader.process];
-                    let decoded = wire.decode(circuit, index, reader.heard);
-                    circuit.outputs.extend(reader.copy.map(|copy| (copy, decoded)));
-                }
-            }
-        }
-        let timetables = self.wires.iter().map(|(signal, wire)| (*signal, wire.timetable()));
-        (self.circuits, timetables.filter(|(_, carried)| !carried.is_empty()).collect())
+        let timetables = self.bookings.finish(&mut self.circuits);
+        (self.circuits, timetables)
     }
 }

@@ -31,7 +31,7 @@ pub struct Route {
 pub struct Topology<'a> {
     pub spec: &'a Spec,
     links: Map<(usize, usize), Vec<Link>>,
-    readers: Map<Signal, usize>,
+
     /// For each process, those that it hears. The better informed come first, to keep related signals on one route.
     upstream: Vec<Vec<usize>>,
     routes: Vec<OnceLock<Vec<Option<Route>>>>,
@@ -39,18 +39,18 @@ pub struct Topology<'a> {
 
 impl<'a> Topology<'a> {
     pub fn new(spec: &'a Spec, all: impl IntoIterator<Item = Link>) -> Topology<'a> {
-        let (mut links, mut readers) = (Map::<_, Vec<Link>>::default(), Map::default());
+        let mut links: Map<_, Vec<Link>> = Map::default();
         let mut upstream = vec![Vec::new(); spec.processes.len()];
         for link in all {
             links.entry((link.from, link.to)).or_default().push(link);
-            *readers.entry(link.wire).or_default() += 1;
+
             upstream[link.to].push(link.from);
         }
         for neighbours in &mut upstream {
             *neighbours = distinct(std::mem::take(neighbours));
             neighbours.sort_by_key(|neighbour| Reverse(spec.processes[*neighbour].reads.len()));
         }
-        Topology { spec, links, readers, upstream, routes: vec![OnceLock::new(); spec.processes.len()] }
+        Topology { spec, links, upstream, routes: vec![OnceLock::new(); spec.processes.len()] }
     }
 
     /// The steps from a process's input to its output.
@@ -60,11 +60,6 @@ impl<'a> Topology<'a> {
 
     pub fn links(&self, from: usize, to: usize) -> &[Link] {
         self.links.get(&(from, to)).map_or(&[], Vec::as_slice)
-    }
-
-    /// The most processes that hear one of the wires between these two.
-    pub fn audience(&self, from: usize, to: usize) -> usize {
-        self.links(from, to).iter().map(|link| self.readers[&link.wire]).max().unwrap_or(0)
     }
 
     pub fn upstream(&self, process: usize) -> &[usize] {
@@ -77,6 +72,18 @@ impl<'a> Topology<'a> {
 
     pub fn knows(&self, process: usize, signal: Signal) -> bool {
         self.route(process, signal).is_some_and(|route| route.hops == 0)
+    }
+
+    /// A shortest way to `target` from a process that is `wanted`, with both ends.
+    pub fn way_from(&self, wanted: impl Fn(usize) -> bool, target: usize) -> Option<Vec<usize>> {
+        let (mut onward, mut queue) = (Map::from_iter([(target, None)]), VecDeque::from([target]));
+        while let Some(process) = queue.pop_front() {
+            if wanted(process) {
+                return Some(std::iter::successors(Some(process), |process| onward[process]).collect());
+            }
+            queue.extend(self.upstream[process].iter().filter(|from| onward.try_insert(**from, Some(process)).is_ok()));
+        }
+        None
     }
 
     fn routes_to(&self, target: usize) -> Vec<Option<Route>> {

@@ -33,17 +33,19 @@ pub struct Slot {
 pub struct Reader {
     pub process: usize,
     pub heard: Signal,
-    /// Stands for the copy until the timetable is complete. Timed facts are read straight off the wire.
-    pub copy: Option<Signal>,
+    /// Stands for the copy until the timetable is complete, unless that is read straight off the wire.
+    pub copy: Signal,
+    /// A stream that the reader knows, and takes out of what it hears.
+    pub cancels: Option<Fact>,
 }
 
 pub struct Wire {
     pub writer: usize,
-    pub code: Code,
+    code: Code,
     clock: Option<Clock>,
     /// By the steps from the tick until the fact is on the wire.
     pub timed: BTreeMap<u32, Slot>,
-    pub turns: Vec<Slot>,
+    turns: Vec<Slot>,
 }
 
 /// The writer takes a bit at `first` and every `period` steps on, and has it on the wire `lead` steps later.
@@ -59,8 +61,15 @@ impl Wire {
         Wire { writer, code, clock: None, timed: BTreeMap::new(), turns: Vec::new() }
     }
 
-    /// The earliest free slot for a fact that the writer has at `ready`.
-    pub fn free_slot(&self, clock: Clock, ready: u32, deadline: u32) -> Option<u32> {
+    /// The earliest step, or the next turn, at which `slot` could go.
+    pub fn room_for(&self, slot: &Slot, deadline: u32) -> Option<u32> {
+        match slot.contract {
+            Contract::Timed { clock, .. } => self.free_step(clock, slot.ready, deadline),
+            contract => self.has_turn_for(contract).then_some(self.turns.len() as u32),
+        }
+    }
+
+    fn free_step(&self, clock: Clock, ready: u32, deadline: u32) -> Option<u32> {
         let Code::Blocks { start, period, lead } = self.code else { return None };
         let room = match clock {
             Clock::Once => true,
@@ -79,12 +88,23 @@ impl Wire {
             .find(|slot| !self.timed.contains_key(slot) && !ends().any(|end| apart(end, *slot)))
     }
 
-    pub fn book(&mut self, clock: Clock, step: u32, slot: Slot) {
+    pub fn book(&mut self, place: u32, slot: Slot) {
+        let Contract::Timed { clock, .. } = slot.contract else { return self.turns.push(slot) };
         self.clock = Some(clock);
-        self.timed.insert(step, slot);
+        self.timed.insert(place, slot);
     }
 
-    pub fn has_turn_for(&self, contract: Contract) -> bool {
+    pub fn slot(&mut self, place: u32, contract: Contract) -> &mut Slot {
+        let slot = if contract.is_timed() { self.timed.get_mut(&place) } else { self.turns.get_mut(place as usize) };
+        slot.expect("the place was booked")
+    }
+
+    /// The steps from the writer's taking a bit until it is on the wire.
+    pub fn lead(&self) -> u32 {
+        self.rhythm().lead
+    }
+
+    fn has_turn_for(&self, contract: Contract) -> bool {
         match (self.code, self.clock) {
             (Code::Level { .. }, _) => contract == Contract::Rising && self.turns.is_empty(),
             (Code::Pulse { .. }, _) => contract == Contract::Rising && self.turns.len() < PULSE_FLAGS,
@@ -150,8 +170,27 @@ impl Wire {
         (circuit.any(offers), Clock::Every(period).after(circuit, start))
     }
 
+    /// Defines the readers' copies in their circuits.
+    pub fn add_decoders(&self, circuits: &mut [Circuit]) {
+        for (step, slot) in &self.timed {
+            for reader in slot.readers.iter().filter(|reader| reader.copy != reader.heard) {
+                let circuit = &mut circuits[reader.process];
+                let known = reader.cancels.as_ref().map_or(Lit::FALSE, |fact| fact.computed_in(circuit));
+                let (line, known) = (circuit.input(reader.heard), circuit.delayed(known, *step as usize));
+                let copy = circuit.xor(line, known);
+                circuit.outputs.push((reader.copy, copy));
+            }
+        }
+        for (index, slot) in self.turns.iter().enumerate() {
+            for reader in &slot.readers {
+                let copy = self.decode(&mut circuits[reader.process], index, reader.heard);
+                circuits[reader.process].outputs.push((reader.copy, copy));
+            }
+        }
+    }
+
     /// The copy of the fact that has turn `index`.
-    pub fn decode(&self, circuit: &mut Circuit, index: usize, heard: Signal) -> Lit {
+    fn decode(&self, circuit: &mut Circuit, index: usize, heard: Signal) -> Lit {
         let line = circuit.input(heard);
         match self.code {
             Code::Blocks { lead, .. } => {

@@ -27,26 +27,38 @@ pub fn plan_with_deadline(goal: &Formula, view: &View, semantics: Semantics) -> 
 
 fn restated_plan(goal: &Formula, view: &View, semantics: Semantics, within: Option<u32>) -> Option<Plan> {
     let goal = goal.replace_leaves(Formula::next).negation_normal_form();
-    let (sights, private, copies) = (view.sights_of(&goal), goal.private_subformulas(), Copies::new(view));
-    let mut notices = Notices {
-        view,
-        within,
-        sights,
-        private,
-        copies,
-        promises: Vec::new(),
-        proved: Map::default(),
-        done: Map::default(),
-    };
-    let restated = run::phase("classes", || notices.restate(&goal, false))?;
-    notices.copies.plan(&Formula::all(notices.promises).implies(&restated), semantics, Vec::new())
+    let (sights, private) = (view.sights_of(&goal), goal.private_subformulas());
+    for apart in [false, true] {
+        let (copies, (promises, proved, done)) = (Copies::new(view), Default::default());
+        let mut notices = Notices {
+            view,
+            within,
+            sights: &sights,
+            private: &private,
+            apart,
+            has_choice: false,
+            copies,
+            promises,
+            proved,
+            done,
+        };
+        let restated = run::phase("classes", || notices.restate(&goal, false))?;
+        let plan = notices.copies.plan(&Formula::all(notices.promises).implies(&restated), semantics, Vec::new());
+        if plan.is_some() || !notices.has_choice {
+            return plan;
+        }
+    }
+    None
 }
 
 struct Notices<'a> {
     view: &'a View,
     within: Option<u32>,
-    sights: Map<Formula, Sight>,
-    private: Set<Formula>,
+    sights: &'a Map<Formula, Sight>,
+    private: &'a Set<Formula>,
+    /// Whether the event `a || b` is told by the notices of `a` and of `b`. That takes more slots, but ties it to them.
+    apart: bool,
+    has_choice: bool,
     copies: Copies<'a>,
     /// What the contracts say of the copies alone.
     promises: Vec<Formula>,
@@ -154,6 +166,12 @@ impl Notices<'_> {
     }
 
     fn notice(&mut self, event: &Formula) -> Formula {
+        if let Op::Or(options) = event.negation_normal_form().op() {
+            self.has_choice = true;
+            if self.apart {
+                return Formula::any(options.iter().map(|option| self.notice(option)).collect::<Vec<_>>());
+            }
+        }
         let fact = Fact::built(Some(event.clone()), |circuit| past_value(circuit, event));
         self.copies.of(fact, Contract::Notice)
     }

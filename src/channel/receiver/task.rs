@@ -3,7 +3,7 @@
 use super::plan::{Copies, Plan};
 use super::{cut, events, flags, timed};
 use crate::collections::distinct;
-use crate::flow::classes::{Grouping, View};
+use crate::flow::classes::{Grouping, Sight, View};
 use crate::ltl::Formula;
 use crate::run;
 use crate::spec::Semantics;
@@ -27,7 +27,7 @@ pub enum Effort {
     Plain,
     /// The fewest bits that any method finds.
     Thrifty,
-    /// Notices that may wait for a slot, as long as the deadline allows.
+    /// Flags, or notices that may wait for a slot as long as the deadline allows.
     Patient,
 }
 
@@ -45,13 +45,19 @@ impl Task {
         if !view.sight_of(goal).is_hidden() {
             return Copies::new(view).plan(goal, *semantics, Vec::new());
         }
-        if goal.horizon().is_none() {
-            let by_flags = run::with_fuel(16 * FUEL, || flags::plan(goal, view, *semantics)).flatten();
-            if let Some(plan) = by_flags.or_else(|| events::plan(goal, view, *semantics)) {
-                return Some(plan);
-            }
+        let untimed = |fuel: u64| {
+            let by_flags = || run::with_fuel(fuel, || flags::plan(goal, view, *semantics)).flatten();
+            goal.horizon().is_none().then(|| by_flags().or_else(|| events::plan(goal, view, *semantics)))?
+        };
+        let by_step = || {
+            [Grouping::ByStep, Grouping::Raw]
+                .into_iter()
+                .find_map(|grouping| timed::plan(goal, &[], view, *semantics, grouping))
+        };
+        let plain = if self.keeps_time(goal) { by_step()? } else { untimed(16 * FUEL).or_else(by_step)? };
+        if !plain.is_timed() {
+            return Some(plain);
         }
-        let plain = timed::plan(goal, &[], view, *semantics, Grouping::ByStep)?;
         let thrifty =
             |grouping| run::with_fuel(FUEL, || timed::plan(goal, &self.assumptions, view, *semantics, grouping));
         let others = match effort {
@@ -60,8 +66,18 @@ impl Task {
                 let by_cut = run::with_fuel(FUEL, || cut::plan(goal, view, *semantics));
                 vec![thrifty(Grouping::ByStep), thrifty(Grouping::Dense), thrifty(Grouping::Merged), by_cut]
             }
-            Effort::Patient => vec![run::with_fuel(FUEL, || events::plan_with_deadline(goal, view, *semantics))],
+            Effort::Patient => vec![
+                Some(untimed(FUEL / 8)),
+                run::with_fuel(FUEL, || events::plan_with_deadline(goal, view, *semantics)),
+            ],
         };
         [plain].into_iter().chain(others.into_iter().flatten().flatten()).min_by_key(Plan::load)
+    }
+
+    /// Whether an invariant ties hidden signals to the receiver's at a fixed distance, which flags seldom help with.
+    fn keeps_time(&self, goal: &Formula) -> bool {
+        let sights = self.view.sights_of(goal);
+        let mut invariants = goal.subformulas().into_iter().filter_map(Formula::as_always);
+        invariants.any(|body| sights[body] == Sight::Mixed && body.horizon().is_some_and(|steps| steps > 0))
     }
 }

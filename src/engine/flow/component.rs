@@ -1,5 +1,7 @@
 //! Component specifications: duties that share no output with the others, as tasks over canonical signals.
 
+use std::collections::BTreeSet;
+
 use super::duties::Duty;
 use crate::channel::{Task, Topology};
 use crate::collections::{Map, connected, distinct};
@@ -9,13 +11,13 @@ use crate::spec::Spec;
 
 /// Stands for the source of a signal that nothing connects to the process.
 const NOWHERE: usize = usize::MAX;
-/// From this many readers on, a wire should carry what all of them can use.
+/// From this many processes on, those that care about the same inputs should learn the same facts.
 const CROWD: usize = 3;
 
 /// When a process leaves its own inputs to the neighbour that tells it the rest.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pooling {
-    /// If many listen to that neighbour: they then all need the same facts.
+    /// If many processes care about the same inputs: they then all need the same facts.
     InCrowds,
     Never,
     /// For conditions on both sides' signals that the neighbour alone can observe in time.
@@ -28,6 +30,8 @@ pub struct Component {
     pub team: Vec<usize>,
     pub outputs: Vec<Signal>,
     pub guarantee: Formula,
+    /// Whether a crowd of processes has components over the same inputs.
+    pub is_common: bool,
 }
 
 /// How a task's signals and sources map to the game's.
@@ -46,19 +50,33 @@ pub fn components(spec: &Spec, duties: &[Duty]) -> Vec<Component> {
         };
         duty.formula.signals().into_iter().filter(is_own).collect()
     };
-    let single =
-        |duty: &Duty| Component { team: duty.team.clone(), outputs: outputs(duty), guarantee: duty.formula.clone() };
+    let single = |duty: &Duty| Component {
+        team: duty.team.clone(),
+        outputs: outputs(duty),
+        guarantee: duty.formula.clone(),
+        is_common: false,
+    };
     let singles: Vec<Component> = duties.iter().map(single).collect();
     let groups = connected(singles.iter().map(|single| &single.outputs));
-    groups
-        .iter()
-        .map(|group| Component::union(&group.iter().map(|index| &singles[*index]).collect::<Vec<_>>()))
-        .collect()
+    let mut components: Vec<Component> =
+        groups.iter().map(|group| Component::union(group.iter().map(|index| &singles[*index]))).collect();
+    let mut alike: Map<BTreeSet<Signal>, Vec<usize>> = Map::default();
+    for (index, component) in components.iter().enumerate() {
+        let inputs = component.guarantee.signals().into_iter().filter(|signal| !component.outputs.contains(signal));
+        alike.entry(inputs.collect()).or_default().push(index);
+    }
+    for members in alike.values() {
+        let is_common = distinct(members.iter().map(|index| components[*index].team[0])).len() >= CROWD;
+        members.iter().for_each(|index| components[*index].is_common = is_common);
+    }
+    components
 }
 
 impl Component {
-    pub fn union(parts: &[&Component]) -> Component {
+    pub fn union<'a>(parts: impl IntoIterator<Item = &'a Component>) -> Component {
+        let parts: Vec<&Component> = parts.into_iter().collect();
         Component {
+            is_common: parts.iter().all(|part| part.is_common),
             team: distinct(parts.iter().flat_map(|part| part.team.iter().copied())),
             outputs: distinct(parts.iter().flat_map(|part| part.outputs.iter().copied())),
             guarantee: Formula::all(parts.iter().map(|part| part.guarantee.clone())),
@@ -103,18 +121,18 @@ impl Component {
     fn pool(&self, roles: &mut Map<Signal, Role>, topology: &Topology, pooling: Pooling) -> Option<usize> {
         let sources =
             roles.values().filter_map(|role| if let Role::Hidden { source, .. } = role { Some(*source) } else { None });
-        let (&[process], &[source]) = (&self.team[..], &distinct(sources)[..]) else { return None };
-        let wanted =
-            pooling == Pooling::Always || (pooling == Pooling::InCrowds && topology.audience(source, process) >= CROWD);
-        let mut pooled = false;
-        for (signal, role) in
-            roles.iter_mut().filter(|(_, role)| wanted && source != NOWHERE && **role == Role::Visible)
-        {
-            if let Some(route) = topology.route(source, *signal) {
-                (*role, pooled) = (Role::Hidden { source, distance: (route.hops + 1) * topology.hop() }, true);
-            }
+        let (&[_], &[source]) = (&self.team[..], &distinct(sources)[..]) else { return None };
+        if source == NOWHERE || !(pooling == Pooling::Always || (pooling == Pooling::InCrowds && self.is_common)) {
+            return None;
         }
-        pooled.then_some(source)
+        let inputs = roles.iter().filter(|(_, role)| **role != Role::Controlled);
+        let known: Vec<(Signal, u32)> =
+            inputs.filter_map(|(signal, _)| Some((*signal, topology.route(source, *signal)?.hops))).collect();
+        // One distance for all makes the crowd's tasks, and so their facts, equal.
+        let distance = (known.iter().map(|(_, hops)| *hops).max()? + 1) * topology.hop();
+        known.iter().find(|(signal, _)| roles[signal] == Role::Visible)?;
+        roles.extend(known.iter().map(|(signal, _)| (*signal, Role::Hidden { source, distance })));
+        Some(source)
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::channel::Ports;
 use crate::circuit::Lit;
 use crate::collections::{Map, connected, distinct};
-use crate::ltl::{Formula, Signal};
+use crate::ltl::{Formula, Op, Signal};
 use crate::spec::{Semantics, Spec};
 
 /// What to do with a conjunct over the outputs of several processes.
@@ -59,7 +59,7 @@ impl Duties {
     pub fn new(spec: &Spec, sharing: Sharing) -> Duties {
         let (mut all, mut exclusions, mut has_joint) = (Vec::new(), Vec::new(), false);
         for guarantee in &spec.guarantees {
-            for formula in guarantee.formula.conjuncts() {
+            for formula in conjuncts(spec, &guarantee.formula) {
                 let mut team = writers(spec, &formula);
                 has_joint |= team.len() > 1;
                 match sharing {
@@ -121,6 +121,23 @@ impl Duties {
             circuit.outputs.push((Internal(spec).turn(process), turn));
         }
     }
+}
+
+/// Splits only for the sake of outputs: a condition on the inputs stays in one piece, so that it can travel as one.
+fn conjuncts(spec: &Spec, formula: &Formula) -> Vec<Formula> {
+    let mut acts: Map<&Formula, bool> = Map::default();
+    for f in formula.subformulas() {
+        let is_output = matches!(f.op(), Op::Atom(signal) if spec.writer(*signal).is_some());
+        acts.insert(f, is_output || f.op().operands().any(|operand| acts[operand]));
+    }
+    let (first, mut conditions) = (spec.signals.len(), Vec::new());
+    let is_condition = |f: &Formula| !acts[f] && f.as_const().is_none() && !matches!(f.op(), Op::Atom(_) | Op::Not(_));
+    let abstracted = formula.replace(|f| {
+        conditions.extend(is_condition(f).then(|| f.clone()));
+        is_condition(f).then(|| Formula::atom(Signal((first + conditions.len() - 1) as u32)))
+    });
+    let condition = |signal: Signal| Some(conditions[signal.index().checked_sub(first)?].clone());
+    abstracted.conjuncts().iter().map(|conjunct| conjunct.substitute(condition)).collect()
 }
 
 fn writers(spec: &Spec, formula: &Formula) -> Vec<usize> {

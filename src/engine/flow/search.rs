@@ -122,7 +122,7 @@ impl Search<'_> {
             let groups = connected(plain.iter().map(|solved| solved.plan.is_timed().then_some(&solved.component.team)));
             components = groups
                 .iter()
-                .map(|group| Component::union(&group.iter().map(|index| &plain[*index].component).collect::<Vec<_>>()))
+                .map(|group| Component::union(group.iter().map(|index| &plain[*index].component)))
                 .collect();
         }
         self.planner.solve(components, topology, pooling, effort).map_err(lost)
@@ -137,12 +137,14 @@ impl Search<'_> {
         codes: &Map<Signal, (Code, Ports)>,
     ) -> Option<(Code, Ports)> {
         let owner = self.components.iter().find(|component| component.outputs.contains(&wire))?;
+        let mut wins = |component| self.planner.solve(vec![component], topology, Pooling::Never, Effort::Plain).is_ok();
+        let toggles = wins(Component { guarantee: owner.guarantee.and(&Code::toggles(wire)), ..owner.clone() });
         let (candidates, ports, mut codes) =
-            (Code::candidates(topology.hop()), Internal(self.spec).ports(wire), codes.clone());
+            (Code::candidates(topology.hop(), toggles), Internal(self.spec).ports(wire), codes.clone());
         let untried = candidates.iter().position(|code| Some(*code) == tried).map_or(0, |place| place + 1);
         candidates[untried..].iter().map(|code| (*code, ports)).find(|code| {
             codes.insert(wire, *code);
-            self.planner.solve(vec![with_codes(owner, &codes)], topology, Pooling::Never, Effort::Plain).is_ok()
+            wins(with_codes(owner, &codes))
         })
     }
 }

@@ -18,8 +18,8 @@ pub struct Monitors {
     pub accepting: Lit,
     /// Each temporal leaf, with the literal that ends up at its value.
     pub leaves: Vec<(Formula, Lit)>,
-    /// Source latches that say which states a mixed monitor can be in, whatever the others do.
-    trackers: Vec<Lit>,
+    /// For a latch of each mixed monitor: source latches that say which states it can be in, whatever the others do.
+    trackers: Map<Lit, Vec<Lit>>,
 }
 
 impl Monitors {
@@ -54,16 +54,19 @@ impl Monitors {
             |lit: &Lit| sights[lit.index()] == Sight::Mixed && matches!(circuit.node(*lit), Node::Latch { .. });
         let mixed: Vec<Lit> = circuit.cone([accepting], |_| true).into_iter().filter(is_mixed).collect();
         let groups = connected(mixed.iter().map(|latch| circuit.cone([*latch], |_| true).into_iter().filter(is_mixed)));
-        let mut trackers = Vec::new();
+        let mut trackers = Map::default();
         for group in groups {
-            trackers.extend(track(&mut circuit, &group.iter().map(|i| mixed[*i]).collect::<Vec<_>>(), view)?);
+            let monitor: Vec<Lit> = group.iter().map(|i| mixed[*i]).collect();
+            trackers.insert(monitor[0], track(&mut circuit, &monitor, view)?);
         }
         Some(Monitors { circuit, accepting, leaves: Vec::new(), trackers })
     }
 
     /// All inputs and latches, in a good variable order.
     pub fn order(&self) -> Vec<Lit> {
-        structural_order(&self.circuit, &[&[self.accepting], &self.trackers[..]].concat(), |_| true)
+        let with_trackers =
+            |leaf: Lit| [leaf].into_iter().chain(self.trackers.get(&leaf).into_iter().flatten().copied());
+        structural_order(&self.circuit, &[self.accepting], |_| true).into_iter().flat_map(with_trackers).collect()
     }
 }
 

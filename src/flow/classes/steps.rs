@@ -15,6 +15,8 @@ use crate::symbolic::{Encoding, structural_order};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Grouping {
+    /// Each value is a class bit. Only this keeps what one step's values say about another's.
+    Raw,
     /// Each step's values have classes of their own.
     ByStep,
     /// All values that the layers look at share classes, named by as few bits as possible.
@@ -97,7 +99,7 @@ impl StepClasses {
 
         let group = |(leaf, offset, repeats): &Place| match sights[leaf] {
             Sight::Source(source) if hidden_atom(leaf) => {
-                Some((source, *repeats, (grouping == Grouping::ByStep).then_some(*offset)))
+                Some((source, *repeats, matches!(grouping, Grouping::Raw | Grouping::ByStep).then_some(*offset)))
             }
             _ => None,
         };
@@ -110,8 +112,10 @@ impl StepClasses {
         for key @ (source, repeats, _) in distinct(layers.places[..needed].iter().filter_map(group)) {
             let vars = &members[&Some(key)];
             let others: Vec<Var> = care.support().into_iter().filter(|var| !vars.contains(var)).collect();
-            let partition = Partition::of_rows(vars, &relations, &care.exists(&others));
-            let code = partition.code(grouping != Grouping::ByStep);
+            let raw: Vec<Bdd> = vars.iter().filter(|_| grouping == Grouping::Raw).copied().map(Bdd::var).collect();
+            let partition =
+                Partition::of_rows(vars, if raw.is_empty() { &relations } else { &raw }, &care.exists(&others));
+            let code = partition.code(key.2.is_none());
             let copies: Map<Var, Signal> =
                 code.letters.iter().zip(bits.len()..).map(|(letter, i)| (*letter, view.copy(i))).collect();
             for (var, value) in &code.representative {
@@ -126,7 +130,7 @@ impl StepClasses {
                     meaning,
                     offset,
                     repeats,
-                    due: read.iter().filter_map(|place| due.get(*place)).min().copied(),
+                    due: read.iter().filter_map(|place| due.get(*place)).min().map(|(_, step)| *step),
                 }
             }));
             counts.extend((!code.bits.is_empty()).then(|| (source, (!repeats).then(|| partition.count()))));
@@ -169,26 +173,18 @@ fn leaves(layer: &Formula) -> Vec<(Formula, u32)> {
     leaves
 }
 
-fn invariant(formula: &Formula) -> Option<&Formula> {
-    if let Op::Release(never, body) = formula.op() { (never.as_const() == Some(false)).then_some(body) } else { None }
-}
-
-fn top_conjuncts(formula: &Formula) -> &[Formula] {
-    if let Op::And(parts) = formula.op() { parts } else { std::slice::from_ref(formula) }
-}
-
 /// Joins `G a && G b` into one layer, so that the classes do not depend on how the guarantee was cut up.
 fn one_invariant(guarantee: &Formula) -> Formula {
-    let parts = top_conjuncts(guarantee);
-    let others = parts.iter().filter(|part| invariant(part).is_none()).cloned();
-    Formula::all(others).and(&Formula::all(parts.iter().filter_map(invariant).cloned()).always())
+    let parts = guarantee.junction_operands(true);
+    let others = parts.iter().filter(|part| part.as_always().is_none()).cloned();
+    Formula::all(others).and(&Formula::all(parts.iter().filter_map(Formula::as_always).cloned()).always())
 }
 
 /// Strengthens the conjuncts with a horizon so that they allow one value per output: false, wherever that will do.
 fn one_answer(guarantee: &Formula, view: &View) -> Formula {
     let (bounded, others): (Vec<Formula>, Vec<Formula>) =
-        top_conjuncts(guarantee).iter().cloned().partition(|f| f.horizon().is_some());
-    let others = others.iter().map(|f| invariant(f).map_or_else(|| f.clone(), |body| one_answer(body, view).always()));
+        guarantee.junction_operands(true).iter().cloned().partition(|f| f.horizon().is_some());
+    let others = others.iter().map(|f| f.as_always().map_or_else(|| f.clone(), |body| one_answer(body, view).always()));
     let mut layers = Layers { circuit: Circuit::default(), places: Vec::new(), inputs: Map::default() };
     let root = layers.add(&Formula::all(bounded), false);
     let encoding = Encoding::new(structural_order(&layers.circuit, &[root], |_| true), 1);
@@ -211,23 +207,26 @@ fn one_answer(guarantee: &Formula, view: &View) -> Formula {
 /// What the assumptions say of hidden values, for layers that are read once and for those that repeat.
 fn known_facts(assumptions: &[Formula], view: &View) -> Vec<(Formula, bool)> {
     let hidden = assumptions.iter().filter(|assumption| matches!(view.sight_of(assumption), Sight::Source(_)));
-    let facts = hidden.flat_map(|assumption| match invariant(assumption) {
+    let facts = hidden.flat_map(|assumption| match assumption.as_always() {
         Some(body) => vec![(body.clone(), false), (body.clone(), true)],
         None => vec![(assumption.clone(), false)],
     });
     facts.filter(|(fact, _)| fact.horizon().is_some()).collect()
 }
 
-/// For each place, the offset of the last output in the most urgent conjunct that mentions it.
-fn due_steps(layers: &[(&Formula, bool)], view: &View) -> Map<Place, u32> {
-    let mut due: Map<Place, u32> = Map::default();
+/// For each place, the offset of the last output in the most urgent conjunct that mentions it. An output below `U` or
+/// `R` can often wait, so such conjuncts count only where there is no other.
+fn due_steps(layers: &[(&Formula, bool)], view: &View) -> Map<Place, (bool, u32)> {
+    let mut due: Map<Place, (bool, u32)> = Map::default();
     for (layer, repeats) in layers {
         for leaves in layer.conjuncts().iter().map(leaves) {
             let acts = |leaf: &Formula| leaf.signals().iter().any(|signal| view.role(*signal) == Role::Controlled);
-            let Some(last) = leaves.iter().filter(|(leaf, _)| acts(leaf)).map(|(_, offset)| *offset).max() else {
-                continue;
-            };
-            for (leaf, offset) in leaves {
+            let last = leaves
+                .iter()
+                .filter(|(leaf, _)| acts(leaf))
+                .map(|(leaf, offset)| (leaf.horizon().is_none(), *offset))
+                .max();
+            for (last, (leaf, offset)) in leaves.into_iter().filter_map(|place| Some((last?, place))) {
                 due.entry((leaf, offset, *repeats)).and_modify(|due| *due = last.min(*due)).or_insert(last);
             }
         }
