@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::engine::portfolio::{self, Engine};
+use crate::engine::portfolio::Engine;
 use crate::export::{Module, aiger};
 use crate::report::{Fault, Outcome, Verdict};
 use crate::run::{self, Budget, Exhausted};
@@ -114,7 +114,7 @@ impl Game {
     /// The problem is undecidable, so without a timeout this may not return.
     pub fn solve(&self, options: &Options) -> Solution {
         let (spec, budget) = (&*self.0, options.budget());
-        let solved = within(&budget, || Outcome::new(spec, Ok(portfolio::solve(spec, options.engine, true))));
+        let solved = within(&budget, || Outcome::find(spec, options.engine, true));
         let outcome = solved.unwrap_or_else(|reason| Outcome::stopped(reason.to_string()));
         let circuit = |module: &Module| {
             let aiger = String::from_utf8_lossy(&aiger::write(spec, module, aiger::Style::Ascii, "")).into_owned();
@@ -150,9 +150,10 @@ impl Game {
         if circuits.len() != spec.processes.len() {
             return Err(Error(verify::Violation::CircuitCount(circuits.len()).describe(spec)));
         }
+        let reader = aiger::Reader::new(spec);
         let read = spec.processes.iter().zip(circuits).map(|(process, bytes)| {
             let named = |problem| Error(format!("{}: {problem}", process.name));
-            Ok(aiger::read(spec, process, bytes.as_ref()).map_err(named)?.0)
+            Ok(reader.read(process, bytes.as_ref()).map_err(named)?.0)
         });
         let circuits = read.collect::<Result<Vec<_>, _>>()?;
         Ok(

@@ -15,11 +15,12 @@ pub fn read(spec: &Spec, folder: &Path) -> Result<Vec<Circuit>, Error> {
     if spec.processes.len() > 1 && !folder.is_dir() {
         return Err(format!("{} is not a folder; each process needs a file in one", folder.display()).into());
     }
-    spec.processes.iter().map(|process| Ok(read_one(spec, process, folder)?.0)).collect()
+    let reader = aiger::Reader::new(spec);
+    spec.processes.iter().map(|process| Ok(read_one(&reader, process, folder)?.0)).collect()
 }
 
 /// The circuit and its comment.
-fn read_one(spec: &Spec, process: &Process, folder: &Path) -> Result<(Circuit, String), Error> {
+fn read_one(reader: &aiger::Reader, process: &Process, folder: &Path) -> Result<(Circuit, String), Error> {
     let [ascii, binary] = ["aag", "aig"].map(|extension| folder.join(format!("{}.{extension}", process.name)));
     let path = if !folder.is_dir() {
         folder
@@ -29,7 +30,7 @@ fn read_one(spec: &Spec, process: &Process, folder: &Path) -> Result<(Circuit, S
         &ascii
     };
     let bytes = fs::read(path).map_err(|error| format!("cannot read {}: {}", path.display(), error.kind()))?;
-    Ok(aiger::read(spec, process, &bytes).map_err(|problem| format!("{}: {problem}", path.display()))?)
+    Ok(reader.read(process, &bytes).map_err(|problem| format!("{}: {problem}", path.display()))?)
 }
 
 /// The circuits wired together. They must fit the architecture, but need not be correct.
@@ -37,7 +38,7 @@ pub fn read_netlist(spec: &Spec, folder: &Path) -> Result<Netlist, Error> {
     let circuits = read(spec, folder)?;
     verify::check_ports(spec, &circuits).map_err(|violation| violation.describe(spec))?;
     let system = Process { name: "system".to_owned(), reads: spec.inputs(), writes: spec.outputs() };
-    let comment = read_one(spec, &system, folder).map(|(_, comment)| comment).unwrap_or_default();
+    let comment = read_one(&aiger::Reader::new(spec), &system, folder).map(|(_, comment)| comment).unwrap_or_default();
     let looping = |CombinationalLoop(signal)| format!("`{}` depends on itself within one step", spec.name(signal));
     Ok(Netlist::new(spec, &circuits, architecture::from_comment(spec, &comment)).map_err(looping)?)
 }

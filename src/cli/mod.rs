@@ -17,7 +17,7 @@ mod watchdog;
 use clap::{Parser, Subcommand};
 
 pub use allocator::Allocator;
-use output::{Error, Exit};
+use output::Error;
 
 use crate::run;
 

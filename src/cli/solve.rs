@@ -7,8 +7,8 @@ use super::arguments::{Limits, Reading};
 use super::circuits;
 use super::output::{self, Error, Exit};
 use super::watchdog::watch;
-use crate::engine::portfolio::{self, Engine};
-use crate::export::{Format, Netlist, aiger};
+use crate::engine::portfolio::Engine;
+use crate::export::{Format, aiger};
 use crate::report::{self, Outcome, Summary};
 use crate::run::Budget;
 use crate::spec::{self, Semantics, Spec};
@@ -114,16 +114,15 @@ pub fn run(args: Args) -> Result<Exit, Error> {
             .map_err(|error| format!("cannot create the folder {}: {}", folder.display(), error.kind()))?;
     }
     let (game, engine, circuits_wanted) = (spec.clone(), args.engine, !args.realizability);
-    let found = watch(&budget, move || Ok(portfolio::solve(&game, engine, circuits_wanted)));
-    let found = found.map_err(|(Error::Input(reason) | Error::Unknown(reason))| reason);
+    let outcome = watch(&budget, move || Ok(Outcome::find(&game, engine, circuits_wanted)));
+    let outcome = outcome.unwrap_or_else(|(Error::Input(reason) | Error::Unknown(reason))| Outcome::stopped(reason));
     // An answer that came in time is not lost to the time that it takes to write it.
-    budget.unlimited().run(|| present(&args, &spec, Outcome::new(&spec, found)))?
+    budget.unlimited().run(|| present(&args, &spec, outcome))?
 }
 
 fn present(args: &Args, spec: &Spec, mut outcome: Outcome) -> Result<Exit, Error> {
     let (results, recorder) = (&args.results, Budget::current().recorder);
     if args.realizability {
-        outcome.netlist = Netlist::default();
         outcome.warnings.extend(results.out.as_ref().map(|_| "--realizability leaves --out empty".to_owned()));
     }
     let lay_out = |folder| circuits::lay_out(spec, &outcome.netlist, &results.format, folder, &mut outcome.warnings);

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::engine::Answer;
+use crate::engine::portfolio::{self, Engine};
 use crate::export::Netlist;
 use crate::ltl::Lasso;
 use crate::run::{self, Budget};
@@ -40,21 +41,12 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    /// `found` is the portfolio's answer, or why it was stopped.
-    pub fn new(spec: &Spec, found: Result<(Answer, &'static str), String>) -> Outcome {
-        match found {
-            Ok((answer, engine)) => Outcome {
-                warnings: matches!(answer, Answer::Realizable(_))
-                    .then(|| assumption_warning(spec))
-                    .flatten()
-                    .into_iter()
-                    .collect(),
-                netlist: Netlist::of_answer(spec, &answer),
-                engine: Some(engine),
-                answer,
-            },
-            Err(reason) => Outcome::stopped(reason),
-        }
+    /// Runs the engines, under this thread's budget.
+    pub fn find(spec: &Spec, engine: Engine, circuits_wanted: bool) -> Outcome {
+        let (answer, engine) = portfolio::solve(spec, engine, circuits_wanted);
+        let netlist = if circuits_wanted { Netlist::of_answer(spec, &answer) } else { Netlist::default() };
+        let warning = matches!(answer, Answer::Realizable(_)).then(|| assumption_warning(spec)).flatten();
+        Outcome { answer, engine: Some(engine), netlist, warnings: Vec::from_iter(warning) }
     }
 
     pub fn stopped(reason: String) -> Outcome {

@@ -115,7 +115,7 @@ pub fn available(tool: &str, present: bool) -> bool {
     if !present {
         assert!(std::env::var_os("CI").is_none(), "{tool} is not installed, and CI skips no test");
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        writeln!(std::io::stderr(), "SKIPPED {test}: {tool} is not installed").unwrap();
+        _ = writeln!(std::io::stderr(), "SKIPPED {test}: {tool} is not installed");
     }
     present
 }

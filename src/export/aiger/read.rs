@@ -12,51 +12,61 @@ use crate::spec::{self, Process, Spec};
 /// Inputs take no room in a binary file, so its length does not bound them.
 const MOST_INPUTS: usize = 1 << 20;
 
-/// The circuit, and the file's comment. Ports are matched by name, or by position in a file that names none.
-pub fn read(spec: &Spec, process: &Process, bytes: &[u8]) -> Result<(Circuit, String), String> {
-    let aig = parse(bytes)?;
-    let symbols: Map<SymbolTarget, &str> = aig.symbols.iter().map(|it| (it.target, it.name.trim())).collect();
-    let unnamed = symbols.keys().all(|target| matches!(target, SymbolTarget::Latch(_)));
-    if unnamed && (aig.input_count, aig.outputs.len()) != (process.reads.len(), process.writes.len()) {
-        let (name, reads, writes) = (&process.name, process.reads.len(), process.writes.len());
-        return Err(format!("without a symbol table, {name} needs exactly {reads} inputs and {writes} outputs"));
-    }
-    let signals = by_name(spec);
-    let port = |target: SymbolTarget, by_position: Option<&Signal>| match symbols.get(&target) {
-        Some(name) => signals.get(*name).copied().ok_or_else(|| format!("the game has no signal `{name}`")),
-        None => by_position.copied().filter(|_| unnamed).ok_or_else(|| "a port has no name".to_owned()),
-    };
+pub struct Reader<'a> {
+    spec: &'a Spec,
+    signals: Map<String, Signal>,
+}
 
-    let gates = aig.and_gates.iter().flat_map(|gate| gate.inputs);
-    let used = gates.chain(aig.latches.iter().map(|latch| latch.next_state)).chain(aig.outputs.iter().copied());
-    let used: Set<usize> = used.map(|code| code as usize / 2).collect();
-    let (mut circuit, mut nodes) = (Circuit::default(), vec![Lit::FALSE]);
-    for index in 0..aig.input_count {
-        // Hardware tools list ports that no gate reads, such as the clock.
-        nodes.push(match used.contains(&nodes.len()) {
-            true => circuit.input(port(SymbolTarget::Input(index), process.reads.get(index))?),
-            false => Lit::FALSE,
-        });
+impl Reader<'_> {
+    pub fn new(spec: &Spec) -> Reader<'_> {
+        Reader { spec, signals: by_name(spec) }
     }
-    for latch in &aig.latches {
-        nodes.push(circuit.latch(latch.initialization.ok_or("a latch has no reset value")?));
-    }
-    let lit = |nodes: &[Lit], code: u32| nodes[code as usize / 2].negated_if(code % 2 == 1);
-    for gate in &aig.and_gates {
-        nodes.push(circuit.and(lit(&nodes, gate.inputs[0]), lit(&nodes, gate.inputs[1])));
-    }
-    for (latch, definition) in nodes[1 + aig.input_count..].iter().zip(&aig.latches) {
-        circuit.set_next(*latch, lit(&nodes, definition.next_state));
-    }
-    let mut written = Set::default();
-    for (index, code) in aig.outputs.iter().enumerate() {
-        let signal = port(SymbolTarget::Output(index), process.writes.get(index))?;
-        if !written.insert(signal) {
-            return Err(format!("two outputs are named `{}`", spec.name(signal)));
+
+    /// The circuit, and the file's comment. Ports are matched by name, or by position in a file that names none.
+    pub fn read(&self, process: &Process, bytes: &[u8]) -> Result<(Circuit, String), String> {
+        let aig = parse(bytes)?;
+        let symbols: Map<SymbolTarget, &str> = aig.symbols.iter().map(|it| (it.target, it.name.trim())).collect();
+        let unnamed = symbols.keys().all(|target| matches!(target, SymbolTarget::Latch(_)));
+        if unnamed && (aig.input_count, aig.outputs.len()) != (process.reads.len(), process.writes.len()) {
+            let (name, reads, writes) = (&process.name, process.reads.len(), process.writes.len());
+            return Err(format!("without a symbol table, {name} needs exactly {reads} inputs and {writes} outputs"));
         }
-        circuit.outputs.push((signal, lit(&nodes, *code)));
+        let port = |target: SymbolTarget, by_position: Option<&Signal>| match symbols.get(&target) {
+            Some(name) => self.signals.get(*name).copied().ok_or_else(|| format!("the game has no signal `{name}`")),
+            None => by_position.copied().filter(|_| unnamed).ok_or_else(|| "a port has no name".to_owned()),
+        };
+
+        let gates = aig.and_gates.iter().flat_map(|gate| gate.inputs);
+        let used = gates.chain(aig.latches.iter().map(|latch| latch.next_state)).chain(aig.outputs.iter().copied());
+        let used: Set<usize> = used.map(|code| code as usize / 2).collect();
+        let (mut circuit, mut nodes) = (Circuit::default(), vec![Lit::FALSE]);
+        for index in 0..aig.input_count {
+            // Hardware tools list ports that no gate reads, such as the clock.
+            nodes.push(match used.contains(&nodes.len()) {
+                true => circuit.input(port(SymbolTarget::Input(index), process.reads.get(index))?),
+                false => Lit::FALSE,
+            });
+        }
+        for latch in &aig.latches {
+            nodes.push(circuit.latch(latch.initialization.ok_or("a latch has no reset value")?));
+        }
+        let lit = |nodes: &[Lit], code: u32| nodes[code as usize / 2].negated_if(code % 2 == 1);
+        for gate in &aig.and_gates {
+            nodes.push(circuit.and(lit(&nodes, gate.inputs[0]), lit(&nodes, gate.inputs[1])));
+        }
+        for (latch, definition) in nodes[1 + aig.input_count..].iter().zip(&aig.latches) {
+            circuit.set_next(*latch, lit(&nodes, definition.next_state));
+        }
+        let mut written = Set::default();
+        for (index, code) in aig.outputs.iter().enumerate() {
+            let signal = port(SymbolTarget::Output(index), process.writes.get(index))?;
+            if !written.insert(signal) {
+                return Err(format!("two outputs are named `{}`", self.spec.name(signal)));
+            }
+            circuit.outputs.push((signal, lit(&nodes, *code)));
+        }
+        Ok((circuit, aig.comment.unwrap_or_default()))
     }
-    Ok((circuit, aig.comment.unwrap_or_default()))
 }
 
 /// With every literal defined once, and before its use.
