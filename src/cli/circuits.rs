@@ -29,7 +29,7 @@ fn read_one(reader: &aiger::Reader, process: &Process, folder: &Path) -> Result<
     } else {
         &ascii
     };
-    let bytes = fs::read(path).map_err(|error| format!("cannot read {}: {}", path.display(), error.kind()))?;
+    let bytes = fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     Ok(reader.read(process, &bytes).map_err(|problem| format!("{}: {problem}", path.display()))?)
 }
 

@@ -109,7 +109,7 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<(), Error> {
     ANSWERED.store(true, Ordering::Relaxed);
     match stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(format!("cannot write to standard output: {}", error.kind()).into())
+            Err(format!("cannot write to standard output: {error}").into())
         }
         _ => Ok(()),
     }

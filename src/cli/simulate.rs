@@ -61,7 +61,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
 }
 
 fn read_inputs(spec: &Spec, path: &Path) -> Result<Trace, String> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {}", path.display(), error.kind()))?;
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let inputs = spec::decode(&bytes).map_err(|error| error.to_string()).and_then(|text| Trace::from_csv(spec, &text));
     inputs.map_err(|problem| format!("{}: {problem}", path.display()))
 }

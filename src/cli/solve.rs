@@ -111,7 +111,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     if let Some(folder) = &args.results.out {
         // Better to fail now than after an hour of solving.
         std::fs::create_dir_all(folder)
-            .map_err(|error| format!("cannot create the folder {}: {}", folder.display(), error.kind()))?;
+            .map_err(|error| format!("cannot create the folder {}: {error}", folder.display()))?;
     }
     let (game, engine, circuits_wanted) = (spec.clone(), args.engine, !args.realizability);
     let outcome = watch(&budget, move || Ok(Outcome::find(&game, engine, circuits_wanted)));

@@ -11,8 +11,9 @@ use crate::run;
 use crate::spec::Spec;
 use crate::symbolic::{Encoding, structural_order};
 
-/// Reachable states and their edges are listed before they are merged; this bounds that work.
-const FUEL: u64 = 20_000_000;
+/// Reachable states and their edges are listed before they are merged. This bounds that work, for each edge allowed.
+const FUEL_PER_EDGE: u64 = 20_000;
+const MOST_FUEL: u64 = 30_000_000;
 
 /// The most that a minimal machine may have.
 #[derive(Clone, Copy)]
@@ -59,7 +60,7 @@ impl Machine {
             let guard = prime_cover(&edge.guard).into_iter().map(named).collect();
             Edge { guard, outputs: edge.outputs, target: edge.target }
         };
-        let states = run::with_fuel(FUEL, || {
+        let states = run::with_fuel(MOST_FUEL.min(FUEL_PER_EDGE * most.edges as u64), || {
             let states = minimised(&explored(circuit, &inputs, 16 * most.edges)?);
             Some(states.into_iter().map(|edges| edges.into_iter().map(spelled).collect()).collect())
         });

@@ -31,13 +31,17 @@ impl Trace {
         writer.into_inner().expect("writing to memory cannot fail")
     }
 
-    /// Reads the inputs. Columns for outputs are ignored, so that a saved run can be replayed.
+    /// Reads the inputs. Other columns are ignored, so that a saved run can be replayed.
     pub fn from_csv(spec: &Spec, text: &str) -> Result<Trace, String> {
         // Spreadsheets announce their separator like this, and choose it by the user's language.
         let text = text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')).map_or(text, |(_, rest)| rest);
         let separator = text.trim_start().bytes().take_while(|byte| *byte != b'\n').find(|byte| b",;\t".contains(byte));
         let mut builder = csv::ReaderBuilder::new();
-        let mut reader = builder.delimiter(separator.unwrap_or(b',')).trim(csv::Trim::All).from_reader(text.as_bytes());
+        let mut reader = builder
+            .delimiter(separator.unwrap_or(b','))
+            .trim(csv::Trim::All)
+            .flexible(true)
+            .from_reader(text.as_bytes());
         let header = reader.headers().map_err(|error| error.to_string())?.clone();
         let columns = columns(spec, &header)?;
         let mut trace = Trace { signals: spec.inputs(), letters: Vec::new(), loop_start: None };
@@ -46,10 +50,13 @@ impl Trace {
             if record.iter().all(str::is_empty) {
                 continue;
             }
+            let line = record.position().map_or(0, csv::Position::line);
+            if record.len() != header.len() {
+                return Err(format!("line {line}: expected {} cells, found {}", header.len(), record.len()));
+            }
             let mut letter = BitVec::repeat(false, spec.signals.len());
             for ((column, name), cell) in columns.iter().zip(&header).zip(&record) {
                 let value = |bits: usize| {
-                    let line = record.position().map_or(0, csv::Position::line);
                     let expected = if bits == 1 { "0 or 1".to_owned() } else { format!("a number of {bits} bits") };
                     let fitting = number(cell).filter(|value| value.bits() <= bits as u64);
                     fitting.ok_or_else(|| format!("line {line}: `{name}` must be {expected}, not `{cell}`"))
@@ -84,8 +91,7 @@ fn columns(spec: &Spec, header: &csv::StringRecord) -> Result<Vec<Column>, Strin
             }
             Some(signals) => Ok(Column::Inputs(signals)),
             None if name == LOOP => Ok(Column::Loop),
-            None if matches!(name, "" | "step") => Ok(Column::Ignored),
-            None => Err(format!("the header names `{name}`, but the inputs are {}", listed(spec, &spec.inputs()))),
+            None => Ok(Column::Ignored),
         }
     };
     let columns = header.iter().map(column).collect::<Result<_, _>>()?;
@@ -93,7 +99,11 @@ fn columns(spec: &Spec, header: &csv::StringRecord) -> Result<Vec<Column>, Strin
     if missing.is_empty() {
         Ok(columns)
     } else {
-        Err(format!("the header has no column for {}", listed(spec, &missing)))
+        Err(format!(
+            "the header, which starts with `{}`, has no column for {}",
+            header.get(0).unwrap_or(""),
+            listed(spec, &missing)
+        ))
     }
 }
 

@@ -21,7 +21,7 @@ fn inputs_may_be_saved_in_many_ways() {
         "a_0,a_1\n1,0\n0,1\n1,1\n0,0\n",
         "\u{feff}\"a[1]\";a[0]\r\nFALSE;TRUE\r\nTRUE;FALSE\r\nTRUE;TRUE\r\nFALSE;FALSE\r\n;\r\n",
         "sep=\t\nstep\ta\tb\n0\t1\t1\n1\t0b10\t1\n2\t0x3\t1\n3\t0\t1",
-        "a_0 , a_1,\n1.0, 0,\n\n0, 1,\n1, 1,\n0, 0,\n",
+        "a_0 , a_1,\n1.0, 0, remark\n  \n0, 1,\n1, 1,\n0, 0,\n",
     ] {
         let waveform = simulate(&design(), inputs).exits(0).stdout;
         assert_eq!(waveform, "step  0 1 2 3\na_0   ‾‾\\_/‾\\_\na_1   __/‾‾‾\\_\nb     ____/‾‾‾\n", "{inputs}");
@@ -32,11 +32,11 @@ fn inputs_may_be_saved_in_many_ways() {
 fn bad_inputs_are_refused_with_their_place() {
     for (inputs, words) in [
         ("a_0\n1\n", "no column for a[1]"),
-        ("a,c\n1,1\n", "names `c`"),
+        ("A,c\n1,1\n", "no column for a[0:1]"),
         ("a,a_0\n1,1\n", "twice"),
         ("a\n1\n4\n", "line 3: `a` must be a number of 2 bits"),
         ("a_0,a_1\n1,\n", "line 2: `a_1` must be 0 or 1"),
-        ("a_0,a_1\n1\n", "line: 2"),
+        ("a_0,a_1\n1\n", "line 2: expected 2 cells"),
         ("a\n", "no step"),
     ] {
         simulate(&design(), inputs).refuses(words);
