@@ -34,9 +34,11 @@ pub struct Arena {
 }
 
 impl Arena {
-    /// The part of `circuit` that `roots` depend on.
-    pub fn new(circuit: Circuit, roots: &[Lit], controlled: &[Signal], semantics: Semantics) -> Arena {
-        let leaves = structural_order(&circuit, roots, |_| true);
+    /// The part of `circuit` that `roots` depend on. Those of its leaves that are in `order` start in that order.
+    pub fn new(circuit: Circuit, roots: &[Lit], order: &[Lit], controlled: &[Signal], semantics: Semantics) -> Arena {
+        let (mut leaves, place) =
+            (structural_order(&circuit, roots, |_| true), order.iter().zip(0..).collect::<Map<_, usize>>());
+        leaves.sort_by_key(|leaf| place.get(leaf).copied());
         let manager = Manager::new(2 * leaves.len());
         let vars: Map<Lit, Var> = leaves.iter().enumerate().map(|(i, leaf)| (*leaf, Var::new(2 * i))).collect();
         let controlled: Set<Signal> = controlled.iter().copied().collect();

@@ -18,13 +18,24 @@ pub struct Outcome {
 
 /// A strategy that writes `controlled`, reads the other inputs of `arena`, and makes every run meet `goal`.
 pub fn solve(arena: &Circuit, controlled: &[Signal], goal: &Acceptance, semantics: Semantics) -> Option<Circuit> {
-    let strategy = play(arena.clone(), controlled, goal, semantics, [false, true]).strategy?;
+    solve_in_order(arena, &[], controlled, goal, semantics)
+}
+
+/// Like [`solve`], for a caller that knows a good variable order.
+pub fn solve_in_order(
+    arena: &Circuit,
+    order: &[Lit],
+    controlled: &[Signal],
+    goal: &Acceptance,
+    semantics: Semantics,
+) -> Option<Circuit> {
+    let strategy = play(arena.clone(), order, controlled, goal, semantics, [false, true]).strategy?;
     Some(writing(&[strategy], controlled, &Map::default()))
 }
 
 /// Adds gates to `arena` that tell, for any state that it can reach, whether the player wins from there.
 pub fn winning_region(arena: &mut Circuit, controlled: &[Signal], goal: &Acceptance, semantics: Semantics) -> Lit {
-    let mut game = Arena::new(arena.clone(), &goal.lits(), controlled, semantics);
+    let mut game = Arena::new(arena.clone(), &goal.lits(), &[], controlled, semantics);
     let region = zielonka::region(&mut game, goal).export();
     let order = game.manager.order();
     arena.gates_for(&region, |level| game.leaf(order[level.index()]))
@@ -100,18 +111,19 @@ impl Part {
         let mut circuit = if self.has_plant { plant.clone() } else { Circuit::default() };
         let mut translator = Translator::coarse(circuit.outputs.clone());
         let goal = run::phase("automata", || translator.translate(&mut circuit, &self.formula));
-        play(circuit, &self.controlled, &goal, semantics, wanted)
+        play(circuit, &[], &self.controlled, &goal, semantics, wanted)
     }
 }
 
 fn play(
     circuit: Circuit,
+    order: &[Lit],
     controlled: &[Signal],
     goal: &Acceptance,
     semantics: Semantics,
     wanted: [bool; 2],
 ) -> Outcome {
-    let mut arena = run::phase("arena", || Arena::new(circuit, &goal.lits(), controlled, semantics));
+    let mut arena = run::phase("arena", || Arena::new(circuit, &goal.lits(), order, controlled, semantics));
     let mut solution = run::phase("game", || zielonka::solve(&mut arena, goal, wanted[1]));
     let won = arena.holds_initially(&solution.region);
     if !won && wanted[0] {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::duties::{Duties, Internal};
+use super::duties::Internal;
 use super::planner::Solved;
 use super::protocol::protocol;
+use super::turns::Rotas;
 use crate::channel::{Blocked, Code, Contract, Fact, Need, Network, Plan, Ports, Topology};
 use crate::circuit::{Circuit, Lit, compose};
 use crate::collections::{Map, Set};
@@ -21,7 +22,7 @@ pub enum Failure {
 
 pub fn assemble(
     topology: &Topology,
-    duties: &Duties,
+    rotas: &Rotas,
     solved: &[Solved],
     codes: &Map<Signal, (Code, Ports)>,
 ) -> Result<Design, Failure> {
@@ -60,7 +61,7 @@ pub fn assemble(
     }
 
     let (mut circuits, timetables) = network.finish();
-    duties.add_turns(spec, &mut circuits);
+    rotas.add_turns(spec, &mut circuits);
     for (index, (Solved { component, naming, .. }, plan)) in solved.iter().zip(&plans).enumerate() {
         for &member in &component.team {
             let connect = |circuit: &mut Circuit, signal: Signal| match naming.signals.get(signal.index()) {

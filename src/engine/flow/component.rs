@@ -56,7 +56,7 @@ pub fn components(spec: &Spec, duties: &[Duty]) -> Vec<Component> {
         guarantee: duty.formula.clone(),
         is_common: false,
     };
-    let singles: Vec<Component> = duties.iter().map(single).collect();
+    let singles: Vec<Component> = duties.iter().filter(|duty| duty.formula.as_const().is_none()).map(single).collect();
     let groups = connected(singles.iter().map(|single| &single.outputs));
     let mut components: Vec<Component> =
         groups.iter().map(|group| Component::union(group.iter().map(|index| &singles[*index]))).collect();

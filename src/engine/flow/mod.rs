@@ -13,6 +13,7 @@ mod protocol;
 mod search;
 #[cfg(test)]
 mod tests;
+mod turns;
 
 use super::{Answer, Protocol};
 use crate::spec::Spec;

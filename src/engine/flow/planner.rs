@@ -19,7 +19,7 @@ pub struct Planner {
     /// Assumptions that share signals, directly or through others.
     groups: Vec<Vec<usize>>,
     group_of: Map<Signal, usize>,
-    pub plans: Map<(Task, Effort), Option<Arc<Plan>>>,
+    plans: Map<(Task, Effort), Option<Arc<Plan>>>,
 }
 
 impl Planner {

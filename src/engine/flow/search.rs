@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::assemble::{Failure, assemble};
 use super::component::{Component, Pooling, components};
-use super::duties::{Duties, Internal, Sharing};
+use super::duties::{Duty, Internal, duties};
 use super::links::links;
 use super::planner::{Planner, Solved};
+use super::turns::Rotas;
 use crate::channel::{Blocked, Code, Effort, Link, Plan, Ports, Topology};
 use crate::collections::{Map, Set, connected};
 use crate::engine::Design;
@@ -20,52 +21,53 @@ const THRIFT: [(Effort, bool); 4] =
 
 /// The first design that `accept` takes, or why the most promising attempt failed.
 pub fn first_design(spec: &Spec, accept: impl Fn(&Design) -> Result<(), String>) -> Result<Design, String> {
-    let (links, mut reason) = (links(spec), None);
-    // A conjunct in a process's own table is most likely meant for that process.
-    let is_top_level = spec.guarantees.iter().any(|guarantee| guarantee.process.is_none());
-    let sharings = if is_top_level {
-        [Sharing::Turns, Sharing::Follow, Sharing::Lockstep]
-    } else {
-        [Sharing::Follow, Sharing::Turns, Sharing::Lockstep]
-    };
-    for sharing in sharings {
-        let duties = run::phase("split", || Duties::new(spec, sharing));
-        let components = run::phase("split", || components(spec, &duties.all));
-        let mut search = Search {
-            spec,
-            links: &links,
-            planner: Planner::new(&duties.assumptions),
-            duties,
-            components,
-            rejected: Set::default(),
-        };
-        for (thrift, pooling) in THRIFT
-            .into_iter()
-            .flat_map(|thrift| [Pooling::InCrowds, Pooling::Never, Pooling::Always].map(|pooling| (thrift, pooling)))
-        {
-            match search.attempt(thrift, pooling).and_then(|design| accept(&design).map(|()| design)) {
+    let (links, plain) = run::phase("split", || (links(spec), duties(spec)));
+    let mut with_turns = plain.clone();
+    let rotas = run::phase("split", || Rotas::replacing(&mut with_turns, spec));
+    let mut first_reason = None;
+    for (duties, rotas) in
+        (!rotas.is_empty()).then_some((with_turns, rotas)).into_iter().chain([(plain, Rotas::default())])
+    {
+        let mut planner = Planner::new(&[spec.assumption().conjuncts(), rotas.assumptions(spec)].concat());
+        let is_joint = duties.iter().any(|duty| duty.team.len() > 1);
+        let followed = is_joint.then(|| duties.iter().map(Duty::left_to_one).collect());
+        for duties in followed.into_iter().chain([duties]) {
+            let components = run::phase("split", || components(spec, &duties));
+            let mut search =
+                Search { spec, links: &links, rotas: &rotas, components, planner: &mut planner, tried: Set::default() };
+            match search.run(&accept) {
                 Ok(design) => return Ok(design),
-                Err(why) => _ = reason.get_or_insert(why),
+                Err(reason) => _ = first_reason.get_or_insert(reason),
             }
         }
-        if !search.duties.has_joint {
-            break;
-        }
     }
-    Err(reason.unwrap_or_default())
+    Err(first_reason.unwrap_or_default())
 }
 
 struct Search<'a> {
     spec: &'a Spec,
     links: &'a [Link],
-    duties: Duties,
+    rotas: &'a Rotas,
     components: Vec<Component>,
-    planner: Planner,
+    planner: &'a mut Planner,
     /// The plans of earlier attempts, by identity. The planner keeps them alive.
-    rejected: Set<Vec<*const Plan>>,
+    tried: Set<Vec<*const Plan>>,
 }
 
 impl Search<'_> {
+    fn run(&mut self, accept: impl Fn(&Design) -> Result<(), String>) -> Result<Design, String> {
+        let mut first_reason = None;
+        for thrift in THRIFT {
+            for pooling in [Pooling::InCrowds, Pooling::Never, Pooling::Always] {
+                match self.attempt(thrift, pooling).and_then(|design| accept(&design).map(|()| design)) {
+                    Ok(design) => return Ok(design),
+                    Err(reason) => _ = first_reason.get_or_insert(reason),
+                }
+            }
+        }
+        Err(first_reason.unwrap_or_default())
+    }
+
     fn attempt(&mut self, thrift: (Effort, bool), pooling: Pooling) -> Result<Design, String> {
         let (mut codes, mut useless) = (Map::<Signal, (Code, Ports)>::default(), Set::<Signal>::default());
         let mut first_failure = None;
@@ -74,12 +76,12 @@ impl Search<'_> {
                 Topology::new(self.spec, self.links.iter().copied().filter(|link| !useless.contains(&link.wire)));
             let solved = self.plans(&topology, &codes, thrift, pooling)?;
             if first_failure.is_none()
-                && !self.rejected.insert(solved.iter().map(|solved| Arc::as_ptr(&solved.plan)).collect())
+                && !self.tried.insert(solved.iter().map(|solved| Arc::as_ptr(&solved.plan)).collect())
             {
                 return Err("nothing new to try".into());
             }
             let (blocked, process, fact) =
-                match run::phase("wires", || assemble(&topology, &self.duties, &solved, &codes)) {
+                match run::phase("wires", || assemble(&topology, self.rotas, &solved, &codes)) {
                     Ok(design) => return Ok(design),
                     Err(Failure::Loop) => return Err("the strategies wait for each other within one step".into()),
                     Err(Failure::Blocked(blocked, process, fact)) => (blocked, process, fact),

@@ -85,7 +85,6 @@ fn circuits_grow_linearly() {
 #[test]
 fn members_of_a_family_share_one_game() {
     use super::component::{Pooling, components};
-    use super::duties::{Duties, Sharing};
 
     for (game, pooling) in [
         (include_str!("../../../games/networks/ring-commit.toml"), Pooling::Never),
@@ -94,7 +93,7 @@ fn members_of_a_family_share_one_game() {
     ] {
         let spec = parse_toml(game, &[("k", 5)]).unwrap();
         let topology = crate::channel::Topology::new(&spec, super::links::links(&spec));
-        let components = components(&spec, &Duties::new(&spec, Sharing::Follow).all);
+        let components = components(&spec, &super::duties::duties(&spec));
         let tasks = components.iter().map(|component| component.task(&[], &topology, pooling).0);
         assert_eq!((components.len(), crate::collections::distinct(tasks).len()), (5, 1));
     }

@@ -8,7 +8,7 @@ use crate::collections::{Map, connected, distinct};
 use crate::ltl::{Formula, Signal};
 use crate::symbolic::{Encoding, Machine, structural_order};
 
-/// A tracker takes one latch per state of a mixed monitor. Larger monitors keep time, and are for the per-step classes.
+/// Mixed monitors are tracked state by state. Larger ones keep time, and are for the per-step classes.
 const TRACKED_LATCHES: usize = 8;
 const TRACKED_STATES: usize = 24;
 
@@ -70,7 +70,7 @@ impl Monitors {
     }
 }
 
-/// For each source that the monitor reads: the subset construction over all other signals, one latch per state.
+/// For each source that the monitor reads: latches that number the sets of states which the other signals allow.
 fn track(circuit: &mut Circuit, monitor: &[Lit], view: &View) -> Option<Vec<Lit>> {
     let order = structural_order(circuit, monitor, |_| true);
     if order.iter().filter(|lit| matches!(circuit.node(**lit), Node::Latch { .. })).count() > TRACKED_LATCHES {
@@ -78,21 +78,36 @@ fn track(circuit: &mut Circuit, monitor: &[Lit], view: &View) -> Option<Vec<Lit>
     }
     let encoding = Encoding::new(order, 1);
     let machine = Machine::new(circuit, &encoding);
-    let (states, edges) = explore(&machine)?;
+    let next = |state: &[bool]| {
+        let values: Vec<_> = machine.state_vars().into_iter().zip(state.iter().copied()).collect();
+        machine.latches.iter().map(|latch| latch.next.restrict(&values)).collect()
+    };
+    let (states, edges) = explore(machine.latches.iter().map(|latch| latch.reset).collect(), next)?;
     let sight = |lit: Lit| if let Node::Input(signal) = circuit.node(lit) { view.sight(signal) } else { Sight::Clock };
     let sights: Map<_, _> = machine.inputs.iter().map(|var| (*var, sight(encoding.leaf(*var)))).collect();
     let mut trackers = Vec::new();
     for source in distinct(machine.inputs.iter().map(|var| sights[var]).filter(|sight| sight.is_hidden())) {
         let others: Vec<_> = machine.inputs.iter().copied().filter(|var| sights[var] != source).collect();
-        let possible: Vec<Lit> = (0..states).map(|state| circuit.latch(state == 0)).collect();
-        let mut next = vec![Lit::FALSE; states];
-        for (from, guard, to) in &edges {
-            let guard = encoding.gates(circuit, &guard.exists(&others));
-            let step = circuit.and(possible[*from], guard);
-            next[*to] = circuit.or(next[*to], step);
+        let possible = |set: &[bool], state: usize| {
+            Bdd::any(
+                edges
+                    .iter()
+                    .filter(|(from, _, to)| set[*from] && *to == state)
+                    .map(|(_, guard, _)| guard.exists(&others)),
+            )
+        };
+        let (sets, steps) = explore((0..states).map(|state| state == 0).collect(), |set| {
+            (0..states).map(|state| possible(set, state)).collect()
+        })?;
+        let bits: Vec<Lit> = (0..sets.next_power_of_two().ilog2()).map(|_| circuit.latch(false)).collect();
+        let mut next = vec![Lit::FALSE; bits.len()];
+        for (from, guard, to) in steps {
+            let (here, guard) = (circuit.equals(&bits, from as u64), encoding.gates(circuit, &guard));
+            let step = circuit.and(here, guard);
+            (0..bits.len()).filter(|bit| to >> bit & 1 == 1).for_each(|bit| next[bit] = circuit.or(next[bit], step));
         }
-        possible.iter().zip(next).for_each(|(latch, next)| circuit.set_next(*latch, next));
-        trackers.extend(possible);
+        bits.iter().zip(next).for_each(|(latch, next)| circuit.set_next(*latch, next));
+        trackers.extend(bits);
     }
     Some(trackers)
 }
@@ -100,16 +115,13 @@ fn track(circuit: &mut Circuit, monitor: &[Lit], view: &View) -> Option<Vec<Lit>
 type Edges = Vec<(usize, Bdd, usize)>;
 
 /// The number of reachable states, of which the first is initial, and the guarded edges between them.
-fn explore(machine: &Machine) -> Option<(usize, Edges)> {
-    let mut states = vec![machine.latches.iter().map(|latch| (latch.var, latch.reset)).collect::<Vec<_>>()];
-    let (mut edges, mut from) = (Vec::new(), 0);
+fn explore(initial: Vec<bool>, next: impl Fn(&[bool]) -> Vec<Bdd>) -> Option<(usize, Edges)> {
+    let (mut states, mut edges, mut from) = (vec![initial], Vec::new(), 0);
     while from < states.len() {
         let mut successors = vec![(Vec::new(), Bdd::constant(true))];
-        for latch in &machine.latches {
-            let next = latch.next.restrict(&states[from]);
-            let split = |(state, guard): &(Vec<_>, Bdd)| {
-                [false, true]
-                    .map(|value| ([&state[..], &[(latch.var, value)]].concat(), guard & next.negated_if(!value)))
+        for bit in next(&states[from]) {
+            let split = |(state, guard): &(Vec<bool>, Bdd)| {
+                [false, true].map(|value| ([&state[..], &[value]].concat(), guard & bit.negated_if(!value)))
             };
             successors = successors.iter().flat_map(split).filter(|(_, guard)| !guard.is_false()).collect();
         }
