@@ -45,7 +45,10 @@ struct Node {
     depth: u32,
 }
 
-static INTERNED: LazyLock<Mutex<HashTable<(u64, Weak<Node>)>>> = LazyLock::new(Mutex::default);
+/// A formula that may still be in use, with its hash.
+type Entry = (u64, Weak<Node>);
+
+static INTERNED: LazyLock<Mutex<HashTable<Entry>>> = LazyLock::new(Mutex::default);
 
 impl Formula {
     fn intern(op: Op) -> Formula {
@@ -68,7 +71,7 @@ impl Formula {
         let depth = op.operands().map(|f| f.0.depth + 1).max().unwrap_or(0);
         let node = Arc::new(Node { op, hash, horizon, depth });
         // A formula that is built and dropped again and again takes its old place, or lookups would get ever longer.
-        let dropped = |(its, old): &(u64, Weak<Node>)| *its == hash && old.strong_count() == 0;
+        let dropped = |(its, old): &Entry| *its == hash && old.strong_count() == 0;
         table.entry(hash, dropped, |(hash, _)| *hash).insert((hash, Arc::downgrade(&node)));
         Formula(node)
     }

@@ -17,5 +17,5 @@ mod tests;
 
 pub use error::Error;
 pub use problem::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec};
-pub use read::{Format, parse, parse_formula, parse_toml, read};
+pub use read::{Format, parse_formula, parse_toml, read};
 pub use source::decode;

@@ -84,7 +84,7 @@ pub const TOML: Dialect = Dialect {
         (Left, &[And]),
         (Right, TEMPORAL),
         UNARY,
-        (Left, &[Less, AtMost]),
+        (Left, &[Equal, Less, AtMost]),
         (Left, &[Plus, Minus]),
         (Left, &[Times, Divide, Modulo]),
         (Prefix, &[Minus]),
@@ -97,15 +97,6 @@ pub const TOML: Dialect = Dialect {
 
 pub const SPOT: Dialect = Dialect {
     spellings: &[LTL, SHORT, CLASSIC, PASTED, &[(Equal, "=")]],
-    levels: &[
-        (Right, &[Implies, Iff]),
-        (Left, &[Or]),
-        (Left, &[Xor]),
-        (Left, &[And]),
-        (Right, TEMPORAL),
-        UNARY,
-        (Left, &[Equal]),
-    ],
     name_marks: "@'.",
     chains: Chains::OperatorsAndName,
     ..TOML

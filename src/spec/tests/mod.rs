@@ -7,6 +7,7 @@ mod twins;
 
 use std::path::{Path, PathBuf};
 
+use super::read::parse;
 use super::*;
 
 fn samples() -> PathBuf {
