@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::sift::Diagram;
 use super::{Bdd, Edge, Quantifier, Substitution, Var, Workspace};
+use crate::collections::Set;
 use crate::run;
 
 /// Garbage is not collected before this many nodes exist.
@@ -44,6 +45,10 @@ pub struct Variables(Vec<Var>, RefCell<Option<(usize, Quantifier)>>);
 
 /// Functions to put for variables, all at once.
 pub struct Composition(Vec<(Var, Function)>, RefCell<Option<(usize, Substitution)>>);
+
+/// The nodes that [`Function::unseen_support`] has passed, and their workspace.
+#[derive(Default)]
+pub struct Seen(usize, Set<Edge>);
 
 impl FromIterator<Var> for Variables {
     fn from_iter<I: IntoIterator<Item = Var>>(vars: I) -> Variables {
@@ -90,9 +95,9 @@ impl Store {
 }
 
 impl Manager {
-    /// A manager of the variables `0..count`, at first in that order.
+    /// A manager of the variables `0..count`, at first in that order. Variables `2 i` and `2 i + 1` stay neighbours.
     pub fn new(count: usize) -> Manager {
-        let order: Vec<Var> = (0..count).map(Var::new).collect();
+        let order: Vec<Var> = (0..count.next_multiple_of(2)).map(Var::new).collect();
         Manager(Rc::new(RefCell::new(Store {
             space: Workspace::default(),
             handles: Vec::new(),
@@ -107,7 +112,7 @@ impl Manager {
         })))
     }
 
-    /// New variables above all others.
+    /// An even number of new variables, above all others.
     pub fn add_variables(&self, count: usize) -> Vec<Var> {
         let store = &mut *self.0.borrow_mut();
         let vars: Vec<Var> = (store.order.len()..).take(count).map(Var::new).collect();
@@ -258,6 +263,21 @@ impl Function {
     pub fn support(&self) -> Vec<Var> {
         let (levels, store) = (self.export().support(), self.manager.0.borrow());
         levels.into_iter().map(|level| store.order[level.index()]).collect()
+    }
+
+    /// The variables of the nodes that are new to `seen`, with repeats. Cheap for a function that has changed little.
+    pub fn unseen_support(&self, seen: &mut Seen) -> Vec<Var> {
+        let (mut stack, mut vars, store) = (vec![self.edge()], Vec::new(), self.manager.0.borrow());
+        if seen.0 != store.epoch {
+            *seen = Seen(store.epoch, Set::default());
+        }
+        while let Some(edge) = stack.pop() {
+            if let Some((level, low, high)) = store.space.split(edge).filter(|_| seen.1.insert(edge.regular())) {
+                vars.push(store.order[level.index()]);
+                stack.extend([low, high]);
+            }
+        }
+        vars
     }
 
     pub fn eval(&self, value: impl Fn(Var) -> bool) -> bool {

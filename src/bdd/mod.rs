@@ -12,6 +12,6 @@ mod tests;
 mod value;
 mod workspace;
 
-pub use manager::{Composition, Function, Manager, Variables};
+pub use manager::{Composition, Function, Manager, Seen, Variables};
 pub use value::{Bdd, Var};
 pub use workspace::{Edge, Quantifier, Substitution, Workspace};

@@ -1,4 +1,5 @@
 //! Rudell's sifting: each variable is moved through the order by swapping neighbours, and left where it did best.
+//! Variables `2 i` and `2 i + 1` move together, so that renaming one to the other stays cheap.
 
 use super::{Edge, Var, Workspace};
 use crate::collections::Map;
@@ -115,9 +116,7 @@ impl Diagram {
         let (nodes, visited) = (&self.nodes, self.tables[upper].len());
         let reads_lower = |branches: &[u32; 2]| branches.iter().any(|link| nodes[*link as usize >> 1].var == lower);
         let moved: Vec<_> = self.tables[upper].extract_if(|branches, _| reads_lower(branches)).collect();
-        let work = (1 + visited / 8 + 2 * moved.len()) as u64;
-        self.work += work;
-        run::spend(work);
+        self.work += (1 + visited / 8 + 2 * moved.len()) as u64;
         for (old, index) in moved {
             let [low, high] = old.map(|link| match self.nodes[link as usize >> 1] {
                 node if node.var == lower => node.branches.map(|branch| branch ^ (link & 1)),
@@ -131,20 +130,31 @@ impl Diagram {
         }
     }
 
-    /// Sifts the variables with most nodes first, until `work` is spent. An unused variable follows the one above it.
+    fn swap_pairs(&mut self, place: usize) {
+        [1, 2, 0, 1].into_iter().for_each(|offset| self.swap(2 * place + offset));
+    }
+
+    fn nodes_of_pair(&self, var: Var) -> usize {
+        self.tables[var.index()].len() + self.tables[var.index() ^ 1].len()
+    }
+
+    /// Sifts the pairs with most nodes first, until `work` is spent. An unused pair follows the one above it.
+    /// It takes no fuel: a caller that works in slices would lose the search, and start it again in each.
     pub fn sift(&mut self, work: u64) {
         self.tables = vec![Map::default(); self.order.len()];
         for (index, node) in (0..).zip(&self.nodes).skip(1) {
             self.tables[node.var].insert(node.branches, index);
         }
         let whole = std::mem::take(&mut self.order);
-        let blocks: Vec<&[Var]> = whole.chunk_by(|_, next| self.tables[next.index()].is_empty()).collect();
-        self.order = blocks.iter().map(|block| block[0]).collect();
+        let blocks: Vec<&[Var]> =
+            whole.chunk_by(|_, next| next.index() % 2 == 1 || self.nodes_of_pair(*next) == 0).collect();
+        self.order = blocks.iter().flat_map(|block| [block[0], block[1]]).collect();
         loop {
-            let (before, mut queue) = (self.len(), self.order.clone());
-            queue.sort_by_key(|var| std::cmp::Reverse(self.tables[var.index()].len()));
+            let (before, mut queue) = (self.len(), Vec::from_iter(self.order.iter().copied().step_by(2)));
+            queue.sort_by_key(|var| std::cmp::Reverse(self.nodes_of_pair(*var)));
             for var in queue {
                 if self.work < work {
+                    run::check();
                     self.place(var);
                 }
             }
@@ -153,15 +163,15 @@ impl Diagram {
             }
         }
         let blocks: Map<Var, &[Var]> = blocks.into_iter().map(|block| (block[0], block)).collect();
-        self.order = self.order.iter().flat_map(|var| blocks[var]).copied().collect();
+        self.order = self.order.iter().step_by(2).flat_map(|var| blocks[var]).copied().collect();
     }
 
     fn place(&mut self, var: Var) {
-        let start = self.order.iter().position(|other| *other == var).expect("the variable is in the order");
-        let (mut level, mut best, last) = (start, (self.len(), start), self.order.len() - 1);
+        let start = self.order.iter().position(|other| *other == var).expect("the variable is in the order") / 2;
+        let (mut level, mut best, last) = (start, (self.len(), start), self.order.len() / 2 - 1);
         let mut advance = |this: &mut Diagram, target: usize| {
             let next = if target < level { level - 1 } else { level + usize::from(target > level) };
-            (next != level).then(|| this.swap(std::mem::replace(&mut level, next).min(next))).map(|()| next)
+            (next != level).then(|| this.swap_pairs(std::mem::replace(&mut level, next).min(next))).map(|()| next)
         };
         for end in if 2 * start < last { [0, last] } else { [last, 0] } {
             while advance(self, start).is_some() {}

@@ -11,5 +11,5 @@ mod tests;
 pub use encoding::Encoding;
 pub use fixpoint::{greatest, least};
 pub use machine::{Latch, Machine};
-pub use order::structural_order;
+pub use order::{clocks, order_with_gates, structural_order};
 pub use product::{RelationalProduct, clusters};

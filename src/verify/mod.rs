@@ -1,10 +1,11 @@
 //! The model checker for full LTL. It has its own tableau and shares no automata with the engines.
 //!
 //! Each way to violate a guarantee (`cases`) becomes a question about fair runs of one circuit (`tableau`), which is
-//! answered on BDDs (`model`, `preimage`, `search`) by whichever method ends first (`methods`). A run that is found
-//! becomes a lasso (`witness`).
+//! answered on BDDs (`model`, `preimage`, `search`), within whichever `invariant` gives an answer first (`methods`).
+//! A run that is found becomes a lasso (`witness`).
 
 mod cases;
+mod invariant;
 mod methods;
 mod model;
 mod ports;

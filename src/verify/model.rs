@@ -2,47 +2,77 @@
 
 use std::rc::Rc;
 
-use crate::bdd::{Bdd, Edge, Var, Workspace};
+use super::tableau::{Product, Query};
+use crate::bdd::{Bdd, Function, Manager, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
-use crate::symbolic::Encoding;
+use crate::symbolic::{Encoding, clusters, order_with_gates};
 
-/// A function with more nodes is not substituted, but named by a variable and joined as a relation.
+/// An output or next value with more nodes is not substituted, but named by a variable and joined as a relation.
 const SMALL: usize = 40;
 
-/// A BDD with its support.
+/// A function with its support.
 pub struct Part {
-    pub bdd: Bdd,
+    pub function: Function,
     pub support: Vec<Var>,
 }
 
 impl Part {
-    pub fn new(bdd: Bdd) -> Rc<Part> {
-        Rc::new(Part { support: bdd.support(), bdd })
+    pub fn new(function: Function) -> Rc<Part> {
+        Rc::new(Part { support: function.support(), function })
+    }
+}
+
+/// Joins a set with some parts, and quantifies each variable after the last part that mentions it.
+pub struct Schedule(Vec<(Function, Variables)>);
+
+impl Schedule {
+    /// `first` are the variables that the set may mention. `parts` must not be empty.
+    pub fn new(parts: &[Rc<Part>], first: &[Var], is_quantified: impl Fn(Var) -> bool) -> Schedule {
+        let mut last_use: Map<Var, usize> = first.iter().map(|var| (*var, 0)).collect();
+        for (index, part) in parts.iter().enumerate() {
+            last_use.extend(part.support.iter().map(|var| (*var, index)));
+        }
+        let mut done = vec![Vec::new(); parts.len()];
+        last_use.into_iter().filter(|(var, _)| is_quantified(*var)).for_each(|(var, index)| done[index].push(var));
+        Schedule(
+            parts.iter().zip(done).map(|(part, vars)| (part.function.clone(), Variables::from_iter(vars))).collect(),
+        )
+    }
+
+    pub fn apply(&self, set: Function) -> Function {
+        self.0.iter().fold(set, |product, (part, vars)| product.and_exists(part, vars))
     }
 }
 
 pub struct Model<'a> {
     pub circuit: &'a Circuit,
-    /// Has two variables for each input and latch, and for some gates. The second is a latch's next value.
+    pub manager: Manager,
+    /// Has two variables for each input, latch and output. The second is a latch's next value.
     pub encoding: Encoding,
-    space: Workspace,
-    edges: Map<Lit, Edge>,
+    gates: Map<Lit, Function>,
+    /// How many readers of each node are still to be built. Without any, its function is dropped.
+    readers: Vec<u32>,
     next: Map<Var, Rc<Part>>,
     /// `variable ↔ function` for each variable that names a function.
     definitions: Map<Var, Rc<Part>>,
 }
 
 impl<'a> Model<'a> {
-    pub fn new(circuit: &'a Circuit, order: Vec<Lit>) -> Model<'a> {
-        Model {
-            circuit,
-            encoding: Encoding::new(order, 2),
-            space: Workspace::default(),
-            edges: Map::from_iter([(Lit::FALSE, Edge::FALSE)]),
-            next: Map::default(),
-            definitions: Map::default(),
-        }
+    pub fn new(Product { circuit, queries, .. }: &'a Product) -> Model<'a> {
+        let roots: Vec<Lit> = queries.iter().flat_map(Query::lits).collect();
+        let outputs: Vec<Lit> = circuit.outputs.iter().map(|(_, lit)| *lit).collect();
+        let order = order_with_gates(circuit, &roots, &outputs, |_| true);
+        let mut readers = vec![0; circuit.nodes().len()];
+        let operands = circuit.nodes().flat_map(|(_, node)| match node {
+            Node::And(a, b) => [a, b],
+            Node::Latch { next, .. } => [next, Lit::FALSE],
+            _ => [Lit::FALSE; 2],
+        });
+        operands.chain(roots).chain(order.iter().copied()).for_each(|lit| readers[lit.index()] += 1);
+        let manager = Manager::new(2 * order.len());
+        let (gates, next, definitions) = Default::default();
+        Model { circuit, manager, encoding: Encoding::new(order, 2), gates, readers, next, definitions }
     }
 
     /// Whether `var` is the present value of a latch.
@@ -50,40 +80,51 @@ impl<'a> Model<'a> {
         var.index().is_multiple_of(2) && matches!(self.circuit.node(self.encoding.leaf(var)), Node::Latch { .. })
     }
 
-    pub fn is_initial_in(&self, states: &Bdd) -> bool {
-        states.eval(|var| matches!(self.circuit.node(self.encoding.leaf(var)), Node::Latch { reset: true, .. }))
+    pub fn reset(&self, state: Var) -> bool {
+        matches!(self.circuit.node(self.encoding.leaf(state)), Node::Latch { reset: true, .. })
     }
 
     /// What `root` computes within one step. It may mention variables that have definitions.
-    pub fn function(&mut self, root: Lit) -> Bdd {
+    pub fn function(&mut self, root: Lit) -> Function {
         let mut stack = vec![root.positive()];
         while let Some(&lit) = stack.last() {
-            let known = |lit: Lit| Some(self.edges.get(&lit.positive())?.negated_if(lit.is_negated()));
-            let edge = match (known(lit), self.circuit.node(lit)) {
-                (Some(edge), _) => edge,
+            let known = |lit: Lit| Some(self.gates.get(&lit.positive())?.negated_if(lit.is_negated()));
+            let function = match (known(lit), self.circuit.node(lit)) {
+                (Some(function), _) => function,
+                (None, Node::False) => self.manager.constant(false),
                 (None, Node::And(a, b)) => {
-                    let (Some(a), Some(b)) = (known(a), known(b)) else {
+                    let (Some(left), Some(right)) = (known(a), known(b)) else {
                         stack.extend([a.positive(), b.positive()]);
                         continue;
                     };
-                    let edge = self.space.and(a, b);
-                    self.encoding.get(lit).map_or(edge, |var| self.named_if_large(edge, var))
+                    let function = match self.encoding.get(lit) {
+                        Some(var) => self.named_if_large(left & right, var),
+                        None => left & right,
+                    };
+                    [a, b].into_iter().for_each(|operand| self.release(operand));
+                    function
                 }
-                _ => self.space.var(self.encoding.var(lit)),
+                _ => self.manager.literal(self.encoding.var(lit), true),
             };
-            self.edges.insert(lit, edge);
+            self.gates.insert(lit, function);
             stack.pop();
         }
-        self.space.export(self.edges[&root.positive()].negated_if(root.is_negated()))
+        self.gates[&root.positive()].negated_if(root.is_negated())
     }
 
-    fn named_if_large(&mut self, function: Edge, var: Var) -> Edge {
-        if self.space.export(function).size() <= SMALL {
+    fn release(&mut self, operand: Lit) {
+        self.readers[operand.index()] -= 1;
+        if self.readers[operand.index()] == 0 {
+            self.gates.remove(&operand.positive());
+        }
+    }
+
+    fn named_if_large(&mut self, function: Function, var: Var) -> Function {
+        if function.export().size() <= SMALL {
             return function;
         }
-        let name = self.space.var(var);
-        let definition = !self.space.xor(name, function);
-        self.definitions.insert(var, Part::new(self.space.export(definition)));
+        let name = self.manager.literal(var, true);
+        self.definitions.insert(var, Part::new(!(&name ^ function)));
         name
     }
 
@@ -91,9 +132,9 @@ impl<'a> Model<'a> {
     pub fn next(&mut self, state: Var) -> Rc<Part> {
         if let (None, Node::Latch { next, .. }) = (self.next.get(&state), self.circuit.node(self.encoding.leaf(state)))
         {
-            self.function(next);
-            let edge = self.named_if_large(self.edges[&next.positive()].negated_if(next.is_negated()), state.offset(1));
-            self.next.insert(state, Part::new(self.space.export(edge)));
+            let function = self.function(next);
+            let part = Part::new(self.named_if_large(function, state.offset(1)));
+            self.next.insert(state, part);
         }
         self.next[&state].clone()
     }
@@ -109,5 +150,22 @@ impl<'a> Model<'a> {
         let mut found: Vec<Var> = found.into_iter().collect();
         found.sort_by_key(|var| std::cmp::Reverse((var.index() % 2, self.encoding.leaf(*var))));
         found.iter().map(|var| self.definitions[var].clone()).collect()
+    }
+
+    /// A few parts with the same conjunction, but for the `local` variables that only one of them would mention.
+    pub fn joined(&self, functions: &[Function], local: &[Var]) -> Vec<Rc<Part>> {
+        let local: Vec<Var> = local.iter().map(|var| self.manager.level(*var)).collect();
+        let joined: Vec<Bdd> = clusters(functions.iter().map(Function::export).collect(), &local);
+        joined.iter().map(|cluster| Part::new(self.manager.import(cluster))).collect()
+    }
+
+    pub fn conjunction(&mut self, lits: &[Lit]) -> Vec<Rc<Part>> {
+        let functions: Vec<Function> = lits.iter().map(|lit| self.function(*lit)).collect();
+        self.joined(&functions, &[])
+    }
+
+    /// What the variables of an exported function stand for.
+    pub fn exported_encoding(&self) -> Encoding {
+        Encoding::new(self.manager.order().into_iter().step_by(2).map(|var| self.encoding.leaf(var)).collect(), 2)
     }
 }

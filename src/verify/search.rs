@@ -5,107 +5,124 @@ use std::rc::Rc;
 use super::model::{Model, Part};
 use super::preimage::Preimage;
 use super::tableau::Query;
-use crate::bdd::Bdd;
+use crate::bdd::{Bdd, Function};
 use crate::circuit::Lit;
-use crate::symbolic::clusters;
+use crate::symbolic::Encoding;
 
-pub struct Search<'m, 'a> {
-    pub model: &'m mut Model<'a>,
-    query: &'m Query,
+/// The runs that a query asks for, as rings: the states within 0, 1, 2, .. steps of a target.
+pub struct FairRuns {
+    pub encoding: Encoding,
+    /// Leads from the initial state to the states that can stay fair for ever.
+    pub stem: Vec<Bdd>,
+    /// For each condition that must recur, the way to a step that meets it and ends in such a state.
+    pub tours: Vec<(Lit, Vec<Bdd>)>,
+}
+
+/// It may be stopped at any time, and goes on from its last finished step.
+pub struct Search {
     /// Over the steps that a run may take anywhere.
     stem: Preimage,
     /// Over the steps that it may take in its loop.
     cycle: Preimage,
+    often: Vec<Lit>,
+    /// Holds every state of a fair loop, and shrinks.
+    fair: Function,
+    /// The least fixpoint that is being computed.
+    reached: Function,
+    /// Whether `fair` has lost states since its dead ends were last removed.
+    has_dead_ends: bool,
+    /// Whether the initial state is known to reach `fair` as it was before any fairness constraint applied.
+    is_plausible: bool,
+    tours: usize,
+    /// How many tours in a row have left `fair` as it was.
+    calm: usize,
 }
 
-/// Sets of states by their distance from a target, nearest first.
-pub type Rings = Vec<Bdd>;
-
-/// The runs that a query asks for.
-pub struct FairRuns {
-    /// Leads from the initial state, which is in the last ring, to states that can stay fair for ever.
-    pub stem: Rings,
-    /// For each condition that must recur, the way to a step that meets it and ends in such a state.
-    pub tours: Vec<(Lit, Rings)>,
-}
-
-impl<'m, 'a> Search<'m, 'a> {
-    /// `invariant` must hold in every state that a run of the query can reach.
-    pub fn new(model: &'m mut Model<'a>, query: &'m Query, invariant: Option<Rc<Part>>) -> Search<'m, 'a> {
-        let mut parts = |lits: &[Lit]| -> Vec<Rc<Part>> {
-            clusters(lits.iter().map(|lit| model.function(*lit)).collect(), &[]).into_iter().map(Part::new).collect()
-        };
-        let always: Vec<Rc<Part>> = invariant.into_iter().chain(parts(&query.always)).collect();
-        let finally = parts(&query.finally).into_iter().chain(always.iter().cloned()).collect();
-        Search { model, query, stem: Preimage::new(always), cycle: Preimage::new(finally) }
+impl Search {
+    /// `always` stands for the query's conditions of that name, and may add an invariant of its runs.
+    pub fn new(model: &mut Model, query: &Query, always: Vec<Rc<Part>>) -> Search {
+        let finally = model.conjunction(&query.finally).into_iter().chain(always.iter().cloned()).collect();
+        Search {
+            stem: Preimage::new(always),
+            cycle: Preimage::new(finally),
+            often: query.often.clone(),
+            fair: model.manager.constant(true),
+            reached: model.manager.constant(false),
+            has_dead_ends: true,
+            is_plausible: false,
+            tours: 0,
+            calm: 0,
+        }
     }
 
-    /// Most queries fail without their fairness constraints, so those come last.
-    pub fn fair_runs(&mut self) -> Option<FairRuns> {
-        let mut fair = self.endless(Bdd::constant(true));
-        self.way_to(&fair)?;
-        let often = if self.query.often.is_empty() { &[Lit::TRUE] } else { &self.query.often[..] };
-        // νZ. ⋀ μY. Z ∧ (pre(Z, often) ∨ pre(Y)). It ends once every constraint in turn has left Z as it was.
-        let mut unchanged = 0;
-        for &condition in often.iter().cycle() {
-            let kept = self.tour(&fair, condition, |_| ());
-            unchanged = if kept == fair { unchanged + 1 } else { 0 };
-            match unchanged {
-                0 => fair = self.endless(kept),
-                _ if unchanged == often.len() => break,
-                _ => {}
-            }
+    /// Whether the initial state reaches νZ. ⋀ μY. Z ∧ (pre(Z, often) ∨ pre(Y)).
+    /// Most queries fail without their fairness constraints, so that is tried first.
+    pub fn finds_run(&mut self, model: &mut Model) -> bool {
+        self.remove_dead_ends(model);
+        self.is_plausible = self.is_plausible || self.is_reachable(model, |_| ());
+        while self.is_plausible && self.calm < self.often.len() && !self.fair.is_false() {
+            let kept = self.tour(model, self.often[self.tours % self.often.len()], |_| ());
+            self.has_dead_ends = kept != self.fair;
+            (self.fair, self.tours, self.calm) =
+                (kept, self.tours + 1, if self.has_dead_ends { 0 } else { self.calm + 1 });
+            self.remove_dead_ends(model);
         }
-        let stem = self.way_to(&fair)?;
-        let tours = often.iter().map(|&condition| {
+        self.is_plausible && self.is_reachable(model, |_| ())
+    }
+
+    /// The runs that [`Search::finds_run`] has found.
+    pub fn runs(mut self, model: &mut Model) -> FairRuns {
+        let (mut stem, mut tours) = (Vec::new(), Vec::new());
+        self.is_reachable(model, |ring| stem.push(ring.clone()));
+        for condition in if self.often.is_empty() { vec![Lit::TRUE] } else { self.often.clone() } {
             let mut rings = Vec::new();
-            self.tour(&fair, condition, |ring| rings.push(ring.clone()));
-            (condition, rings)
-        });
-        Some(FairRuns { stem, tours: tours.collect() })
-    }
-
-    /// νZ. states ∧ pre(Z)
-    fn endless(&mut self, mut states: Bdd) -> Bdd {
-        let (within, mut stable) = (states.clone(), false);
-        while !stable && !states.is_false() {
-            let kept = self.cycle.apply(self.model, &states, &within);
-            stable = kept == states;
-            states = kept;
+            self.tour(model, condition, |ring| rings.push(ring.clone()));
+            tours.push((condition, rings));
         }
-        states
+        let export = |rings: Vec<Function>| rings.iter().map(Function::export).collect();
+        let tours = tours.into_iter().map(|(condition, rings)| (condition, export(rings))).collect();
+        FairRuns { encoding: model.exported_encoding(), stem: export(stem), tours }
     }
 
-    /// The states from which a path within `fair` takes a step that meets `condition`.
-    fn tour(&mut self, fair: &Bdd, condition: Lit, mut on_ring: impl FnMut(&Bdd)) -> Bdd {
-        let condition = self.model.function(condition);
-        let mut reached = self.cycle.apply(self.model, fair, &(condition & fair));
-        let mut ring = reached.clone();
-        while !ring.is_false() {
-            on_ring(&ring);
-            if reached == *fair {
-                break;
+    /// νZ. fair ∧ pre(Z)
+    fn remove_dead_ends(&mut self, model: &mut Model) {
+        while self.has_dead_ends {
+            let kept = self.cycle.apply(model, &self.fair, &model.manager.constant(true)) & &self.fair;
+            self.has_dead_ends = kept != self.fair;
+            self.fair = kept;
+        }
+    }
+
+    /// μY. fair ∧ (pre(fair, condition) ∨ pre(Y))
+    fn tour(&mut self, model: &mut Model, condition: Lit, mut on_ring: impl FnMut(&Function)) -> Function {
+        let (condition, any) = (model.function(condition), model.manager.constant(true));
+        self.reached = self.cycle.apply(model, &self.fair, &condition) & &self.fair | &self.reached;
+        loop {
+            on_ring(&self.reached);
+            let more = if self.reached == self.fair { !&any } else { self.cycle.apply(model, &self.reached, &any) };
+            if !self.grows_by(more & &self.fair) {
+                return std::mem::replace(&mut self.reached, !any);
             }
-            ring = self.cycle.apply(self.model, &ring, fair).and_not(&reached);
-            reached = reached | &ring;
         }
-        reached
     }
 
-    /// `None` if the initial state cannot reach `target`.
-    fn way_to(&mut self, target: &Bdd) -> Option<Rings> {
-        let (mut rings, mut reached) = (Vec::new(), target.clone());
-        let mut ring = target.clone();
-        while !ring.is_false() {
-            rings.push(ring.clone());
-            if self.model.is_initial_in(&ring) {
-                return Some(rings);
+    /// Whether the initial state is in μY. fair ∨ pre(Y).
+    fn is_reachable(&mut self, model: &mut Model, mut on_ring: impl FnMut(&Function)) -> bool {
+        let any = model.manager.constant(true);
+        self.reached = &self.reached | &self.fair;
+        loop {
+            on_ring(&self.reached);
+            let is_found = self.reached.eval(|var| model.reset(var));
+            let more = if is_found { !&any } else { self.stem.apply(model, &self.reached, &any) };
+            if !self.grows_by(more) {
+                self.reached = !any;
+                return is_found;
             }
-            let before = self.stem.apply(self.model, &ring, &Bdd::constant(true));
-            let new = before.and_not(&reached);
-            reached = reached | &new;
-            ring = if new.is_false() || new.size() < before.size() { new } else { before };
         }
-        None
+    }
+
+    fn grows_by(&mut self, states: Function) -> bool {
+        let more = states | &self.reached;
+        std::mem::replace(&mut self.reached, more) != self.reached
     }
 }

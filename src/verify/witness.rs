@@ -2,17 +2,17 @@
 
 use bitvec::vec::BitVec;
 
-use super::model::Model;
-use super::search::{FairRuns, Rings};
+use super::search::FairRuns;
 use super::tableau::Query;
 use crate::bdd::{Bdd, Edge, Workspace};
 use crate::circuit::{Circuit, Lit, Node, Simulation};
 use crate::collections::Map;
 use crate::ltl::Lasso;
+use crate::symbolic::Encoding;
 
 /// The inputs of one of `runs`. It follows the rings, and tours the fairness constraints until a state comes back.
-pub fn inputs(model: &Model, query: &Query, runs: &FairRuns) -> Lasso {
-    let mut walk = Walk::new(model, query);
+pub fn inputs(circuit: &Circuit, query: &Query, runs: &FairRuns) -> Lasso {
+    let mut walk = Walk::new(circuit, &runs.encoding, query);
     walk.descend(&runs.stem, &query.always);
     let in_loop = [&query.always[..], &query.finally].concat();
     let mut visited = Map::default();
@@ -28,31 +28,32 @@ pub fn inputs(model: &Model, query: &Query, runs: &FairRuns) -> Lasso {
     }
 }
 
-struct Walk<'m, 'a> {
-    model: &'m Model<'a>,
+struct Walk<'a> {
+    circuit: &'a Circuit,
+    encoding: &'a Encoding,
     cone: Vec<Lit>,
     state: std::collections::BTreeMap<Lit, bool>,
     letters: Vec<BitVec>,
 }
 
-impl<'m, 'a> Walk<'m, 'a> {
-    fn new(model: &'m Model<'a>, query: &Query) -> Walk<'m, 'a> {
-        let cone = model.circuit.cone(query.lits(), |_| true);
+impl<'a> Walk<'a> {
+    fn new(circuit: &'a Circuit, encoding: &'a Encoding, query: &Query) -> Walk<'a> {
+        let cone = circuit.cone(query.lits(), |_| true);
         let reset = |lit: &Lit| {
-            if let Node::Latch { reset, .. } = model.circuit.node(*lit) { Some((*lit, reset)) } else { None }
+            if let Node::Latch { reset, .. } = circuit.node(*lit) { Some((*lit, reset)) } else { None }
         };
-        Walk { model, state: cone.iter().filter_map(reset).collect(), cone, letters: Vec::new() }
+        Walk { circuit, encoding, state: cone.iter().filter_map(reset).collect(), cone, letters: Vec::new() }
     }
 
-    fn descend(&mut self, rings: &Rings, conditions: &[Lit]) {
-        let inside = |ring: &Bdd| ring.eval(|var| self.state[&self.model.encoding.leaf(var)]);
+    fn descend(&mut self, rings: &[Bdd], conditions: &[Lit]) {
+        let inside = |ring: &Bdd| ring.eval(|var| self.state[&self.encoding.leaf(var)]);
         let distance = rings.iter().position(inside).expect("the rings cover every state that the walk enters");
         rings[..distance].iter().rev().for_each(|ring| self.step(ring, conditions));
     }
 
     /// Takes the least input that meets `conditions` and leads into `target`.
     fn step(&mut self, target: &Bdd, conditions: &[Lit]) {
-        let (Model { circuit, encoding, .. }, mut space) = (self.model, Workspace::default());
+        let (circuit, encoding, mut space) = (self.circuit, self.encoding, Workspace::default());
         let mut edges = vec![Edge::FALSE; circuit.nodes().len()];
         let of = |edges: &[Edge], lit: Lit| edges[lit.index()].negated_if(lit.is_negated());
         let mut next = Vec::new();

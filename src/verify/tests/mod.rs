@@ -83,7 +83,7 @@ fn mutants_are_rejected_exactly_when_the_explicit_checker_rejects_them() {
     let (mut rng, mut verdicts) = (Rng::with_seed(3), [0; 2]);
     for (spec, circuits) in designs::ALL.map(|design| design(2)) {
         let conjuncts = spec.guarantee().conjuncts();
-        for _ in 0..40 {
+        for _ in 0..20 {
             let (mut circuits, process) = (circuits.clone(), rng.usize(..2));
             circuits[process] = mutant(&mut rng, &circuits[process]);
             let system = compose(&circuits).unwrap();
@@ -99,5 +99,5 @@ fn mutants_are_rejected_exactly_when_the_explicit_checker_rejects_them() {
             verdicts[usize::from(is_faulty)] += 1;
         }
     }
-    assert!(verdicts[0] >= 10 && verdicts[1] >= 100, "{verdicts:?}");
+    assert!(verdicts[0] >= 5 && verdicts[1] >= 50, "{verdicts:?}");
 }

@@ -1,0 +1,51 @@
+//! The values that some latches can reach, by a forward search.
+
+use std::rc::Rc;
+
+use super::model::{Model, Part, Schedule};
+use crate::bdd::{Composition, Function, Var};
+use crate::circuit::Lit;
+use crate::collections::{Set, distinct};
+
+/// It may be stopped at any time, and goes on from its last finished step.
+pub struct Exploration {
+    image: Schedule,
+    unprime: Composition,
+    reached: Function,
+    frontier: Function,
+}
+
+impl Exploration {
+    /// Explores `latches` over the steps that meet `conditions`. Other latches may have any value at any step.
+    pub fn new(model: &mut Model, latches: &[Lit], conditions: &[Rc<Part>]) -> Exploration {
+        let mut state: Vec<Var> = latches.iter().map(|latch| model.encoding.var(*latch)).collect();
+        let manager = model.manager.clone();
+        state.iter().for_each(|var| _ = model.next(*var));
+        state.sort_by_key(|var| manager.level(*var));
+        let step = |var: &Var| Part::new(manager.literal(var.offset(1), false) ^ &model.next(*var).function);
+        let steps: Vec<Rc<Part>> = conditions.iter().cloned().chain(state.iter().map(step)).collect();
+        let primed = state.iter().map(|var| var.offset(1));
+        let mut parts = model.definitions(steps.iter().flat_map(|part| &part.support).copied().chain(primed.clone()));
+        parts.reverse();
+        parts.extend(steps);
+        let kept: Set<Var> = state.iter().copied().chain(primed).collect();
+        let local = distinct(parts.iter().flat_map(|part| &part.support).copied().filter(|var| !kept.contains(var)));
+        let functions: Vec<Function> =
+            parts.iter().map(|part| part.function.clone()).chain([manager.constant(true)]).collect();
+        let initial = manager.all(state.iter().map(|var| manager.literal(*var, model.reset(*var))));
+        Exploration {
+            image: Schedule::new(&model.joined(&functions, &local), &state, |var| var.index().is_multiple_of(2)),
+            unprime: state.iter().map(|var| (var.offset(1), manager.literal(*var, true))).collect(),
+            reached: initial.clone(),
+            frontier: initial,
+        }
+    }
+
+    pub fn finish(&mut self) -> Rc<Part> {
+        while !self.frontier.is_false() {
+            let new = self.image.apply(self.frontier.clone()).compose(&self.unprime) & !&self.reached;
+            (self.reached, self.frontier) = (&self.reached | &new, new);
+        }
+        Part::new(self.reached.clone())
+    }
+}
