@@ -4,6 +4,7 @@ use std::ops::Not;
 
 use crate::circuit::{Circuit, Lit};
 use crate::collections::distinct;
+use crate::run;
 
 /// Which runs of a circuit are accepted. The literals of the three weak kinds read latches only.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +57,7 @@ impl Acceptance {
                 (_, part, _) => flat.push(part),
             }
         }
+        run::spend(4 * flat.len() as u64);
         let mut flat = distinct(flat);
         match conjunction {
             _ if flat.len() == 1 => flat.remove(0),

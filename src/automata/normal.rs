@@ -5,6 +5,7 @@
 
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Op};
+use crate::run;
 
 fn is_until(f: &Formula) -> bool {
     matches!(f.op(), Op::Until(..))
@@ -100,6 +101,7 @@ fn ceasing(f: &Formula, until: &Formula) -> Formula {
 /// Formulas whose disjunction is `f`. It splits the goal of an until, and a conjunction at its one operand that splits
 /// furthest. What has a bounded horizon stays together, since it needs no states.
 pub fn disjuncts(f: &Formula) -> Vec<Formula> {
+    run::spend(16);
     match f.op() {
         _ if f.horizon().is_some() => vec![f.clone()],
         Op::Or(options) => {

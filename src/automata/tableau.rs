@@ -8,8 +8,8 @@ use crate::collections::{Map, fold_balanced};
 use crate::ltl::{Formula, Op};
 use crate::run;
 
-/// With more steps of lookahead than this in all, delay lines are cheaper than obligations.
-const MOST_LOOKAHEAD: u32 = 5;
+/// The work allowed for a tableau that keeps up with the trace, for each state of one that runs behind.
+const FUEL_PER_STATE: u64 = 1 << 12;
 
 pub struct Tableau {
     /// What each variable of a guard stands for: a formula with a bounded horizon.
@@ -49,12 +49,20 @@ struct Builder {
 }
 
 impl Tableau {
+    /// Looking a bounded number of steps ahead takes either states or delay lines. This takes what needs fewer latches.
     pub fn new(formula: &Formula) -> Tableau {
-        let lookahead = formula.subformulas().into_iter().map(|f| match f.op() {
-            Op::Next(steps, a) if a.horizon().is_some() => u64::from(*steps),
-            _ => 0,
-        });
-        let mut builder = Builder { late: lookahead.sum::<u64>() > MOST_LOOKAHEAD.into(), ..Builder::default() };
+        let late = Tableau::build(formula, true);
+        if late.lag() == 0 {
+            return late;
+        }
+        // Other leaves are likely to share the delay lines.
+        let cost = late.states.len() + late.propositions.len() * late.lag() as usize / 2;
+        let prompt = run::with_fuel(FUEL_PER_STATE * late.states.len() as u64, || Tableau::build(formula, false));
+        prompt.filter(|prompt| prompt.states.len() <= cost).unwrap_or(late)
+    }
+
+    fn build(formula: &Formula, late: bool) -> Tableau {
+        let mut builder = Builder { late, ..Builder::default() };
         let mut sets = vec![builder.oblige(formula)];
         let mut numbers: Map<Vec<usize>, usize> = Map::from_iter([(sets[0].clone(), 0)]);
         let mut states = Vec::new();

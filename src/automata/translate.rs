@@ -6,7 +6,7 @@ use super::normal::{self, as_persistence, disjuncts};
 use super::subsets::Subsets;
 use super::tableau::Tableau;
 use crate::circuit::{Circuit, Lit};
-use crate::collections::Map;
+use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Op, Signal};
 
 /// A coarse translator reads a formula that looks no further than this as one leaf.
@@ -183,7 +183,7 @@ impl Translator {
 fn exclusive(circuit: &mut Circuit, a: Acceptance, b: Acceptance) -> Acceptance {
     let is_chain = |side: &Acceptance| {
         let atoms = side.atoms();
-        let lits: crate::collections::Set<Lit> = side.lits().into_iter().collect();
+        let lits: Set<Lit> = side.lits().into_iter().collect();
         atoms.iter().any(|atom| matches!(atom, Acceptance::Settles(_))) || lits.iter().any(|lit| lits.contains(&!*lit))
     };
     if (is_chain(&a) || is_chain(&b))

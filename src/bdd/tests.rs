@@ -1,6 +1,6 @@
 //! Every operation against truth tables. Results are compared with `==`, so this tests canonical form too.
 
-use super::{Bdd, Var};
+use super::{Bdd, Function, Manager, Var};
 use crate::run;
 
 const VARS: usize = 6;
@@ -58,4 +58,32 @@ fn one_exponential_operation_is_stopped_halfway() {
     let (left, right) = (pairs(0..14), pairs(14..28));
     assert!(run::with_fuel(200_000, || &left & &right).is_none());
     assert!(run::with_fuel(200_000, || left.and_exists(&right, &[])).is_none());
+}
+
+#[test]
+fn managed_functions_keep_their_meaning_when_the_order_changes() {
+    let mut rng = fastrand::Rng::with_seed(9);
+    for _ in 0..100 {
+        let (manager, [f, g]) = (Manager::new(VARS), [rng.u64(..) & rng.u64(..), rng.u64(..)]);
+        let (x, [mf, mg]) = (rng.usize(..VARS), [f, g].map(|table| manager.import(&bdd(table))));
+        let (quantified, composed) =
+            ([Var::new(x)].into_iter().collect(), [(Var::new(x), mg.clone())].into_iter().collect());
+        let values = |function: Function| table(|r| function.eval(|v| r >> v.index() & 1 == 1));
+        for _ in 0..2 {
+            assert_eq!(values(&mf ^ &mg), f ^ g);
+            let some = table(|r| bit(f & g, with(r, x, false)) || bit(f & g, with(r, x, true)));
+            assert_eq!(values(mf.and_exists(&mg, &quantified)), some);
+            assert_eq!(values(mf.compose(&composed)), table(|r| bit(f, with(r, x, bit(g, r)))));
+            manager.add_variables(2);
+            manager.reorder(1 << 20);
+        }
+    }
+}
+
+#[test]
+fn a_manager_recovers_from_an_exponential_order() {
+    let manager = Manager::new(160);
+    let bit = |index: usize| manager.literal(Var::new(2 * index), true);
+    let equal = run::with_fuel(50_000_000, || manager.all((0..40).map(|i| !(bit(i) ^ bit(40 + i)))));
+    assert!(equal.unwrap().export().size() < 100_000);
 }

@@ -77,7 +77,8 @@ const STEPS_PER_BATCH: u64 = 1 << 10;
 
 pub struct Workspace {
     nodes: Vec<Node>,
-    /// Open addressing over node indices; 0 is an empty slot.
+    /// Open addressing over node indices; 0 is an empty slot. The bits that an index never needs hold more of the hash,
+    /// which spares most probes a look at the node.
     unique: Vec<u32>,
     /// Direct-mapped: three words of key, then the result.
     cache: Vec<[u32; 4]>,
@@ -191,16 +192,17 @@ impl Workspace {
         }
         let negate = low.is_negated();
         let node = Node { var, low: low.regular(), high: high.negated_if(negate) };
-        let mask = self.unique.len() - 1;
-        let mut slot = hash(node.low.0, node.high.0, var) & mask;
+        let (mask, hash) = (self.unique.len() - 1, hash(node.low.0, node.high.0, var));
+        let (mut slot, tag) = (hash & mask, (hash & !mask) as u32);
         while self.unique[slot] != 0 {
-            if self.nodes[self.unique[slot] as usize] == node {
-                return Edge(self.unique[slot] << 1).negated_if(negate);
+            let index = self.unique[slot] ^ tag;
+            if index as usize <= mask && self.nodes[index as usize] == node {
+                return Edge(index << 1).negated_if(negate);
             }
             slot = (slot + 1) & mask;
         }
         let index = self.nodes.len() as u32;
-        self.unique[slot] = index;
+        self.unique[slot] = index | tag;
         self.nodes.push(node);
         if 2 * self.nodes.len() > mask {
             self.grow();
@@ -226,11 +228,12 @@ impl Workspace {
         let mask = 2 * self.unique.len() - 1;
         self.unique = vec![0; mask + 1];
         for (index, node) in (0..).zip(&self.nodes).skip(1) {
-            let mut slot = hash(node.low.0, node.high.0, node.var) & mask;
+            let hash = hash(node.low.0, node.high.0, node.var);
+            let mut slot = hash & mask;
             while self.unique[slot] != 0 {
                 slot = (slot + 1) & mask;
             }
-            self.unique[slot] = index;
+            self.unique[slot] = index | (hash & !mask) as u32;
         }
     }
 

@@ -17,6 +17,7 @@ pub struct Latch {
 pub struct Arena {
     pub circuit: Circuit,
     pub manager: Manager,
+    /// Sorted by variable.
     pub latches: Vec<Latch>,
     /// The inputs that the player sets, and those of the opponent.
     pub own: Vec<Var>,
@@ -29,6 +30,7 @@ pub struct Arena {
     leaves: Vec<Lit>,
     vars: Map<Lit, Var>,
     functions: Map<Lit, Function>,
+    counters: Vec<Vec<Var>>,
     step: Composition,
     quantified: [Variables; 2],
 }
@@ -63,6 +65,7 @@ impl Arena {
             own,
             other,
             updates: Vec::new(),
+            counters: Vec::new(),
             semantics,
             leaves,
             vars,
@@ -79,20 +82,39 @@ impl Arena {
         self.semantics = if self.semantics == Semantics::Moore { Semantics::Mealy } else { Semantics::Moore };
     }
 
-    /// Adds `bits` latches to the player's memory, and returns their variables.
-    pub fn add_memory(&mut self, bits: usize) -> Vec<Var> {
-        let vars: Vec<Var> = self.manager.add_variables(2 * bits).into_iter().step_by(2).collect();
-        for &var in &vars {
-            self.leaves.push(self.circuit.latch(false));
-            self.latches.push(Latch { var, next: self.manager.literal(var.offset(1), true), reset: false });
-            self.updates.push(var.offset(1));
-        }
-        self.step = self.latches.iter().map(|latch| (latch.var, latch.next.clone())).collect();
-        vars
+    pub fn own_inputs(&self) -> &Variables {
+        &self.quantified[0]
     }
 
-    pub fn is_latch(&self, var: Var) -> bool {
-        var.index().is_multiple_of(2) && matches!(self.circuit.node(self.leaf(var)), Node::Latch { .. })
+    pub fn other_inputs(&self) -> &Variables {
+        &self.quantified[1]
+    }
+
+    /// The lowest `width` bits of one of the counters in the player's memory, which are added as needed.
+    pub fn counter(&mut self, index: usize, width: usize) -> Vec<Var> {
+        self.counters.resize(self.counters.len().max(index + 1), Vec::new());
+        let missing = width.saturating_sub(self.counters[index].len());
+        if missing > 0 {
+            // Only these two calls can run out of fuel, so an interrupted caller leaves the arena whole.
+            let lits: Vec<Lit> = (0..missing).map(|_| self.circuit.latch(false)).collect();
+            let vars = self.manager.add_variables(2 * missing);
+            self.leaves.extend(lits);
+            for var in vars.into_iter().step_by(2) {
+                self.latches.push(Latch { var, next: self.manager.literal(var.offset(1), true), reset: false });
+                self.updates.push(var.offset(1));
+                self.counters[index].push(var);
+            }
+            self.step = self.latches.iter().map(|latch| (latch.var, latch.next.clone())).collect();
+        }
+        self.counters[index][..width].to_vec()
+    }
+
+    pub fn without_updates(&self, moves: &Function) -> Function {
+        moves.exists(&self.updates.iter().copied().collect())
+    }
+
+    pub fn latch(&self, var: Var) -> Option<&Latch> {
+        Some(&self.latches[self.latches.binary_search_by_key(&var, |latch| latch.var).ok()?])
     }
 
     /// The input or latch that `var` stands for.
@@ -106,7 +128,7 @@ impl Arena {
     }
 
     pub fn holds_initially(&self, states: &Function) -> bool {
-        states.eval(|var| matches!(self.circuit.node(self.leaf(var)), Node::Latch { reset: true, .. }))
+        states.eval(|var| self.latch(var).is_some_and(|latch| latch.reset))
     }
 
     /// The steps that lead into `states`.
@@ -114,33 +136,41 @@ impl Arena {
         states.compose(&self.step)
     }
 
-    /// cpre: the states in which the player can force one of `steps`.
-    pub fn forces(&self, steps: &Function) -> Function {
-        let [own, other] = &self.quantified;
+    /// The states in which the player can force one of `moves`, which also update the memory.
+    pub fn has_move(&self, moves: &Function) -> Function {
+        let (steps, [own, other]) = (self.without_updates(moves), &self.quantified);
         match self.semantics {
             Semantics::Mealy => steps.exists(own).forall(other),
             Semantics::Moore => steps.forall(other).exists(own),
         }
     }
 
-    /// The states in which the player can force one of `moves`, which also update the memory.
-    pub fn has_move(&self, moves: &Function) -> Function {
-        self.forces(&moves.exists(&self.updates.iter().copied().collect()))
-    }
-
-    /// The states that are reachable over `steps`.
-    pub fn reachable(&self, steps: &Function) -> Function {
+    /// The reachable states when each variable in `choices` is set by its function. Only the latches behind `observed`
+    /// are followed, and the others left free.
+    pub fn reachable(&self, choices: &[(Var, Function)], mut observed: Vec<Var>) -> Function {
+        let chosen: Map<Var, &Function> = choices.iter().map(|(var, function)| (*var, function)).collect();
         let level = |var: &Var| self.manager.level(*var);
-        let mut latches: Vec<&Latch> = self.latches.iter().collect();
-        latches.sort_by_key(|latch| level(&latch.var));
-        let relation = latches.iter().map(|latch| Bdd::var(level(&latch.var.offset(1))).iff(&latch.next.export()));
+        let (mut seen, mut latches, mut relation) = (Set::default(), Vec::new(), Vec::new());
+        while let Some(var) = observed.pop() {
+            let latch = self.latch(var);
+            let (defined, function) = match (latch, chosen.get(&var)) {
+                _ if !seen.insert(var) => continue,
+                (Some(latch), _) => (var.offset(1), &latch.next),
+                (_, Some(function)) => (var, *function),
+                (None, None) => continue,
+            };
+            latches.extend(latch.map(|latch| (level(&var), level(&var.offset(1)), latch.reset)));
+            relation.push((level(&defined), Bdd::var(level(&defined)).iff(&function.export())));
+            observed.extend(function.support());
+        }
+        relation.sort_by_key(|(level, _)| *level);
         let mut image = RelationalProduct::new(
-            [steps.export()].into_iter().chain(relation).collect(),
-            &latches.iter().map(|latch| level(&latch.var)).collect::<Vec<_>>(),
+            relation.into_iter().map(|(_, part)| part).collect(),
+            &latches.iter().map(|latch| latch.0).collect::<Vec<_>>(),
             &self.own.iter().chain(&self.other).map(level).collect::<Vec<_>>(),
-            latches.iter().map(|latch| (level(&latch.var.offset(1)), level(&latch.var))).collect(),
+            latches.iter().map(|&(now, next, _)| (next, now)).collect(),
         );
-        let initial = Bdd::cube(latches.iter().map(|latch| (level(&latch.var), latch.reset)));
+        let initial = Bdd::cube(latches.iter().map(|&(now, _, reset)| (now, reset)));
         self.manager.import(&least(|reached| &initial | image.apply(reached)))
     }
 }

@@ -1,6 +1,7 @@
 //! Games of perfect information on circuits, and their strategies as circuits.
 
 mod arena;
+mod cases;
 mod condition;
 mod gates;
 mod split;

@@ -3,8 +3,26 @@
 use crate::collections::{Map, connected};
 use crate::ltl::{Formula, Op, Signal};
 
+/// Fixes each signal that has one polarity to the value that its owner prefers, and returns those values too.
+/// `is_own` tells whether the player owns a signal; `None` if it must be left alone.
+pub fn without_unate_signals(
+    formula: &Formula,
+    is_own: impl Fn(Signal) -> Option<bool>,
+) -> (Formula, Map<Signal, bool>) {
+    let (mut rest, mut fixed) = (formula.simplified(), Map::default());
+    loop {
+        let preferred = |(signal, helps)| Some((signal, helps == is_own(signal)?));
+        let values: Map<Signal, bool> = unate_signals(&rest).into_iter().filter_map(preferred).collect();
+        if values.is_empty() {
+            return (rest, fixed);
+        }
+        rest = rest.substitute(|signal| values.get(&signal).copied().map(Formula::constant)).simplified();
+        fixed.extend(values);
+    }
+}
+
 /// The signals that occur with one polarity only, each with the value that helps the formula.
-pub fn unate_signals(formula: &Formula) -> Vec<(Signal, bool)> {
+fn unate_signals(formula: &Formula) -> Vec<(Signal, bool)> {
     // For each subformula, whether it occurs negatively and whether positively.
     let mut polarities: Map<&Formula, [bool; 2]> = Map::from_iter([(formula, [false, true])]);
     let mut unate = Vec::new();

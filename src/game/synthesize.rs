@@ -1,12 +1,12 @@
 //! The ways in: a game on a circuit, and the game of a formula.
 
 use super::arena::Arena;
-use super::{split, strategy, zielonka};
+use super::{cases, split, strategy};
 use crate::automata::{Acceptance, Translator};
 use crate::circuit::{Circuit, Lit, compose};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Signal};
-use crate::run;
+use crate::run::{self, Budget};
 use crate::spec::Semantics;
 
 /// Who wins a game.
@@ -36,7 +36,7 @@ pub fn solve_in_order(
 /// Adds gates to `arena` that tell, for any state that it can reach, whether the player wins from there.
 pub fn winning_region(arena: &mut Circuit, controlled: &[Signal], goal: &Acceptance, semantics: Semantics) -> Lit {
     let mut game = Arena::new(arena.clone(), &goal.lits(), &[], controlled, semantics);
-    let region = zielonka::region(&mut game, goal).export();
+    let region = cases::region(&mut game, goal).export();
     let order = game.manager.order();
     arena.gates_for(&region, |level| game.leaf(order[level.index()]))
 }
@@ -55,47 +55,62 @@ pub fn decide(
     wanted: [bool; 2],
 ) -> Outcome {
     let own: Set<Signal> = controlled.iter().copied().collect();
-    let behind: Map<Signal, Vec<Signal>> = (formula.signals().into_iter())
-        .filter_map(|signal| Some((signal, plant.signals_behind([plant.output(signal)?]))))
-        .collect();
+    let behind: Map<Signal, Vec<Signal>> =
+        plant.outputs.iter().map(|&(signal, lit)| (signal, plant.signals_behind([lit]))).collect();
     let entangled: Set<Signal> = behind.iter().flat_map(|(signal, its)| its.iter().chain([signal])).copied().collect();
-    let (mut rest, mut fixed) = (formula.simplified(), Map::default());
-    loop {
-        let unate = split::unate_signals(&rest).into_iter().filter(|(signal, _)| !entangled.contains(signal));
-        let values: Map<Signal, bool> = unate.map(|(signal, helps)| (signal, helps == own.contains(&signal))).collect();
-        if values.is_empty() {
-            break;
-        }
-        rest = rest.substitute(|signal| values.get(&signal).copied().map(Formula::constant)).simplified();
-        fixed.extend(values);
-    }
+    let (rest, fixed) =
+        split::without_unate_signals(formula, |it| (!entangled.contains(&it)).then(|| own.contains(&it)));
+
     let sources = |signal: Signal| behind.get(&signal).cloned().unwrap_or_else(|| vec![signal]);
     let outputs = |signal: Signal| sources(signal).into_iter().filter(|source| own.contains(source)).collect();
-    let parts: Vec<(Part, Option<Vec<Signal>>)> = (split::independent_parts(&rest, &outputs).into_iter())
-        .map(|part| {
-            if part.signals().iter().any(|signal| behind.contains_key(signal)) {
-                return (Part { formula: part, controlled: controlled.to_vec(), has_plant: true }, None);
-            }
-            let (formula, names) = part.canonical();
-            let controlled =
-                (0..).zip(&names).filter(|(_, name)| own.contains(*name)).map(|(i, _)| Signal(i)).collect();
-            (Part { formula, controlled, has_plant: false }, Some(names))
-        })
-        .collect();
+    let part = |formula: Formula| {
+        if formula.signals().iter().any(|signal| behind.contains_key(signal)) {
+            return (Part { formula, controlled: controlled.to_vec(), has_plant: true }, None);
+        }
+        let (formula, names) = formula.canonical();
+        let controlled = (0..).zip(&names).filter(|(_, name)| own.contains(*name)).map(|(i, _)| Signal(i)).collect();
+        (Part { formula, controlled, has_plant: false }, Some(names))
+    };
+    let parts: Vec<_> = split::independent_parts(&rest, &outputs).into_iter().map(part).collect();
+    let outcomes = until_one_is_lost(parts.iter().map(|(part, _)| part), |part| part.play(plant, semantics, wanted));
 
-    let games = distinct(parts.iter().map(|(part, _)| part));
-    let outcomes = run::parallel_map(&games, |part| part.play(plant, semantics, wanted));
-    let outcomes: Map<&Part, Outcome> = games.into_iter().zip(outcomes).collect();
     let strategy = |(part, names): &(Part, Option<Vec<Signal>>)| {
         let rename = |signal: Signal| names.as_ref().map_or(signal, |names| names[signal.index()]);
         Some(outcomes[part].strategy.as_ref()?.renamed(rename))
     };
-    if let Some(lost) = parts.iter().find(|(part, _)| !outcomes[part].won) {
+    if let Some(lost) = parts.iter().find(|(part, _)| outcomes.get(part).is_some_and(|outcome| !outcome.won)) {
         let others = distinct(formula.signals().into_iter().flat_map(sources).filter(|signal| !own.contains(signal)));
         return Outcome { won: false, strategy: strategy(lost).map(|strategy| writing(&[strategy], &others, &fixed)) };
     }
     let strategies: Option<Vec<Circuit>> = parts.iter().map(strategy).collect();
     Outcome { won: true, strategy: strategies.map(|strategies| writing(&strategies, controlled, &fixed)) }
+}
+
+/// Plays each distinct game on all cores, short formulas first. A loss stops only later games, so timing has no say.
+fn until_one_is_lost<'a>(
+    parts: impl Iterator<Item = &'a Part>,
+    play: impl Fn(&Part) -> Outcome + Sync,
+) -> Map<&'a Part, Outcome> {
+    let mut parts = distinct(parts);
+    parts.sort_by_cached_key(|part| part.formula.subformulas().len());
+    let budgets: Vec<Budget> = parts.iter().map(|_| Budget::current().child()).collect();
+    let results = run::parallel_map(&Vec::from_iter(0..parts.len()), |&index| {
+        let result = budgets[index].run(|| {
+            run::check();
+            play(parts[index])
+        });
+        if result.as_ref().is_ok_and(|outcome| !outcome.won) {
+            budgets[index + 1..].iter().for_each(Budget::cancel);
+        }
+        result
+    });
+    let mut outcomes = Map::default();
+    for (part, result) in parts.into_iter().zip(results) {
+        if !outcomes.entry(part).or_insert(result.unwrap_or_else(|why| run::give_up(why))).won {
+            break;
+        }
+    }
+    outcomes
 }
 
 /// One of several independent games. Without a plant it is over canonical signals, so that isomorphic games are equal.
@@ -124,14 +139,9 @@ fn play(
     wanted: [bool; 2],
 ) -> Outcome {
     let mut arena = run::phase("arena", || Arena::new(circuit, &goal.lits(), order, controlled, semantics));
-    let mut solution = run::phase("game", || zielonka::solve(&mut arena, goal, wanted[1]));
-    let won = arena.holds_initially(&solution.region);
-    if !won && wanted[0] {
-        arena.change_sides();
-        solution = run::phase("game", || zielonka::solve(&mut arena, &!goal, true));
-    }
-    let extract = || run::phase("strategy", || strategy::circuit(&arena, solution));
-    Outcome { won, strategy: wanted[usize::from(won)].then(extract) }
+    let (won, solution) = run::phase("game", || cases::winner(&mut arena, goal, wanted));
+    let extract = |solution| run::phase("strategy", || strategy::circuit(&arena, solution));
+    Outcome { won, strategy: solution.map(extract) }
 }
 
 /// The `strategies` side by side, writing exactly `signals`. One that none of them writes is `fixed`, or else false.

@@ -1,10 +1,11 @@
 use fastrand::Rng;
 
-use super::{decide, solve, winning_region};
+use super::{decide, solve, synthesize, winning_region};
 use crate::automata::Acceptance;
-use crate::circuit::{Circuit, Lit, Simulation};
-use crate::ltl::{Formula, Lasso, Signal, random};
+use crate::circuit::{Circuit, Lit, Simulation, compose};
+use crate::ltl::{Formula, Signal, random};
 use crate::spec::Semantics;
+use crate::verify;
 
 /// `table[state][opponent's move][player's move]` is the successor and the step's priority.
 type Table = Vec<[[(usize, usize); 2]; 2]>;
@@ -75,27 +76,11 @@ fn the_parity_solver_agrees_with_an_explicit_one() {
     assert!((100..300).contains(&wins));
 }
 
-/// The run of `strategy` when the signals that it does not write follow `lasso`.
-fn run(strategy: &Circuit, lasso: &Lasso) -> Lasso {
-    let (mut simulation, mut seen, mut letters) =
-        (Simulation::new(strategy), crate::collections::Map::default(), Vec::new());
-    loop {
-        let step = letters.len();
-        if let Some(loop_start) = seen.insert((lasso.position(step), simulation.state().to_vec()), step) {
-            return Lasso { letters, loop_start };
-        }
-        simulation.step(|signal| lasso.value(step, signal).into());
-        let mut letter = lasso.letters[lasso.position(step)].clone();
-        strategy.outputs.iter().for_each(|(signal, lit)| letter.set(signal.index(), simulation.value(*lit) & 1 == 1));
-        letters.push(letter);
-    }
-}
-
 #[test]
 fn the_winner_of_a_random_formula_has_a_strategy_that_wins() {
     let mut rng = Rng::with_seed(5);
     let mut wins = 0;
-    for _ in 0..1500 {
+    for _ in 0..600 {
         let mut part = || {
             let part = random::formula(&mut rng, 4, 2);
             [part.always(), part.eventually().always(), part][rng.usize(..3)].clone()
@@ -107,11 +92,65 @@ fn the_winner_of_a_random_formula_has_a_strategy_that_wins() {
         assert!(strategy.outputs.iter().all(|(signal, _)| (signal.0 < 2) == outcome.won));
         assert!(strategy.inputs().all(|(signal, _)| (signal.0 < 2) != outcome.won));
         assert!(strategy.is_moore() || (semantics == Semantics::Mealy) == outcome.won);
-        for _ in 0..20 {
-            let trace = run(&strategy, &random::lasso(&mut rng, 4));
-            assert_eq!(trace.satisfies(&formula), outcome.won, "{formula:?} on {trace:?}");
-        }
+        assert!(verify::holds(&strategy, &[], &[formula.negated_if(!outcome.won)]).is_ok(), "{formula:?}");
         wins += usize::from(outcome.won);
     }
-    assert!((300..1200).contains(&wins));
+    assert!((120..480).contains(&wins));
+}
+
+#[test]
+fn strategies_with_memory_win_random_muller_conditions() {
+    fn condition(rng: &mut Rng, depth: u32) -> Formula {
+        if depth == 0 {
+            let [now, later] = [(); 2].map(|()| Formula::atom(Signal(rng.u32(..4))).negated_if(rng.bool()));
+            return now.and(&later.next(1)).eventually().always().negated_if(rng.bool());
+        }
+        Formula::join(
+            depth.is_multiple_of(2),
+            (0..rng.usize(2..4)).map(|_| condition(rng, depth - 1)).collect::<Vec<_>>(),
+        )
+    }
+    let mut rng = Rng::with_seed(6);
+    for round in 0..100 {
+        let formula = condition(&mut rng, 2 + u32::from(round % 5 == 0));
+        let outcome = decide(&formula, &[Signal(0), Signal(1)], &Circuit::default(), Semantics::Mealy, [true, true]);
+        let proof = verify::holds(&outcome.strategy.unwrap(), &[], &[formula.negated_if(!outcome.won)]);
+        assert!(proof.is_ok(), "{formula:?}");
+    }
+}
+
+/// The size of a model-checked Moore strategy that writes the odd signals.
+fn size(formula: &Formula) -> usize {
+    let controlled: Vec<Signal> = formula.signals().into_iter().filter(|signal| signal.0 % 2 == 1).collect();
+    let strategy = synthesize(formula, &controlled, &Circuit::default(), Semantics::Moore).unwrap();
+    assert!(verify::holds(&strategy, &[], std::slice::from_ref(formula)).is_ok());
+    strategy.size()
+}
+
+#[test]
+fn wide_games_get_circuits_of_linear_size() {
+    let (input, output) = (|i: u32| Formula::atom(Signal(2 * i)), |i: u32| Formula::atom(Signal(2 * i + 1)));
+    let copies = Formula::all((0..80).map(|i| input(i).eventually().iff(&output(i).eventually())));
+    assert_eq!(size(&copies), 2 * 80);
+    let all_copied = Formula::all((0..80).map(|i| output(i).eventually())).iff(&output(80).eventually());
+    assert!(size(&copies.and(&all_copied)) <= 3 * 80);
+    assert_eq!(size(&input(0).iff(&output(0).next(40)).always()), 40);
+
+    let served = |i: u32| input(i).implies(&output(i).eventually()).always().and(&(!output(i)).weak_until(&input(i)));
+    let alone = |i: u32| output(i).implies(&!Formula::any((0..i).map(output))).always();
+    assert!(size(&Formula::all((0..12).flat_map(|i| [served(i), alone(i)]))) <= 20 * 12);
+}
+
+#[test]
+fn a_plant_defines_signals_of_the_formula() {
+    let mut plant = Circuit::default();
+    let [request, grant] = [0, 1].map(|index| plant.input(Signal(index)));
+    let earlier = plant.delayed(request, 1);
+    let wrong = plant.xor(earlier, grant);
+    plant.outputs.push((Signal(2), wrong));
+    let never_wrong = (!Formula::atom(Signal(2))).always();
+    let strategy = synthesize(&never_wrong, &[Signal(1)], &plant, Semantics::Moore).unwrap();
+    assert!(verify::holds(&compose([&strategy, &plant]).unwrap(), &[], std::slice::from_ref(&never_wrong)).is_ok());
+    let quiet = never_wrong.and(&(!Formula::atom(Signal(1))).always());
+    assert!(synthesize(&quiet, &[Signal(1)], &plant, Semantics::Moore).is_none());
 }

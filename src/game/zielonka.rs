@@ -7,27 +7,22 @@
 use super::arena::Arena;
 use super::condition;
 use crate::automata::Acceptance;
-use crate::bdd::{Function, Var};
-use crate::circuit::Lit;
-use crate::collections::distinct;
+use crate::bdd::Function;
+use crate::spec::Semantics;
 
-/// A case split on a weak atom may double the work, so only this many are nested, and only among few atoms.
-const MOST_SPLITS: usize = 3;
-const FEW_WEAK_ATOMS: usize = 16;
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub moves: bool,
+    /// Otherwise it is enough to be right about the initial state.
+    pub everywhere: bool,
+    /// Inner nodes of the tree below this many levels count as lost, so the region found may be too small.
+    pub levels: usize,
+}
 
-/// The play ends in a win at a step in `won`, goes on at another step in `live`, and is lost at any other.
-#[derive(Clone)]
-struct Subgame {
-    won: Function,
-    live: Function,
-    /// A play that goes on for ever stays in these states.
-    open: Function,
-    /// How many counters the enclosing nodes use.
-    depth: usize,
-    /// Whether moves are wanted.
-    record: bool,
-    /// Whether it is enough to be right about the initial state.
-    outermost: bool,
+impl Wanted {
+    fn for_child(self, moves: bool) -> Wanted {
+        Wanted { moves, everywhere: true, levels: self.levels - 1 }
+    }
 }
 
 pub struct Solution {
@@ -36,96 +31,84 @@ pub struct Solution {
     pub moves: Function,
 }
 
+/// A play ends in a win at a step in `won`, goes on at another step in `live`, and is lost at any other.
+struct Rules {
+    won: Function,
+    live: Function,
+    /// The part of [`Rules::forces`] that does not depend on its argument.
+    fixed: Function,
+}
+
+impl Rules {
+    fn new(arena: &Arena, won: Function, live: Function) -> Rules {
+        let fixed = match arena.semantics {
+            Semantics::Mealy => won.exists(arena.own_inputs()),
+            Semantics::Moore => (&won | &live).forall(arena.other_inputs()),
+        };
+        Rules { won, live, fixed }
+    }
+
+    /// cpre(won ∨ live ∧ steps), without building that set.
+    fn forces(&self, arena: &Arena, steps: &Function) -> Function {
+        let (own, other) = (arena.own_inputs(), arena.other_inputs());
+        match arena.semantics {
+            Semantics::Mealy => (&self.fixed | self.live.and_exists(steps, own)).forall(other),
+            Semantics::Moore => self.fixed.and_exists(&!(!&self.won).and_exists(&!steps, other), own),
+        }
+    }
+}
+
+/// Narrows the rules: of their live steps, those in `won` now win, and only those in `live` go on.
+#[derive(Clone)]
+struct Subgame {
+    won: Function,
+    live: Function,
+    /// A play that goes on for ever stays in these states.
+    open: Function,
+    /// How many counters the enclosing nodes use.
+    depth: usize,
+    wanted: Wanted,
+}
+
+/// The colours that a child of a node lacks, and its condition.
+type Child = (Function, Acceptance);
+
 pub struct Solver<'a> {
     arena: &'a mut Arena,
-    /// The bits of each counter. The variable after each holds its next value.
-    counters: Vec<Vec<Var>>,
+    rules: Rules,
+    /// Whether no node was cut off.
+    exact: bool,
 }
 
-/// Solves the game as far as the initial state needs. With `record` it gives moves, and adds their memory to the arena.
-pub fn solve(arena: &mut Arena, goal: &Acceptance, record: bool) -> Solution {
-    let game = Subgame { record, outermost: true, ..Subgame::whole(arena) };
-    Solver { arena, counters: Vec::new() }.by_cases(goal, game, MOST_SPLITS)
-}
-
-/// All states from which the player wins.
-pub fn region(arena: &mut Arena, goal: &Acceptance) -> Function {
-    let game = Subgame::whole(arena);
-    Solver { arena, counters: Vec::new() }.by_cases(goal, game, MOST_SPLITS).region
-}
-
-impl Subgame {
-    fn whole(arena: &Arena) -> Subgame {
-        let [no, yes] = [false, true].map(|value| arena.manager.constant(value));
-        Subgame { won: no, live: yes.clone(), open: yes, depth: 0, record: false, outermost: false }
-    }
-}
-
-impl Solver<'_> {
-    /// Solves first the game after a weak atom has changed, and then the game before. Neither needs that atom's latches.
-    fn by_cases(&mut self, goal: &Acceptance, game: Subgame, splits: usize) -> Solution {
-        let goal = condition::merged(&mut self.arena.circuit, goal);
-        let weak = goal.atoms().into_iter().filter(|atom| !matches!(atom, Acceptance::Inf(_) | Acceptance::Fin(_)));
-        let weak = distinct(weak.filter_map(|atom| Some(atom.lit()?.positive())));
-        if let Some(pivot) = condition::pivot(&goal) {
-            let [before, after] = [false, true].map(|value| condition::settled(&goal, pivot, value));
-            let cost = usize::from(after.as_const().is_none());
-            if cost == 0 || (splits > 0 && weak.len() <= FEW_WEAK_ATOMS) {
-                let after = self.by_cases(&after, Subgame { outermost: false, ..game.clone() }, splits - cost);
-                let changed = self.arena.function(pivot);
-                let changes = self.arena.steps_into(&changed).simplify(&!&changed);
-                let game = Subgame {
-                    won: (&game.won | (&game.live & &changes & self.arena.steps_into(&after.region)))
-                        .simplify(&!&changed),
-                    live: (&game.live & !changes).simplify(&!&changed),
-                    outermost: game.outermost && !self.arena.holds_initially(&changed),
-                    ..game
-                };
-                let before = self.by_cases(&before, game, splits - cost);
-                let (region, moves) =
-                    (changed.ite(&after.region, &before.region), changed.ite(&after.moves, &before.moves));
-                return Solution { region, moves };
-            }
-        }
-        match goal.limit(&mut self.arena.circuit) {
-            Some(limit) if limit.is_const() => self.node(&Acceptance::constant(limit == Lit::TRUE), &game),
-            Some(limit) => self.weak(limit, &weak, &game),
-            None => {
-                let goal = condition::coloured(&mut self.arena.circuit, &goal);
-                self.node(&goal, &game)
-            }
-        }
+impl<'a> Solver<'a> {
+    /// For the game that is won at a step in `won`, and lost at one that is in neither set.
+    pub fn new(arena: &'a mut Arena, won: Function, live: Function) -> Solver<'a> {
+        Solver { rules: Rules::new(arena, won, live), arena, exact: true }
     }
 
-    /// A weak game as a Büchi game. Its atoms change finitely often, so a change may count as a visit to the goal, which
-    /// spares the fixpoints one round for each change that the opponent can put off.
-    fn weak(&mut self, limit: Lit, atoms: &[Lit], game: &Subgame) -> Solution {
-        let circuit = &mut self.arena.circuit;
-        let later = circuit.one_step_on(atoms);
-        let changes: Vec<Lit> = atoms.iter().zip(later).map(|(now, later)| circuit.xor(*now, later)).collect();
-        let change = circuit.any(changes);
-        let goal = Acceptance::Inf(circuit.or(limit, change));
-        self.node(&goal, game)
+    /// `goal` has only `Inf` and `Fin` atoms. The memory that the moves need is added to the arena.
+    /// The flag tells whether `wanted` allowed for enough levels to make the region exact.
+    pub fn solve(mut self, goal: &Acceptance, wanted: Wanted) -> (Solution, bool) {
+        let [won, live, open] = [false, true, true].map(|value| self.arena.manager.constant(value));
+        let solution = self.node(goal, &Subgame { won, live, open, depth: 0, wanted });
+        (Solution { moves: self.rules.won | (self.rules.live & solution.moves), ..solution }, self.exact)
     }
 
     fn node(&mut self, goal: &Acceptance, game: &Subgame) -> Solution {
-        let goal = self.pruned(goal, game);
-        match goal.as_const() {
-            Some(true) => self.safety(game, self.arena.manager.constant(true)),
-            Some(false) => self.attractor(game, self.nothing()),
-            None => {
-                let mut children = Vec::new();
-                for colours in condition::children(&goal) {
-                    let rest = condition::given(&goal, |colour| colours.contains(&colour).then_some(false));
-                    let colours: Vec<Function> = colours.into_iter().map(|it| self.arena.function(it)).collect();
-                    children.push((self.arena.manager.any(colours), rest));
-                }
-                if condition::wins_with_all_colours(&goal) {
-                    self.greatest(&children, game)
-                } else {
-                    self.least(&children, game)
-                }
-            }
+        let mut goal = self.pruned(goal, game);
+        if game.wanted.levels == 0 && goal.as_const().is_none() {
+            (goal, self.exact) = (Acceptance::constant(false), false);
+        }
+        let mut child = |colours: Vec<_>| {
+            let rest = condition::given(&goal, |colour| colours.contains(&colour).then_some(false));
+            let colours: Vec<Function> = colours.into_iter().map(|colour| self.arena.function(colour)).collect();
+            (self.arena.manager.any(colours), rest)
+        };
+        let children: Vec<Child> = condition::children(&goal).into_iter().map(&mut child).collect();
+        if condition::wins_with_all_colours(&goal) {
+            self.greatest(&children, game)
+        } else {
+            self.least(&children, game)
         }
     }
 
@@ -134,124 +117,112 @@ impl Solver<'_> {
         if goal.atoms().len() <= 1 {
             return goal.clone();
         }
-        let steps = &game.live & &game.open;
+        let steps = &game.live & &game.open & &self.rules.live;
         condition::given(goal, |colour| {
             let colour = self.arena.function(colour);
             if steps.intersects(&colour) { steps.is_subset_of(&colour).then_some(true) } else { Some(false) }
         })
     }
 
-    fn nothing(&self) -> Solution {
-        Solution { region: self.arena.manager.constant(false), moves: self.arena.manager.constant(false) }
-    }
-
-    /// The steps that win if `region` does.
-    fn good_steps(&self, game: &Subgame, region: &Function) -> Function {
-        &game.won | (&game.live & self.arena.steps_into(region))
+    /// One step towards `region`: cpre(won ∨ live ∧ region').
+    fn before(&self, game: &Subgame, region: &Function) -> Solution {
+        let moves = &game.won | (&game.live & self.arena.steps_into(region));
+        Solution { region: self.rules.forces(self.arena, &moves), moves }
     }
 
     fn is_decided(&self, game: &Subgame, region: &Function, won: bool) -> bool {
-        game.outermost && self.arena.holds_initially(region) == won
+        let is_extreme = if won { region.is_true() } else { region.is_false() };
+        is_extreme || (!game.wanted.everywhere && self.arena.holds_initially(region) == won)
     }
 
-    /// νZ. region ∧ cpre(won ∨ live ∧ Z')
+    /// νZ. region ∧ before(Z)
     fn safety(&self, game: &Subgame, mut region: Function) -> Solution {
         loop {
-            let moves = self.good_steps(game, &region);
-            let smaller = &region & self.arena.forces(&moves);
-            if smaller == region || self.is_decided(game, &smaller, false) {
-                return Solution { region: smaller, moves };
+            let mut smaller = self.before(game, &region);
+            smaller.region = smaller.region & &region;
+            if smaller.region == region || self.is_decided(game, &smaller.region, false) {
+                return smaller;
             }
-            region = smaller;
+            region = smaller.region;
         }
     }
 
-    /// μZ. solved ∨ cpre(won ∨ live ∧ Z')
-    fn attractor(&self, game: &Subgame, mut solved: Solution) -> Solution {
-        while !self.is_decided(game, &solved.region, true) {
-            let moves = self.good_steps(game, &solved.region);
-            if !solved.extend(Solution { region: self.arena.forces(&moves), moves }, game.record) {
-                break;
-            }
-        }
-        solved
+    /// μZ. solved ∨ before(Z)
+    fn attract(&self, game: &Subgame, solved: &mut Solution) {
+        while !self.is_decided(game, &solved.region, true) && solved.extend(self.before(game, &solved.region), game) {}
     }
 
-    /// μZ. ⋁ child(won ∨ live ∧ Z', live ∧ ¬colours): the player must in the end avoid some child's colours.
-    fn least(&mut self, children: &[(Function, Acceptance)], game: &Subgame) -> Solution {
-        let (mut solved, mut idle) = (self.attractor(game, self.nothing()), 0);
+    /// μZ. ⋁ child(won ∨ live ∧ Z', live ∧ ¬colours): in the end the player must avoid some child's colours.
+    fn least(&mut self, children: &[Child], game: &Subgame) -> Solution {
+        let nothing = self.arena.manager.constant(false);
+        let (mut solved, mut idle) = (Solution { region: nothing.clone(), moves: nothing }, 0);
+        self.attract(game, &mut solved);
         for (colours, rest) in children.iter().cycle() {
-            if idle == children.len() || solved.region.is_true() || self.is_decided(game, &solved.region, true) {
+            if idle == children.len() || self.is_decided(game, &solved.region, true) {
                 break;
             }
-            let won = self.good_steps(game, &solved.region);
+            let won = &game.won | (&game.live & self.arena.steps_into(&solved.region));
             let (live, open) = (&game.live & !colours, &game.open & !&solved.region);
-            let child = self.node(rest, &Subgame { won, live, open, outermost: false, ..*game });
+            let wanted = game.wanted.for_child(game.wanted.moves);
             idle += 1;
-            if solved.extend(child, game.record) {
-                (solved, idle) = (self.attractor(game, solved), 0);
+            if solved.extend(self.node(rest, &Subgame { won, live, open, depth: game.depth, wanted }), game) {
+                self.attract(game, &mut solved);
+                idle = 0;
             }
         }
         solved
     }
 
-    /// νZ. ⋀ child(won ∨ live ∧ colours ∧ Z', live ∧ ¬colours ∧ Z'): the player visits each child's colours in turn.
-    fn greatest(&mut self, children: &[(Function, Acceptance)], game: &Subgame) -> Solution {
+    /// νZ. ⋀ child(won ∨ live ∧ Z' ∧ colours, live ∧ Z' ∧ ¬colours): the player visits each child's colours in turn.
+    fn greatest(&mut self, children: &[Child], game: &Subgame) -> Solution {
         let depth = game.depth + usize::from(children.len() > 1);
-        let (mut region, mut idle) = (self.safety(game, self.arena.manager.constant(true)).region, 0);
-        let visit = |this: &mut Self, (colours, rest): &(Function, Acceptance), region: &Function, record: bool| {
+        let mut kept = self.safety(game, self.arena.manager.constant(true));
+        let visit = |this: &mut Self, (colours, rest): &Child, region: &Function, moves: bool| {
             let staying = &game.live & this.arena.steps_into(region);
             let (won, live, open) = (&game.won | (&staying & colours), staying & !colours, &game.open & region);
-            this.node(rest, &Subgame { won, live, open, depth, record, outermost: false })
+            this.node(rest, &Subgame { won, live, open, depth, wanted: game.wanted.for_child(moves) })
         };
-        for child in children.iter().cycle() {
-            if region.is_false() || self.is_decided(game, &region, false) {
-                return Solution { region, ..self.nothing() };
-            }
-            if idle == children.len() {
+        // Moves are recorded once a visit has left the region as it was, since it is then likely to be final.
+        let (mut moves, mut idle) = (vec![None; children.len()], 0);
+        for (turn, child) in children.iter().enumerate().cycle() {
+            if idle == children.len() || self.is_decided(game, &kept.region, false) {
                 break;
             }
-            let smaller = visit(self, child, &region, false).region & &region;
-            idle += 1;
-            if smaller != region {
-                (region, idle) = (self.safety(game, smaller).region, 0);
+            let record = game.wanted.moves && idle > 0;
+            let child = visit(self, child, &kept.region, record);
+            (moves[turn], idle) = (record.then_some(child.moves), idle + 1);
+            if !kept.region.is_subset_of(&child.region) {
+                (kept, idle) = (self.safety(game, child.region & kept.region), 0);
             }
         }
-        if !game.record {
-            return Solution { region, ..self.nothing() };
+        if game.wanted.moves && idle > 0 && idle == children.len() {
+            let complete =
+                |(moves, child): (Option<_>, _)| moves.unwrap_or_else(|| visit(self, child, &kept.region, true).moves);
+            let moves: Vec<Function> = moves.into_iter().zip(children).map(complete).collect();
+            kept.moves = self.in_turn(children, &moves, &kept.region, game.depth);
         }
-        let moves: Vec<Function> = children.iter().map(|child| visit(self, child, &region, true).moves).collect();
-        Solution { moves: self.in_turn(children, &moves, &region, game.depth), region }
+        kept
     }
 
     /// Follows each child's moves until its colours are seen. No counter is needed if all can be followed at once.
-    fn in_turn(
-        &mut self,
-        children: &[(Function, Acceptance)],
-        moves: &[Function],
-        region: &Function,
-        depth: usize,
-    ) -> Function {
-        let manager = self.arena.manager.clone();
-        let is_complete = |moves: &Function| region.is_subset_of(&self.arena.has_move(moves));
-        let mut at_once = moves[1..].iter();
-        if let Some(all) = at_once.try_fold(moves[0].clone(), |all, more| Some(all & more).filter(is_complete)) {
+    fn in_turn(&mut self, children: &[Child], moves: &[Function], region: &Function, depth: usize) -> Function {
+        let is_complete =
+            |moves: &Function| region.is_subset_of(&self.rules.forces(self.arena, &self.arena.without_updates(moves)));
+        if let Some(all) =
+            moves[1..].iter().try_fold(moves[0].clone(), |all, more| Some(all & more).filter(is_complete))
+        {
             return all;
         }
-        self.counters.resize(self.counters.len().max(depth + 1), Vec::new());
-        let (count, counter) = (moves.len(), &mut self.counters[depth]);
-        let width = count.next_power_of_two().ilog2() as usize;
-        if counter.len() < width {
-            counter.extend(self.arena.add_memory(width - counter.len()));
-        }
+        let (count, width) = (moves.len(), moves.len().next_power_of_two().ilog2() as usize);
+        let (counter, manager) = (self.arena.counter(depth, width), &self.arena.manager);
         let spells = |value: usize, offset: usize| {
-            let bits = counter[..width].iter().enumerate();
+            let bits = counter.iter().enumerate();
             manager.all(bits.map(|(place, bit)| manager.literal(bit.offset(offset), value >> place & 1 == 1)))
         };
         let turn = |turn: usize| {
-            let now =
-                manager.any((turn..if turn + 1 == count { 1 << width } else { turn + 1 }).map(|it| spells(it, 0)));
-            now & &moves[turn] & children[turn].0.ite(&spells((turn + 1) % count, 1), &spells(turn, 1))
+            let values = turn..if turn + 1 == count { 1 << width } else { turn + 1 };
+            let update = children[turn].0.ite(&spells((turn + 1) % count, 1), &spells(turn, 1));
+            manager.any(values.map(|value| spells(value, 0))) & &moves[turn] & update
         };
         manager.any((0..count).map(turn))
     }
@@ -259,10 +230,10 @@ impl Solver<'_> {
 
 impl Solution {
     /// Adds the states of `more` that are new, and tells if there were any. Older states keep their moves.
-    fn extend(&mut self, more: Solution, record: bool) -> bool {
+    fn extend(&mut self, more: Solution, game: &Subgame) -> bool {
         let region = &self.region | &more.region;
         let grown = region != self.region;
-        if grown && record {
+        if grown && game.wanted.moves {
             self.moves = self.region.ite(&self.moves, &more.moves);
         }
         self.region = region;

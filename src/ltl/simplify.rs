@@ -4,6 +4,9 @@ use super::{Formula, Op};
 use crate::collections::{Map, Set};
 use crate::run;
 
+/// The goal of an until is split at more eventualities than this, since its automaton has a state for each subset.
+const FEW_EVENTUALITIES: usize = 2;
+
 impl Formula {
     /// An equivalent formula in negation normal form, with redundant operators removed. Below a `U` or an `R`, only
     /// operands with a bounded horizon are joined by `Xor`.
@@ -107,6 +110,14 @@ impl Simplifier {
         if a == b || self.absorbs(strong, b) || as_binary(strong, b).is_some_and(|(inner, _)| inner == a) {
             return b.clone();
         }
+        // Of two witnesses the earlier serves both, since `F c` holds at all steps before one at which it holds.
+        let (lasting, rest): (Vec<_>, Vec<_>) =
+            b.junction_operands(strong).iter().cloned().partition(|part| self.absorbs(strong, part));
+        if lasting.len() > FEW_EVENTUALITIES {
+            let each =
+                |part: Formula| self.temporal(strong, a, &Formula::join(strong, rest.iter().cloned().chain([part])));
+            return junction(strong, lasting.into_iter().map(each).collect());
+        }
         if a.as_const() == Some(strong) { self.unary(strong, b) } else { binary(strong, a, b) }
     }
 
@@ -187,7 +198,19 @@ fn junction(conjunction: bool, parts: Vec<Formula>) -> Formula {
 
 #[cfg(test)]
 mod tests {
-    use super::super::random;
+    use super::super::{Formula, random};
+
+    #[test]
+    fn a_goal_is_split_at_its_eventualities() {
+        let mut rng = fastrand::Rng::with_seed(8);
+        for _ in 0..2000 {
+            let [hold, now, later @ ..] = [(); 5].map(|()| random::formula(&mut rng, 4, 1));
+            let f =
+                hold.until(&Formula::all(later.iter().map(Formula::eventually).chain([now]))).negated_if(rng.bool());
+            let lasso = random::lasso(&mut rng, 4);
+            assert_eq!(lasso.satisfies(&f.simplified()), lasso.satisfies(&f), "{f:?}");
+        }
+    }
 
     #[test]
     fn simplifying_keeps_the_meaning() {

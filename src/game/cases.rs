@@ -1,0 +1,107 @@
+//! Solving a game by cases on its weak atoms, which change at most once, until only colours are left.
+
+use super::arena::Arena;
+use super::condition;
+use super::zielonka::{Solution, Solver, Wanted};
+use crate::automata::Acceptance;
+use crate::bdd::Function;
+use crate::circuit::{Lit, Node};
+use crate::collections::{Set, distinct};
+
+/// A case split may double the work, so only this many are nested, and only among few atoms.
+const MOST_SPLITS: usize = 3;
+const FEW_WEAK_ATOMS: usize = 16;
+/// The levels of the Zielonka tree that are tried first: enough for GR(1).
+const FIRST_LEVELS: usize = 2;
+
+/// Whether the player wins from the initial state, and the winner's solution. The winner is left as the arena's player.
+/// `moves` tells whether moves are wanted if the opponent wins, and if the player does.
+///
+/// Most deep conditions are won for a shallow reason, so both sides try with more and more levels of the tree.
+pub fn winner(arena: &mut Arena, goal: &Acceptance, moves: [bool; 2]) -> (bool, Option<Solution>) {
+    let (goals, mut side, mut levels) = ([!goal, goal.clone()], true, FIRST_LEVELS);
+    let mut known = None;
+    loop {
+        let wanted = Wanted { moves: moves[usize::from(side)], everywhere: false, levels };
+        let (solution, exact) = solve(arena, &goals[usize::from(side)], wanted);
+        if arena.holds_initially(&solution.region) {
+            return (side, wanted.moves.then_some(solution));
+        }
+        known = known.or(exact.then_some(!side));
+        match known {
+            Some(winner) if !moves[usize::from(winner)] => return (winner, None),
+            Some(winner) if winner == side => {
+                assert!(!exact, "games are determined");
+                levels += 1;
+            }
+            _ => {
+                arena.change_sides();
+                (side, levels) = (!side, levels + usize::from(!side));
+            }
+        }
+    }
+}
+
+/// All states from which the player wins.
+pub fn region(arena: &mut Arena, goal: &Acceptance) -> Function {
+    solve(arena, goal, Wanted { moves: false, everywhere: true, levels: usize::MAX }).0.region
+}
+
+fn solve(arena: &mut Arena, goal: &Acceptance, wanted: Wanted) -> (Solution, bool) {
+    let [no, yes] = [false, true].map(|value| arena.manager.constant(value));
+    by_cases(arena, goal, [no, yes], wanted, MOST_SPLITS)
+}
+
+/// Solves first the game after a weak atom has changed, and then the game before. Neither needs that atom's latches.
+fn by_cases(
+    arena: &mut Arena,
+    goal: &Acceptance,
+    steps: [Function; 2],
+    wanted: Wanted,
+    splits: usize,
+) -> (Solution, bool) {
+    let goal = condition::merged(&mut arena.circuit, goal);
+    let weak = goal.atoms().into_iter().filter(|atom| !matches!(atom, Acceptance::Inf(_) | Acceptance::Fin(_)));
+    let may_split = splits > 0 && distinct(weak.filter_map(Acceptance::lit)).len() <= FEW_WEAK_ATOMS;
+    let cases =
+        condition::pivot(&goal).map(|pivot| (pivot, [false, true].map(|it| condition::settled(&goal, pivot, it))));
+    let Some((pivot, [before, after])) = cases.filter(|(_, [_, after])| may_split || after.as_const().is_some()) else {
+        return by_colours(arena, &goal, steps, wanted);
+    };
+    let splits = splits - usize::from(after.as_const().is_none());
+    let (after, exact_after) = by_cases(arena, &after, steps.clone(), Wanted { everywhere: true, ..wanted }, splits);
+    let (changed, [won, live]) = (arena.function(pivot), steps);
+    let changes = arena.steps_into(&changed).simplify(&!&changed);
+    let won = won | (&live & &changes & arena.steps_into(&after.region));
+    let steps = [won, live & !changes].map(|steps| steps.simplify(&!&changed));
+    let everywhere = wanted.everywhere || arena.holds_initially(&changed);
+    let (before, exact) = by_cases(arena, &before, steps, Wanted { everywhere, ..wanted }, splits);
+    let (region, moves) = (changed.ite(&after.region, &before.region), changed.ite(&after.moves, &before.moves));
+    (Solution { region, moves }, exact && exact_after)
+}
+
+fn by_colours(arena: &mut Arena, goal: &Acceptance, [won, live]: [Function; 2], wanted: Wanted) -> (Solution, bool) {
+    let goal = match goal.limit(&mut arena.circuit) {
+        Some(limit) if limit.is_const() => Acceptance::constant(limit == Lit::TRUE),
+        Some(limit) => weak(arena, limit),
+        None => condition::coloured(&mut arena.circuit, goal),
+    };
+    Solver::new(arena, won, live).solve(&goal, wanted)
+}
+
+/// A Büchi condition for "`limit` settles on true". A latch that can only rise does so once at most, so that may count
+/// as a visit. It spares the fixpoints a round for each rise that the opponent can put off.
+fn weak(arena: &mut Arena, limit: Lit) -> Acceptance {
+    let (read, own): (Set<Lit>, Set<_>) = (Set::from_iter(arena.circuit.leaves([limit])), arena.own.iter().collect());
+    let mut rises = Vec::new();
+    for latch in &arena.latches {
+        let lit = arena.leaf(latch.var);
+        if let (true, Node::Latch { next, .. }) = (read.contains(&lit), arena.circuit.node(lit))
+            && latch.next.support().iter().all(|var| !own.contains(var))
+            && arena.manager.literal(latch.var, true).is_subset_of(&latch.next)
+        {
+            rises.push(arena.circuit.and(!lit, next));
+        }
+    }
+    Acceptance::Inf(arena.circuit.any(rises.into_iter().chain([limit])))
+}
