@@ -9,7 +9,7 @@ use crate::run;
 use crate::spec::Spec;
 
 /// The work allowed for finding the protocol.
-const PROTOCOL_FUEL: u64 = 8 * super::FUEL;
+const PROTOCOL_FUEL: u64 = 32 * super::FUEL;
 
 #[derive(Serialize)]
 pub struct Explanation {

@@ -13,7 +13,7 @@ pub use explanation::Explanation;
 pub use hoa::{Automaton, hoa};
 
 /// The work allowed for one question, about a second's. One that needs more is reported as undecided.
-const FUEL: u64 = 1 << 26;
+const FUEL: u64 = 1 << 24;
 
 fn decide<T>(question: impl FnOnce() -> T) -> Option<T> {
     crate::run::with_fuel(FUEL, question)

@@ -39,9 +39,12 @@ impl Findings {
     }
 }
 
-/// Whether some environment trace leaves no way to satisfy `part`. On it the other parts do not matter.
-fn can_be_doomed(part: &Local) -> bool {
-    decide(|| flow::distinguishability(part).pair(&part.alike_but_for(&[]), &part.environment())).flatten().is_some()
+/// The independent parts, unless some trace leaves no way to satisfy one of them: on it the others do not matter.
+fn parts_of(local: &Local) -> Vec<Placed> {
+    let parts: Vec<Placed> = local.independent_parts().iter().map(Local::canonical).collect();
+    let can_be_doomed = |part: &Local| decide(|| (!part.language().exists(&part.outputs)).is_empty()) == Some(false);
+    let is_tied = parts.len() > 1 && distinct(parts.iter().map(|(part, _)| part)).into_iter().any(can_be_doomed);
+    if is_tied { vec![local.canonical()] } else { parts }
 }
 
 pub struct Analyst<'a> {
@@ -62,10 +65,7 @@ impl<'a> Analyst<'a> {
 
     pub fn process(&mut self, process: usize) -> Process {
         let (spec, local) = (self.spec, Local::of(self.spec, process));
-        let mut parts: Vec<Placed> = local.independent_parts().iter().map(Local::canonical).collect();
-        if parts.len() > 1 && distinct(parts.iter().map(|(part, _)| part)).into_iter().any(can_be_doomed) {
-            parts = vec![local.canonical()];
-        }
+        let parts = parts_of(&local);
         let findings: Vec<Rc<Findings>> = parts.iter().map(|(part, _)| self.findings(part)).collect();
         let found = || findings.iter().zip(parts.iter().map(|(_, signals)| signals));
         let [delta, lambda] = [0, 1].map(|which| {
@@ -82,8 +82,9 @@ impl<'a> Analyst<'a> {
             Some(Witness { trace, outputs, limit })
         });
         let is_decided = witness.is_some() || findings.iter().all(|it| it.uniformity.is_some());
-        let hidden: Vec<Signal> =
-            local.unseen.iter().copied().filter(|s| spec.signals[s.index()].kind == SignalKind::Input).collect();
+        let related = local.with_related_assumptions();
+        let parts = if related.assumption == local.assumption { parts } else { parts_of(&related) };
+        let hidden: Vec<Signal> = related.unseen.iter().copied().filter(|s| spec.signals[s.index()].kind == SignalKind::Input).collect();
         let unread = hidden.iter().filter(|signal| !self.readers.contains_key(*signal));
         Process {
             name: spec.processes[process].name.clone(),

@@ -14,9 +14,13 @@ pub fn information_flow_assumption(local: &Local, reads: &[Signal]) -> Language 
 
 /// χ: on a pair in Λ, `bound` occurs on the left trace, and what the process `reads` has differed by that step.
 pub fn time_bounded_information_flow_assumption(local: &Local, reads: &[Signal], bound: Signal) -> Language {
+    time_bounded_distinguishability(local).compatible_pairs().or(&Language::of(&in_time(reads, bound)))
+}
+
+/// What χ asks of a pair in Λ.
+pub fn in_time(reads: &[Signal], bound: Signal) -> Formula {
     let (differ, bound) = (!Track::LEFT.agrees(Track::RIGHT, reads), Formula::atom(bound));
-    let in_time = bound.eventually().and(&(!bound).until(&differ));
-    time_bounded_distinguishability(local).compatible_pairs().or(&Language::of(&in_time))
+    bound.eventually().and(&(!bound).until(&differ))
 }
 
 /// The pairs of runs of a system on which a process reads the same.

@@ -3,9 +3,14 @@
 use super::Local;
 use super::language::{Language, Track};
 use crate::ltl::{Lasso, Signal};
+use crate::run;
 
 /// How many output traces [`Relation::pair`] tries before it builds the relation's automaton.
-const GUESSES: usize = 5;
+const GUESSES: usize = 4;
+/// An automaton that takes no more work than this is cheaper than a second guess.
+const SMALL_AUTOMATON: u64 = 1 << 20;
+/// With more signals it rarely is that small.
+const FEW_SIGNALS: usize = 6;
 
 /// Δ: no output trace satisfies φ with both.
 pub fn distinguishability(local: &Local) -> Relation {
@@ -64,11 +69,15 @@ impl Relation {
         // The outputs that separate are private to the guess, since `among` may speak of the real ones.
         let separated = self.left.and(&!&self.right).exists(&self.outputs);
         let mut open = among.clone();
-        for _ in 0..GUESSES {
+        let exactly = || traces(&self.pairs().and(among));
+        for round in 0..GUESSES {
             let [left, right] = traces(&separated.and(&open)).or_else(|| traces(&open))?;
             let Some(output) = self.common_output(&left, &right) else { return Some([left, right]) };
+            if let Some(found) = (round == 0 && self.environment.len() <= FEW_SIGNALS).then(|| run::with_fuel(SMALL_AUTOMATON, exactly)).flatten() {
+                return found;
+            }
             open = (!self.product().given(&output, Track::LEFT, &self.outputs)).and(&open);
         }
-        traces(&self.pairs().and(among))
+        exactly()
     }
 }

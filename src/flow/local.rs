@@ -69,23 +69,21 @@ impl Local {
         Language::of(&Track::LEFT.agrees(Track::RIGHT, &self.environment_without(source)).always())
     }
 
-    /// Parts without a common output. Δ is the union of theirs, and Λ includes theirs.
-    pub fn parts_by_output(&self) -> Vec<Local> {
-        let written: Set<Signal> = self.outputs.iter().chain(&self.others).copied().collect();
-        self.parts(|signal| written.contains(&signal))
+    /// Without the assumptions that share no signal with the guarantee, even indirectly. The classes stay the same.
+    pub fn with_related_assumptions(&self) -> Local {
+        let assumptions = self.assumption.junction_operands(true);
+        let groups = connected([&self.guarantee].into_iter().chain(assumptions).map(Formula::signals));
+        let related = Formula::all(groups[0][1..].iter().map(|index| assumptions[index - 1].clone()));
+        self.with_formulas(related, self.guarantee.clone(), |signal| signal)
     }
 
     /// Parts without any common signal. Λ is uniform if all of theirs are, and their classes multiply.
     pub fn independent_parts(&self) -> Vec<Local> {
-        self.parts(|_| true)
-    }
-
-    fn parts(&self, ties: impl Fn(Signal) -> bool) -> Vec<Local> {
-        if self.assumption.signals().into_iter().any(&ties) {
+        if self.assumption.as_const() != Some(true) {
             return vec![self.clone()];
         }
         let conjuncts: Vec<Formula> = self.guarantee.junction_operands(true).iter().flat_map(split_if_loose).collect();
-        let groups = connected(conjuncts.iter().map(|conjunct| conjunct.signals().into_iter().filter(|s| ties(*s))));
+        let groups = connected(conjuncts.iter().map(Formula::signals));
         if groups.len() <= 1 {
             return vec![self.clone()];
         }

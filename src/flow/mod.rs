@@ -13,7 +13,7 @@ mod rows;
 mod tests;
 mod uniformity;
 
-pub use assumptions::{Confusions, information_flow_assumption, time_bounded_information_flow_assumption};
+pub use assumptions::{Confusions, in_time, information_flow_assumption, time_bounded_information_flow_assumption};
 pub use component::{component_formula, component_specification, relativized_formula};
 pub use distinguishability::{Relation, distinguishability, time_bounded_distinguishability};
 pub use local::Local;

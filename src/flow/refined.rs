@@ -4,10 +4,10 @@ use num_bigint::BigUint;
 
 use super::Local;
 use super::classes::{LimitClasses, Monitors, Role, Sight, View};
+use crate::collections::distinct;
 use crate::ltl::{Formula, Op, Signal};
 use crate::verify;
 
-/// `local` must be canonical.
 fn view(local: &Local, source: &[Signal]) -> View {
     let role = |signal: Signal| match () {
         () if source.contains(&signal) => Role::Hidden { source: 0, distance: 0 },
@@ -29,8 +29,8 @@ pub fn is_separable(local: &Local, source: &[Signal]) -> bool {
         && parts.all(|part| part.signals().windows(2).all(|two| view.role(two[0]) == view.role(two[1])))
 }
 
-/// The number of classes and, where they can be printed, formulas whose values name the class. `None` unless `local`,
-/// which must be canonical, is a Boolean combination of safety and co-safety formulas.
+/// The number of classes and, where they can be printed, formulas whose values name the class. `None` unless `local`
+/// is a Boolean combination of safety and co-safety formulas.
 pub fn refined_classes(local: &Local, source: &[Signal]) -> Option<(BigUint, Option<Vec<Formula>>)> {
     let view = view(local, source);
     let classes = LimitClasses::new(&Monitors::compile(&local.assumption.and(&local.guarantee), &view)?, &view);
@@ -38,5 +38,22 @@ pub fn refined_classes(local: &Local, source: &[Signal]) -> Option<(BigUint, Opt
     // The traces that break an assumption about the source share one row, and are in no class.
     let assumed = local.assumption.junction_operands(true).iter().filter(|it| view.sight_of(it) == Sight::Source(0));
     let can_break = verify::satisfiable(&!Formula::all(assumed.cloned())).is_some();
-    Some((&found.count - u8::from(can_break), classes.bit_formulas(found).into_iter().collect()))
+    let count = &found.count - u8::from(can_break);
+    // The facts' values determine the class. If there are no more of those than classes, they name it in the user's words.
+    let facts = Some(facts(local, source)).filter(|facts| BigUint::from(1u8) << facts.len() == count);
+    Some((count, facts.or_else(|| classes.bit_formulas(found).into_iter().collect())))
+}
+
+/// The largest parts of the guarantee that speak of `source` alone.
+pub(super) fn facts(local: &Local, source: &[Signal]) -> Vec<Formula> {
+    let guarantee = local.guarantee.replace_leaves(Formula::next);
+    let (sights, mut facts) = (view(local, source).sights_of(&guarantee), Vec::new());
+    guarantee.replace_groups(
+        |f| (sights[f] == Sight::Source(0)).then_some(()),
+        |fact, ()| {
+            facts.push(fact.clone());
+            fact.clone()
+        },
+    );
+    distinct(facts)
 }

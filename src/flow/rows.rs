@@ -2,12 +2,14 @@
 
 use super::language::{Language, Track};
 use super::pumping::Family;
-use super::{Local, distinguishability};
+use super::{Local, distinguishability, refined};
 use crate::collections::distinct;
-use crate::ltl::{Formula, Lasso, Signal};
+use crate::ltl::{Formula, Lasso, Op, Signal};
 
 /// A class gets a formula if it is a union of at most this many conjunctions of facts.
 const MOST_CASES: usize = 4;
+/// If the guarantee has more subformulas over the source than this, only the largest serve as facts.
+const MOST_FACTS: usize = 12;
 
 #[derive(Clone)]
 pub struct Class {
@@ -54,8 +56,9 @@ impl Class {
     /// A formula that, among the traces of all classes, holds on exactly this one's.
     /// It is built from facts: the guarantee's subformulas over `source`, and `F` and `G` of them.
     pub fn formula(&self, local: &Local, source: &[Signal]) -> Option<Formula> {
-        let about_source = |f: &&Formula| f.as_const().is_none() && f.signals().iter().all(|s| source.contains(s));
-        let written: Vec<Formula> = local.guarantee.subformulas().into_iter().filter(about_source).cloned().collect();
+        let largest = refined::facts(local, source);
+        let all = distinct(largest.iter().flat_map(Formula::subformulas).filter(|f| !matches!(f.op(), Op::Not(_))).cloned());
+        let written = if all.len() <= MOST_FACTS { all } else { largest };
         let timed = written.iter().filter(|f| f.horizon().is_some()).flat_map(|f| [f.always(), f.eventually()]);
         // Facts are dropped from the front, so those that the user wrote are kept where there is a choice.
         let facts = distinct(timed.filter(|fact| !written.contains(fact)).chain(written.iter().cloned()));
@@ -64,18 +67,23 @@ impl Class {
         let mut cases = Vec::new();
         while let Some(word) = self.traces.with(&!Formula::any(cases.iter().cloned())).example() {
             let trace = word.lasso(Track::LEFT, source);
-            let mut case: Vec<Formula> = facts.iter().map(|fact| fact.negated_if(!trace.satisfies(fact))).collect();
+            let case: Vec<Formula> = facts.iter().map(|fact| fact.negated_if(!trace.satisfies(fact))).collect();
             if cases.len() == MOST_CASES || !suffices(&case) {
                 return None;
             }
-            for _ in 0..case.len() {
-                let fact = case.remove(0);
-                if !suffices(&case) {
-                    case.push(fact);
-                }
-            }
-            cases.push(Formula::all(case));
+            cases.push(Formula::all(fewest(case, suffices)));
         }
-        Some(Formula::any(cases))
+        Some(Formula::any(fewest(cases, |cases| self.traces.with(&!Formula::any(cases.iter().cloned())).is_empty())))
     }
+}
+
+/// Drops each of `parts` in turn, if the others suffice.
+fn fewest(mut parts: Vec<Formula>, suffices: impl Fn(&[Formula]) -> bool) -> Vec<Formula> {
+    for _ in 0..parts.len() {
+        let part = parts.remove(0);
+        if !suffices(&parts) {
+            parts.push(part);
+        }
+    }
+    parts
 }

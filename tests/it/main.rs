@@ -7,6 +7,7 @@ mod exports;
 mod flow;
 mod formats;
 mod limits;
+mod explain;
 mod profile;
 mod report;
 mod simulate;

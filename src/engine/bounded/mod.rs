@@ -7,7 +7,7 @@
 mod attempt;
 mod environment;
 mod learn;
-mod machine;
+pub(super) mod machine;
 
 use std::collections::VecDeque;
 

@@ -6,19 +6,23 @@ use crate::bdd::{Bdd, Var};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
 use crate::ltl::Signal;
-use crate::symbolic::{Encoding, Machine, greatest, least, structural_order};
+use crate::symbolic::{Encoding, Machine, RelationalProduct, greatest, least, structural_order};
 
 /// The hidden signal that guesses from when on every `Fin` holds.
 const GUESS: Signal = Signal(u32::MAX);
 
+/// A latch that reads no more leaves than this stays beside them in the order.
+const NARROW: usize = 16;
+
 pub struct Buchi {
     pub machine: Machine,
-    /// The steps of which an accepting run takes infinitely many.
+    /// The states that an accepting run visits infinitely often.
     pub tick: Bdd,
-    /// The states from which some word is accepted.
+    /// The reachable states from which some word is accepted.
     pub live: Bdd,
     /// What each input variable stands for.
     pub signals: Map<Var, Signal>,
+    reachable: Bdd,
     encoding: Encoding,
     /// The latches that were added to reduce the acceptance condition.
     added: Vec<Var>,
@@ -27,18 +31,24 @@ pub struct Buchi {
 impl Buchi {
     pub fn new(language: &Language) -> Buchi {
         let mut circuit = language.circuit.clone();
-        let tick = tick(&mut circuit, &language.acceptance).lit;
+        let mut tick = tick(&mut circuit, &language.acceptance).lit;
+        if circuit.leaves([tick]).iter().any(|leaf| matches!(circuit.node(*leaf), Node::Input(_))) {
+            tick = circuit.delayed(tick, 1);
+        }
         let encoding = Encoding::new(order(language, &circuit, tick), 2);
         let (machine, tick) = (Machine::new(&circuit, &encoding), encoding.function(&circuit, tick));
-        // νZ. μY. ∃inputs. (tick ∧ before Z) ∨ before Y
+        // Copies of one monitor move together, so most valuations of the latches never occur.
+        let reachable = machine.reachable(&Bdd::constant(true));
+        let mut before = predecessors(&machine, reachable.clone());
+        // νZ. μY. before((tick ∧ Z) ∨ Y)
         let live = greatest(|z| {
-            let again = tick.and_exists(&machine.before(z), &machine.inputs);
-            least(|y| &again | machine.before(y).exists(&machine.inputs))
+            let again = z & &tick;
+            least(|y| before(&(y | &again)))
         });
         let signals = circuit.inputs().filter_map(|(signal, lit)| Some((encoding.get(lit)?, signal))).collect();
         let added = circuit.latches().skip(language.circuit.latches().count());
         let added = added.filter_map(|(latch, ..)| encoding.get(latch)).collect();
-        Buchi { machine, tick, live, signals, encoding, added }
+        Buchi { machine, tick, live, reachable, signals, encoding, added }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -47,8 +57,7 @@ impl Buchi {
 
     /// Whether the state is live, as a function of the latches of the language's own `circuit`.
     pub fn live_gates(&self, circuit: &mut Circuit) -> Lit {
-        let unused: Vec<(Var, bool)> = self.added.iter().map(|var| (*var, false)).collect();
-        self.encoding.gates(circuit, &self.live.restrict(&unused))
+        self.encoding.gates(circuit, &self.live.exists(&self.added).simplify(&self.reachable.exists(&self.added)))
     }
 
     /// Always takes the shortest way to the next tick, and the least letter, until a state comes round again.
@@ -57,18 +66,19 @@ impl Buchi {
             return None;
         }
         let machine = &self.machine;
-        // Ring k holds the steps that lead within k more to a tick, and the states that have such a step.
-        let ring = |steps: Bdd| (steps.exists(&machine.inputs), steps);
-        let mut rings = vec![ring(&self.tick & machine.before(&self.live))];
+        // Ring k holds the states from which k steps lead to a live tick.
+        let (mut rings, mut before) = (vec![&self.tick & &self.live], predecessors(machine, self.reachable.clone()));
         let mut state: Vec<(Var, bool)> = machine.latches.iter().map(|latch| (latch.var, latch.reset)).collect();
         let (mut letters, mut visited) = (Vec::new(), Map::default());
         while !visited.contains_key(&state) {
             let mut high: Set<Var> = state.iter().filter(|(_, value)| *value).map(|(var, _)| *var).collect();
-            let Some((_, steps)) = rings.iter().find(|(states, _)| states.eval(|var| high.contains(&var))) else {
-                rings.push(ring(machine.before(&rings[rings.len() - 1].0)));
+            let Some(nearer) = rings.windows(2).find(|two| two[1].eval(|var| high.contains(&var))) else {
+                rings.push(before(&rings[rings.len() - 1]));
                 continue;
             };
-            let inputs = steps.restrict(&state).pick()?.into_iter().filter(|(_, value)| *value).map(|(var, _)| var);
+            let next = machine.latches.iter().map(|latch| (latch.var, cofactor(&latch.next, &state)));
+            let steps = nearer[0].compose(&next.collect::<Vec<_>>());
+            let inputs = steps.pick()?.into_iter().filter(|(_, value)| *value).map(|(var, _)| var);
             let inputs: Vec<Var> = inputs.collect();
             let mut letter: Vec<Signal> = inputs.iter().map(|var| self.signals[var]).collect();
             letter.sort_unstable();
@@ -79,6 +89,21 @@ impl Buchi {
         }
         Some(Word { letters, loop_start: visited[&state] })
     }
+}
+
+/// `function` in `state`, which is sorted.
+fn cofactor(function: &Bdd, state: &[(Var, bool)]) -> Bdd {
+    let place = |var: Var| state.binary_search_by_key(&var, |(var, _)| *var).ok();
+    function.restrict(&function.support().into_iter().filter_map(|var| Some(state[place(var)?])).collect::<Vec<_>>())
+}
+
+/// Maps a set of states to the `reachable` states with a step into it.
+fn predecessors(machine: &Machine, reachable: Bdd) -> impl FnMut(&Bdd) -> Bdd + use<> {
+    let after = |var: Var| var.offset(1);
+    let steps = machine.latches.iter().map(|latch| Bdd::var(after(latch.var)).iff(&latch.next)).collect();
+    let targets: Vec<Var> = machine.state_vars().into_iter().map(after).collect();
+    let mut product = RelationalProduct::new(steps, &targets, &machine.inputs, Vec::new());
+    move |states| product.apply(&states.simplify(&reachable).rename(after)) & &reachable
 }
 
 struct Tick {
@@ -119,15 +144,20 @@ fn tick(circuit: &mut Circuit, acceptance: &Acceptance) -> Tick {
 }
 
 /// The structural order, with all copies of a signal or a latch where the first of them stands.
+/// The codes of explicit states, and latches that read very many others, go on top.
 fn order(language: &Language, circuit: &Circuit, root: Lit) -> Vec<Lit> {
     let (mut signals, mut latches) = (Map::default(), Map::default());
+    let inputs = circuit.inputs().count();
+    let is_wide = |next: Lit| circuit.leaves([next]).len() > NARROW.max(inputs / 8);
     let mut first_copy = |place: usize, leaf: Lit| match (circuit.node(leaf), language.origins.get(&leaf)) {
         (Node::Input(signal), _) => *signals.entry(Track::LEFT.signal(signal)).or_insert(place),
+        (Node::Latch { next, .. }, _) if is_wide(next) => 0,
         (_, Some(origin)) => *latches.entry(origin).or_insert(place),
+        _ if leaf.index() < language.circuit.nodes().len() => 0,
         _ => place,
     };
-    let leaves = structural_order(circuit, &[root], |_| true).into_iter().enumerate();
-    let mut leaves: Vec<(usize, Lit)> = leaves.map(|(place, leaf)| (first_copy(place, leaf), leaf)).collect();
+    let leaves = structural_order(circuit, &[root], |_| true).into_iter().zip(1..);
+    let mut leaves: Vec<(usize, Lit)> = leaves.map(|(leaf, place)| (first_copy(place, leaf), leaf)).collect();
     leaves.sort_by_key(|(place, _)| *place);
     leaves.into_iter().map(|(_, leaf)| leaf).collect()
 }

@@ -13,6 +13,15 @@ pub struct Word {
 }
 
 impl Word {
+    /// The index of the letter at `step`.
+    pub fn position(&self, step: usize) -> usize {
+        step.checked_sub(self.loop_start).map_or(step, |past| self.loop_start + past % (self.letters.len() - self.loop_start))
+    }
+
+    pub fn value(&self, step: usize, signal: Signal) -> bool {
+        self.letters[self.position(step)].binary_search(&signal).is_ok()
+    }
+
     /// What `signals` do on one track, as the shortest lasso.
     pub fn lasso(&self, track: Track, signals: &[Signal]) -> Lasso {
         let width = signals.iter().map(|signal| signal.index() + 1).max().unwrap_or(0);
