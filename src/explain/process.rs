@@ -84,7 +84,8 @@ impl<'a> Analyst<'a> {
         let is_decided = witness.is_some() || findings.iter().all(|it| it.uniformity.is_some());
         let related = local.with_related_assumptions();
         let parts = if related.assumption == local.assumption { parts } else { parts_of(&related) };
-        let hidden: Vec<Signal> = related.unseen.iter().copied().filter(|s| spec.signals[s.index()].kind == SignalKind::Input).collect();
+        let hidden: Vec<Signal> =
+            related.unseen.iter().copied().filter(|s| spec.signals[s.index()].kind == SignalKind::Input).collect();
         let unread = hidden.iter().filter(|signal| !self.readers.contains_key(*signal));
         Process {
             name: spec.processes[process].name.clone(),

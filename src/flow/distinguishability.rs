@@ -73,7 +73,10 @@ impl Relation {
         for round in 0..GUESSES {
             let [left, right] = traces(&separated.and(&open)).or_else(|| traces(&open))?;
             let Some(output) = self.common_output(&left, &right) else { return Some([left, right]) };
-            if let Some(found) = (round == 0 && self.environment.len() <= FEW_SIGNALS).then(|| run::with_fuel(SMALL_AUTOMATON, exactly)).flatten() {
+            if let Some(found) = (round == 0 && self.environment.len() <= FEW_SIGNALS)
+                .then(|| run::with_fuel(SMALL_AUTOMATON, exactly))
+                .flatten()
+            {
                 return found;
             }
             open = (!self.product().given(&output, Track::LEFT, &self.outputs)).and(&open);

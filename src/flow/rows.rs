@@ -57,7 +57,8 @@ impl Class {
     /// It is built from facts: the guarantee's subformulas over `source`, and `F` and `G` of them.
     pub fn formula(&self, local: &Local, source: &[Signal]) -> Option<Formula> {
         let largest = refined::facts(local, source);
-        let all = distinct(largest.iter().flat_map(Formula::subformulas).filter(|f| !matches!(f.op(), Op::Not(_))).cloned());
+        let all =
+            distinct(largest.iter().flat_map(Formula::subformulas).filter(|f| !matches!(f.op(), Op::Not(_))).cloned());
         let written = if all.len() <= MOST_FACTS { all } else { largest };
         let timed = written.iter().filter(|f| f.horizon().is_some()).flat_map(|f| [f.always(), f.eventually()]);
         // Facts are dropped from the front, so those that the user wrote are kept where there is a choice.

@@ -8,12 +8,21 @@ const COMMIT: &str = "(F a_0 && F b_0) ^ (F a_0' && F b_0')";
 const LATE: &str = "(in ^ in') && F start && F start'";
 
 /// A game with its parameters, the receiver and what it reads, Δ, Λ, whether Λ is uniform, and the classes.
-type Row = (&'static str, &'static str, &'static [&'static str], &'static str, &'static str, bool, Option<&'static str>);
+type Row =
+    (&'static str, &'static str, &'static [&'static str], &'static str, &'static str, bool, Option<&'static str>);
 
 const TABLE: [Row; 7] = [
     ("paper/bit-transmission", "b", &["c"], "in ^ in'", "in && !in'", true, Some("2")),
     ("paper/eventual-commit n=1", "receiver", &["b_0", "c"], COMMIT, "false", true, Some("2")),
-    ("facts/commit-guarded n=1", "receiver", &["b_0", "c"], COMMIT, "F a_0 && F b_0 && !(F a_0' && F b_0')", true, Some("2")),
+    (
+        "facts/commit-guarded n=1",
+        "receiver",
+        &["b_0", "c"],
+        COMMIT,
+        "F a_0 && F b_0 && !(F a_0' && F b_0')",
+        true,
+        Some("2"),
+    ),
     ("paper/late-start", "b", &["c"], LATE, LATE, false, Some("3")),
     ("facts/clairvoyant", "receiver", &["c"], "G in ^ G in'", "G in && !G in'", false, Some("2")),
     ("facts/avoid-value n=2", "receiver", &["c"], "false", "false", true, None),

@@ -3,11 +3,11 @@
 mod common;
 
 mod check;
+mod explain;
 mod exports;
 mod flow;
 mod formats;
 mod limits;
-mod explain;
 mod profile;
 mod report;
 mod simulate;

@@ -23,7 +23,8 @@ impl Party {
     pub fn new(spec: &Spec, process: usize) -> Party {
         let (local, own) = (Local::of(spec, process), &spec.processes[process]);
         let mentioned: Set<Signal> = spec.assumption().and(&spec.guarantee()).signals().into_iter().collect();
-        let reads = own.reads.iter().copied().filter(|it| spec.writer(*it).is_some() || mentioned.contains(it)).collect();
+        let reads =
+            own.reads.iter().copied().filter(|it| spec.writer(*it).is_some() || mentioned.contains(it)).collect();
         let lambda = time_bounded_distinguishability(&local).pairs();
         let bound = (!lambda.is_empty()).then_some(Signal((spec.signals.len() + process) as u32));
         Party { name: own.name.clone(), local, reads, writes: own.writes.clone(), lambda, bound }
@@ -33,7 +34,8 @@ impl Party {
     fn informed(&self) -> Language {
         let Some(bound) = self.bound else { return Language::all() };
         let environment = self.local.environment();
-        time_bounded_information_flow_assumption(&self.local, &environment, bound).forall(&Track::RIGHT.signals(&environment))
+        time_bounded_information_flow_assumption(&self.local, &environment, bound)
+            .forall(&Track::RIGHT.signals(&environment))
     }
 
     /// The pairs of runs that the other process can bring about if it meets χ_p.
@@ -86,6 +88,9 @@ fn informs(q: &Party, bound: Signal) -> [Requirement; 2] {
     let differ = !Track::LEFT.agrees(Track::RIGHT, &q.reads);
     [
         Requirement { premise: q.lambda.clone(), obligation: in_time(&q.reads, bound) },
-        Requirement { premise: Language::all(), obligation: Track::LEFT.agrees(Track::RIGHT, &[bound]).weak_until(&differ) },
+        Requirement {
+            premise: Language::all(),
+            obligation: Track::LEFT.agrees(Track::RIGHT, &[bound]).weak_until(&differ),
+        },
     ]
 }

@@ -16,9 +16,11 @@ pub fn local_strategy(composition: &Circuit, reads: &[Signal], writes: &[Signal]
     let truthful: Vec<Lit> = wires.map(|(written, read)| !watched.xor(written, read)).collect();
     let truthful = watched.all(truthful);
     let outputs: Vec<Lit> = writes.iter().filter_map(|signal| composition.output(*signal)).collect();
-    let encoding = Encoding::new(structural_order(&watched, &[&outputs[..], &[truthful], &inputs].concat(), |_| true), 2);
+    let encoding =
+        Encoding::new(structural_order(&watched, &[&outputs[..], &[truthful], &inputs].concat(), |_| true), 2);
     let letters: Vec<Var> = inputs.iter().map(|input| encoding.var(*input)).collect();
-    let (sets, edges) = knowledge_sets(Machine::new(&watched, &encoding), &encoding.function(&watched, truthful), &letters);
+    let (sets, edges) =
+        knowledge_sets(Machine::new(&watched, &encoding), &encoding.function(&watched, truthful), &letters);
 
     let mut strategy = Circuit::default();
     let read: Map<Var, Lit> = letters.iter().zip(reads).map(|(var, signal)| (*var, strategy.input(*signal))).collect();

@@ -73,7 +73,9 @@ fn party(spec: &Spec, process: usize) -> Result<Party, String> {
 fn why_none(own: &Party, other: &Party) -> String {
     let is_uniform = |party: &Party| run::with_fuel(AUTOMATA_FUEL, || uniform_distinguishability(&party.local).is_ok());
     let cause = match [other, own].into_iter().find(|party| is_uniform(party) == Some(false)) {
-        Some(party) => format!("the Λ of {} is not uniform, so its time-bounded assumption may ask too much", party.name),
+        Some(party) => {
+            format!("the Λ of {} is not uniform, so its time-bounded assumption may ask too much", party.name)
+        }
         None => "the method assumes that information arrives in finite time, but not by when".to_owned(),
     };
     format!("no hyper implementation of {} with at most {MOST_STATES} states was found; {cause}", own.name)

@@ -70,7 +70,8 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn new(task: &Task, states: usize) -> Search<'_> {
-        let machine = Machine::new(task.reads.clone(), task.writes.clone(), Size { states, window: 0 }, Semantics::Moore);
+        let machine =
+            Machine::new(task.reads.clone(), task.writes.clone(), Size { states, window: 0 }, Semantics::Moore);
         Search { task, sat: Sat::new(Circuit::default()), machine }
     }
 
@@ -85,7 +86,9 @@ impl Search<'_> {
             // One letter holds the left run's signals, then the right one's.
             let mut both = Vec::new();
             runs.push([0, 1].map(|side| {
-                let value = |signal| Lit::constant(task.reads.contains(&signal) && inputs.value(step, TRACKS[side].signal(signal)));
+                let value = |signal| {
+                    Lit::constant(task.reads.contains(&signal) && inputs.value(step, TRACKS[side].signal(signal)))
+                };
                 let mut letter: Vec<Lit> = (0..width).map(Signal).map(value).collect();
                 machine.write(sat, &runs[step][side], &mut letter);
                 both.extend(&letter);

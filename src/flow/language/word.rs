@@ -15,7 +15,8 @@ pub struct Word {
 impl Word {
     /// The index of the letter at `step`.
     pub fn position(&self, step: usize) -> usize {
-        step.checked_sub(self.loop_start).map_or(step, |past| self.loop_start + past % (self.letters.len() - self.loop_start))
+        step.checked_sub(self.loop_start)
+            .map_or(step, |past| self.loop_start + past % (self.letters.len() - self.loop_start))
     }
 
     pub fn value(&self, step: usize, signal: Signal) -> bool {
