@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 
 use super::planner::Solved;
-use crate::channel::{Carried, Contract};
+use crate::channel::{Carried, Clock, Contract};
 use crate::collections::distinct;
 use crate::engine::{Flow, Protocol, Slot, WireUse};
 use crate::ltl::Signal;
@@ -67,18 +67,22 @@ fn carries(spec: &Spec, carried: &Carried) -> String {
         .fact
         .meaning()
         .filter(|meaning| meaning.signals().len() <= FEW_SIGNALS && meaning.subformulas().len() <= LONGEST_FORMULA);
-    let Some(meaning) = meaning.map(|meaning| spec.show(meaning)) else {
+    let Some(meaning) = meaning else {
         let mut signals = carried.fact.signals();
         signals.sort_unstable();
         let kind = if carried.contract == Contract::Notice { "a notice about" } else { "a class bit of" };
         return format!("{kind} {}", listed(spec, &signals));
     };
+    let shown = spec.show(meaning);
     match carried.contract {
-        Contract::Rising => format!("that {meaning} is certain"),
-        Contract::Settling => format!("whether {meaning} holds so far"),
-        Contract::Notice => format!("a notice of {meaning}"),
-        Contract::Timed { offset: 0, .. } => meaning,
-        Contract::Timed { offset, .. } => format!("{meaning} as known at step {offset}"),
+        Contract::Rising if meaning.horizon() == Some(0) => format!("{shown} held at step 0"),
+        Contract::Rising => format!("{shown} is sure to hold"),
+        Contract::Settling => format!("whether {shown} holds so far"),
+        Contract::Notice => format!("a notice of {shown}"),
+        Contract::Timed { clock: Clock::Once, offset, .. } => {
+            format!("{shown} at step {}", offset - meaning.horizon().unwrap_or(0).min(offset))
+        }
+        Contract::Timed { .. } => shown,
     }
 }
 
