@@ -26,42 +26,83 @@ pub fn order_with_gates(circuit: &Circuit, roots: &[Lit], gates: &[Lit], through
         roots.iter().chain(gates).copied().chain(gates.iter().filter_map(operands).flatten()).collect();
     let gates: Set<Lit> = gates.iter().map(|gate| gate.positive()).collect();
     let size = circuit.nodes().len();
-    // A linked list over node indices, with the constant node as its head.
-    let (mut following, mut cursor) = (vec![None; size], 0);
-    // Where the cursor stood when a node was finished, if anything behind it is in the list.
+    let (mut list, mut cursor) = (List { following: vec![None; size], label: vec![0; size] }, 0);
+    // For a finished node, the last in the list of all that it reads.
     let mut anchor: Vec<Option<usize>> = vec![None; size];
     let (mut top, mut entered): (Vec<Lit>, BitVec) = (Vec::new(), BitVec::repeat(false, size));
-    let mut stack: Vec<(Lit, bool)> = roots.iter().rev().map(|root| (root.positive(), false)).collect();
-    while let Some((lit, finished)) = stack.pop() {
+    let mut stack: Vec<(Lit, Visit)> = roots.iter().rev().map(|root| (*root, Visit::Enter(0))).collect();
+    while let Some((edge, visit)) = stack.pop() {
         run::spend(1);
-        match (circuit.node(lit), finished) {
-            (Node::And(a, b), true) if !gates.contains(&lit) => {
-                anchor[lit.index()] = anchor[a.index()].or(anchor[b.index()]).map(|_| cursor)
+        let lit = edge.positive();
+        match (circuit.node(lit), visit) {
+            (_, Visit::Second(floor)) => {
+                cursor = list.later(cursor, floor);
+                stack.push((edge, Visit::Enter(cursor)));
             }
-            (_, true) if hubs[lit.index()] => top.push(lit),
-            (_, true) => {
-                following[lit.index()] = following[cursor].replace(lit);
+            (Node::And(a, b), Visit::Finish) if !gates.contains(&lit) => {
+                anchor[lit.index()] = [a, b].iter().filter_map(|it| anchor[it.index()]).reduce(|a, b| list.later(a, b));
+                cursor = anchor[lit.index()].unwrap_or(cursor);
+            }
+            (_, Visit::Finish) if hubs[lit.index()] => top.push(lit),
+            (_, Visit::Finish) => {
+                list.insert(lit, cursor);
                 cursor = lit.index();
                 anchor[cursor] = Some(cursor);
             }
             _ if lit.is_const() || entered.replace(lit.index(), true) => cursor = anchor[lit.index()].unwrap_or(cursor),
-            (node, false) => {
-                stack.push((lit, true));
+            (node, Visit::Enter(floor)) => {
+                stack.push((lit, Visit::Finish));
                 match node {
                     Node::And(..) if gates.contains(&lit) => {}
-                    // What is placed already goes first, so that its new neighbour lands beside it.
-                    Node::And(a, b) if anchor[b.index()].is_some() && anchor[a.index()].is_none() => {
-                        stack.extend([(a.positive(), false), (b.positive(), false)]);
+                    Node::And(a, b) => {
+                        // What is placed already goes first, so that its new neighbour lands beside it.
+                        let swap = anchor[b.index()].is_some() && anchor[a.index()].is_none();
+                        let ((first, second), floor) =
+                            (if swap { (b, a) } else { (a, b) }, if edge.is_negated() { 0 } else { floor });
+                        stack.extend([(second, Visit::Second(floor)), (first, Visit::Enter(floor))]);
                     }
-                    Node::And(a, b) => stack.extend([(b.positive(), false), (a.positive(), false)]),
-                    Node::Latch { next, .. } if through(lit) => stack.push((next.positive(), false)),
+                    Node::Latch { next, .. } if through(lit) => stack.push((next, Visit::Enter(0))),
                     _ => {}
                 }
             }
         }
     }
-    top.extend(std::iter::successors(following[0], |lit| following[lit.index()]));
+    top.extend(list.members());
     top
+}
+
+/// Within one long conjunction, a new operand goes behind all earlier ones and not into their midst: behind this node.
+enum Visit {
+    Enter(usize),
+    Second(usize),
+    Finish,
+}
+
+/// A linked list over node indices, with the constant node as its head. Labels grow along it.
+struct List {
+    following: Vec<Option<Lit>>,
+    label: Vec<u128>,
+}
+
+impl List {
+    const GAP: u128 = 1 << 96;
+
+    fn members(&self) -> Vec<Lit> {
+        std::iter::successors(self.following[0], |lit| self.following[lit.index()]).collect()
+    }
+
+    fn later(&self, a: usize, b: usize) -> usize {
+        if self.label[a] < self.label[b] { b } else { a }
+    }
+
+    fn insert(&mut self, lit: Lit, behind: usize) {
+        let next = self.following[behind].replace(lit);
+        let gap = next.map_or(List::GAP, |next| (self.label[next.index()] - self.label[behind]) / 2);
+        (self.following[lit.index()], self.label[lit.index()]) = (next, self.label[behind] + gap);
+        if gap == 0 {
+            self.members().into_iter().zip(1..).for_each(|(lit, place)| self.label[lit.index()] = place * List::GAP);
+        }
+    }
 }
 
 /// Marks the nodes that no input influences. A latch for which `through` fails counts as an input.
