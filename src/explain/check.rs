@@ -1,12 +1,10 @@
 //! Whether given circuits meet ψ and χ.
 
-use std::fmt::Write;
-
 use super::decide;
 use crate::circuit::{Circuit, compose};
 use crate::collections::distinct;
 use crate::flow::{self, Confusions, Local};
-use crate::ltl::Lasso;
+use crate::ltl::{Lasso, Signal};
 use crate::simulation::Trace;
 use crate::spec::Spec;
 use crate::verify;
@@ -16,7 +14,7 @@ pub fn check_flow(spec: &Spec, circuits: &[Circuit]) -> String {
     let Some(system) = compose(circuits).ok().filter(|_| spec.observer.outputs.is_empty()) else {
         return "ψ and χ need formulas, and circuits that can be wired together\n".to_owned();
     };
-    let (system, signals) = (system.shrunk(), [spec.inputs(), spec.outputs()].concat());
+    let system = system.shrunk();
     let mut text = String::new();
     for (index, process) in spec.processes.iter().enumerate() {
         let local = Local::of(spec, index);
@@ -28,20 +26,21 @@ pub fn check_flow(spec: &Spec, circuits: &[Circuit]) -> String {
         let kinds = distinct(parts.iter().map(|part| part.canonical().0));
         let is_uniform =
             kinds.iter().all(|kind| matches!(decide(|| flow::uniform_distinguishability(kind)), Some(Ok(()))));
+        let signals = distinct([spec.inputs(), process.reads.clone(), local.environment()].concat());
         let confusions = Confusions::new(&system, &process.reads, &signals);
         let psi = first_violation(unmet.iter().copied(), |part| confusions.against_information_flow(part));
         let suspects = if is_uniform { unmet } else { parts.iter().collect() };
         let chi = first_violation(suspects, |part| confusions.against_time_bounded_flow(part, &spec.outputs()));
         let name = &process.name;
         let why = format!("{name} must tell these runs apart, and reads the same on both");
-        report(&mut text, spec, &format!("ψ of {name}"), psi, &why);
+        text += &report(spec, &signals, &format!("ψ of {name}"), psi, &why);
         let mut why = format!(
             "on the first run {name} must rule out the second, or runs that follow it for arbitrarily long, and it reads the same on both"
         );
         if !is_uniform {
             why += ". A correct solution needs χ only if Λ is uniform";
         }
-        report(&mut text, spec, &format!("χ of {name}"), chi, &why);
+        text += &report(spec, &signals, &format!("χ of {name}"), chi, &why);
     }
     text
 }
@@ -54,14 +53,13 @@ fn first_violation<'a>(
     parts.into_iter().map(|part| decide(|| violation(part))).find(|found| *found != Some(None)).unwrap_or(Some(None))
 }
 
-fn report(text: &mut String, spec: &Spec, subject: &str, found: Option<Option<[Lasso; 2]>>, why: &str) {
-    _ = match found {
-        None => writeln!(text, "{subject} is undecided within the work allowed"),
-        Some(None) => writeln!(text, "{subject} holds"),
+fn report(spec: &Spec, signals: &[Signal], subject: &str, found: Option<Option<[Lasso; 2]>>, why: &str) -> String {
+    match found {
+        None => format!("{subject} is undecided within the work allowed\n"),
+        Some(None) => format!("{subject} holds\n"),
         Some(Some(runs)) => {
-            let [first, second] =
-                runs.map(|run| Trace::of_lasso(&run, [spec.inputs(), spec.outputs()].concat()).table(spec, &[]));
-            writeln!(text, "{subject} is violated: {why}.\n\n{first}\n{second}")
+            let [first, second] = runs.map(|run| Trace::of_lasso(&run, signals.to_vec()).table(spec, &[]));
+            format!("{subject} is violated: {why}.\n\n{first}\n{second}\n")
         }
-    };
+    }
 }

@@ -31,9 +31,11 @@ pub struct Confusions<'a> {
 }
 
 impl<'a> Confusions<'a> {
-    /// The offending traces will give the values of `signals`.
+    /// The offending traces will give the values of `signals`, among which must be `reads` and the environment's.
     pub fn new(system: &Circuit, reads: &[Signal], signals: &'a [Signal]) -> Confusions<'a> {
-        let runs = Language::runs(system);
+        let mut system = system.clone();
+        system.outputs.retain(|(signal, _)| signals.contains(signal));
+        let runs = Language::runs(&system);
         let pairs = runs.and(&runs.mirrored()).with(&Track::LEFT.agrees(Track::RIGHT, reads).always());
         Confusions { runs, pairs, signals }
     }

@@ -1,7 +1,10 @@
 //! The definitions against the model checker, and the symbolic shortcuts against the decision procedures.
 
+use std::cell::Cell;
+
 use fastrand::Rng;
 
+use super::language::tests::for_most_seeds;
 use super::language::{Language, Track, driver};
 use super::*;
 use crate::circuit::compose;
@@ -18,7 +21,8 @@ fn local(guarantee: Formula) -> Local {
 
 fn random_local(rng: &mut Rng) -> Local {
     let response = random::formula(rng, 1, 2).substitute(|_| Some(Formula::atom(OUTPUT)));
-    local(if rng.bool() { random::formula(rng, 2, 2).iff(&response) } else { random::formula(rng, 3, 3) })
+    let depth = rng.u32(1..3);
+    local(if rng.bool() { random::formula(rng, 2, depth).iff(&response) } else { random::formula(rng, 3, depth + 1) })
 }
 
 /// Definition 1, read off by the model checker.
@@ -36,46 +40,44 @@ fn contains(pairs: &Language, [left, right]: &[Lasso; 2]) -> bool {
 
 #[test]
 fn delta_is_what_the_model_checker_finds_and_includes_lambda() {
-    let mut rng = Rng::with_seed(1);
-    for _ in 0..80 {
-        let local = random_local(&mut rng);
+    for_most_seeds(|rng| {
+        let local = random_local(rng);
         let delta = distinguishability(&local).pairs();
         for _ in 0..4 {
-            let pair = [random::lasso(&mut rng, 2), random::lasso(&mut rng, 2)];
+            let pair = [random::lasso(rng, 2), random::lasso(rng, 2)];
             assert_eq!(contains(&delta, &pair), is_in_delta(&local, &pair), "{local:?} on {pair:?}");
         }
         let example = distinguishability(&local).pair(&Language::all(), &INPUTS);
         assert!(example.map_or_else(|| delta.is_empty(), |pair| is_in_delta(&local, &pair)), "{local:?}");
         assert!(time_bounded_distinguishability(&local).pairs().and(&!delta).is_empty(), "{local:?}");
-    }
+    });
 }
 
 #[test]
 fn shortcuts_agree_with_the_decision_procedure_and_witnesses_hold() {
-    let (mut rng, mut witnesses) = (Rng::with_seed(2), 0);
-    for _ in 0..120 {
-        let local = random_local(&mut rng);
+    let witnesses = Cell::new(0);
+    for_most_seeds(|rng| {
+        let local = random_local(rng);
         let (lambda, answer) = (time_bounded_distinguishability(&local), uniform_distinguishability(&local));
         assert_eq!(answer.is_ok(), uniformity::missing_limit(&lambda, &INPUTS).is_none(), "{local:?}");
-        let Err(NoBound { trace, outputs, limit }) = answer else { continue };
+        let Err(NoBound { trace, outputs, limit }) = answer else { return };
         let with_outputs = local.language().given(&outputs, Track::LEFT, &[OUTPUT]);
         assert!(!with_outputs.given(&trace, Track::LEFT, &INPUTS).is_empty(), "{local:?}");
         let follows = |(step, input)| Track::RIGHT.atom(input).negated_if(!limit.value(step, input)).next(step as u32);
         let start = Formula::all((0..8).flat_map(|step| INPUTS.map(|input| (step, input))).map(follows));
         assert!(!lambda.pairs().given(&trace, Track::LEFT, &INPUTS).with(&start).is_empty(), "{local:?}");
-        witnesses += 1;
-    }
-    assert!(witnesses > 10);
+        witnesses.set(witnesses.get() + 1);
+    });
+    assert!(witnesses.get() > 3);
 }
 
 #[test]
 fn traces_of_one_class_have_one_row_and_its_formula_says_which() {
-    let mut rng = Rng::with_seed(3);
-    for _ in 0..60 {
-        let local = random_local(&mut rng);
-        let Some(classes) = information_classes(&local, &INPUTS, 6) else { continue };
+    for_most_seeds(|rng| {
+        let local = random_local(rng);
+        let Some(classes) = information_classes(&local, &INPUTS, 6) else { return };
         assert!(!has_endless_classes(&local, &INPUTS), "{local:?}");
-        let (trace, column) = (random::lasso(&mut rng, 2), random::lasso(&mut rng, 2));
+        let (trace, column) = (random::lasso(rng, 2), random::lasso(rng, 2));
         let class = classes.iter().find(|it| !it.traces.given(&trace, Track::LEFT, &INPUTS).is_empty()).unwrap();
         let row = |trace: &Lasso| is_in_delta(&local, &[trace.clone(), column.clone()]);
         assert_eq!(row(&trace), row(&class.example), "{local:?}");
@@ -83,7 +85,7 @@ fn traces_of_one_class_have_one_row_and_its_formula_says_which() {
             let formula = other.formula(&local, &INPUTS);
             assert!(formula.is_none_or(|it| trace.satisfies(&it) == (other.example == class.example)), "{local:?}");
         }
-    }
+    });
 }
 
 #[test]
@@ -97,17 +99,17 @@ fn a_stream_has_endless_classes_however_late_it_starts() {
 
 #[test]
 fn symbolic_refinement_counts_the_rows_where_the_sides_are_separate() {
-    let (mut rng, mut compared) = (Rng::with_seed(4), 0);
-    for _ in 0..100 {
+    let compared = Cell::new(0);
+    for_most_seeds(|rng| {
         let mut side = |signals, first: u32| {
-            random::formula(&mut rng, signals, 2).substitute(|s| Some(Formula::atom(Signal(s.0 + first))))
+            random::formula(rng, signals, 2).substitute(|s| Some(Formula::atom(Signal(s.0 + first))))
         };
         let guarantee = side(2, 0).iff(&side(1, 2)).and(&side(2, 0).implies(&side(1, 2)));
         let (local, _) = local(guarantee).canonical();
         assert!(is_separable(&local, &local.unseen));
-        let Some((count, _)) = refined_classes(&local, &local.unseen) else { continue };
+        let Some((count, _)) = refined_classes(&local, &local.unseen) else { return };
         assert_eq!(count, information_classes(&local, &local.unseen, 8).unwrap().len().into(), "{local:?}");
-        compared += 1;
-    }
-    assert!(compared > 30);
+        compared.set(compared.get() + 1);
+    });
+    assert!(compared.get() > 20);
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::common::{Folder, Ran, available, game, source};
+use crate::common::{Folder, Ran, game, python_with_spot, source};
 
 const COMMIT: &str = "(F a_0 && F b_0) ^ (F a_0' && F b_0')";
 const LATE: &str = "(in ^ in') && F start && F start'";
@@ -54,11 +54,7 @@ fn uniformity_and_classes_are_those_of_the_table() {
 
 #[test]
 fn spot_finds_the_automata_equivalent_to_their_formulas() {
-    let (folder, python) = (Folder::new(), std::env::var("INFLOW_PYTHON").unwrap_or_else(|_| "python3".into()));
-    let import = std::process::Command::new(&python).args(["-c", "import spot"]).output();
-    if !available("Spot for Python (pip install spottl)", import.is_ok_and(|ran| ran.status.success())) {
-        return;
-    }
+    let (folder, Some(python)) = (Folder::new(), python_with_spot()) else { return };
     let mut cases = Vec::new();
     for (name, process, reads, delta, lambda, ..) in TABLE {
         let differ = reads.iter().map(|signal| format!("({signal} ^ {signal}')")).collect::<Vec<_>>().join(" || ");

@@ -18,6 +18,8 @@ pub struct Buchi {
     pub machine: Machine,
     /// The states that an accepting run visits infinitely often.
     pub tick: Bdd,
+    /// Whether every run ends up inside `tick` or outside it.
+    pub settles: bool,
     /// The reachable states from which some word is accepted.
     pub live: Bdd,
     /// What each input variable stands for.
@@ -31,7 +33,7 @@ pub struct Buchi {
 impl Buchi {
     pub fn new(language: &Language) -> Buchi {
         let mut circuit = language.circuit.clone();
-        let mut tick = tick(&mut circuit, &language.acceptance).lit;
+        let Tick { lit: mut tick, settles } = tick(&mut circuit, &language.acceptance);
         if circuit.leaves([tick]).iter().any(|leaf| matches!(circuit.node(*leaf), Node::Input(_))) {
             tick = circuit.delayed(tick, 1);
         }
@@ -48,7 +50,7 @@ impl Buchi {
         let signals = circuit.inputs().filter_map(|(signal, lit)| Some((encoding.get(lit)?, signal))).collect();
         let added = circuit.latches().skip(language.circuit.latches().count());
         let added = added.filter_map(|(latch, ..)| encoding.get(latch)).collect();
-        Buchi { machine, tick, live, reachable, signals, encoding, added }
+        Buchi { machine, tick, settles, live, reachable, signals, encoding, added }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -8,7 +8,7 @@ mod buchi;
 mod parity;
 mod safra;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod track;
 mod word;
 

@@ -133,8 +133,9 @@ impl Parity {
             }
             circuit.any(steps)
         };
+        let last = self.priorities() - 1;
         let acceptance =
-            (0..self.priorities()).rev().fold(Acceptance::constant(false), |rest, priority| match priority % 2 {
+            (0..last).rev().fold(Acceptance::constant(last.is_multiple_of(2)), |rest, priority| match priority % 2 {
                 0 => Acceptance::any([Acceptance::Inf(takes(priority)), rest]),
                 _ => Acceptance::all([Acceptance::Fin(takes(priority)), rest]),
             });

@@ -33,7 +33,9 @@ pub fn determinize(buchi: &Buchi) -> Parity {
             cases = refine(&cases, moves.entry(set.clone()).or_insert_with(successors));
         }
         let edge = |(label, successors): (Bdd, Vec<Bdd>)| {
-            let (next, priority) = step(&tree, successors, &buchi.tick);
+            run::spend(CASE_WORK * tree.len() as u64);
+            let (next, priority) =
+                if buchi.settles { breakpoint(&successors, &buchi.tick) } else { step(&tree, successors, &buchi.tick) };
             let target = *numbers.entry(next).or_insert_with_key(|next| {
                 trees.push(next.clone());
                 trees.len() - 1
@@ -66,9 +68,17 @@ fn refine(first: &[(Bdd, Vec<Bdd>)], second: &[(Bdd, Bdd)]) -> Vec<(Bdd, Vec<Bdd
     possible.map(|(label, sets, set)| (label, sets.iter().chain([set]).cloned().collect())).collect()
 }
 
+/// Where ticks settle, a root and one child will do (Miyano and Hayashi): the child follows runs for as long as they tick.
+fn breakpoint(successors: &[Bdd], tick: &Bdd) -> (Tree, usize) {
+    let all = &successors[0];
+    match successors.get(1).map(|followed| followed & tick).filter(|followed| !followed.is_false()) {
+        Some(followed) => (vec![(0, all.clone()), (0, followed)], 2),
+        None => (vec![(0, all.clone()), (0, all & tick)], 1),
+    }
+}
+
 /// The next tree and the step's priority, given each node's `successors`.
 fn step(tree: &Tree, successors: Vec<Bdd>, tick: &Bdd) -> (Tree, usize) {
-    run::spend(CASE_WORK * tree.len() as u64);
     let children: Tree = successors.iter().map(|set| set & tick).enumerate().collect();
     let mut nodes: Tree = tree.iter().map(|(parent, _)| *parent).zip(successors).chain(children).collect();
     // A state stays only with the oldest child that has it. `own` is what no child of a node has taken.

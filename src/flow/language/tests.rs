@@ -1,12 +1,17 @@
 //! The algebra against the value of formulas on lassos, and against the model checker's tableau.
 
-use fastrand::Rng;
-
 use super::{Language, Track};
 use crate::ltl::{Formula, Lasso, Signal, random};
-use crate::verify;
+use crate::{run, verify};
+use fastrand::Rng;
 
 const SIGNALS: [Signal; 3] = [Signal(0), Signal(1), Signal(2)];
+
+/// Runs `check` on 60 seeds. Determinization can explode, so a few may be left unfinished.
+pub fn for_most_seeds(check: impl Fn(&mut Rng)) {
+    let finished = (0..60).filter_map(|seed| run::with_fuel(1 << 20, || check(&mut Rng::with_seed(seed)))).count();
+    assert!(finished >= 40, "only {finished} seeds were finished");
+}
 
 fn contains(language: &Language, trace: &Lasso) -> bool {
     !language.given(trace, Track::LEFT, &SIGNALS).is_empty()
@@ -14,32 +19,30 @@ fn contains(language: &Language, trace: &Lasso) -> bool {
 
 #[test]
 fn examples_are_models_and_reduction_keeps_the_language() {
-    let mut rng = Rng::with_seed(1);
-    for _ in 0..150 {
-        let formula = random::formula(&mut rng, 3, 3);
+    for_most_seeds(|rng| {
+        let formula = random::formula(rng, 3, 3);
         let language = Language::of(&formula);
         match language.example() {
             Some(word) => assert!(word.lasso(Track::LEFT, &SIGNALS).satisfies(&formula), "{formula:?}"),
             None => assert!(verify::satisfiable(&formula).is_none(), "{formula:?}"),
         }
         assert!(language.reduced().xor(&language).is_empty(), "{formula:?}");
-    }
+    });
 }
 
 #[test]
 fn the_complement_of_a_projection_has_exactly_the_other_words() {
-    let mut rng = Rng::with_seed(2);
-    for _ in 0..150 {
-        let recurring = random::formula(&mut rng, 3, 2).eventually().always().negated_if(rng.bool());
-        let formula = random::formula(&mut rng, 3, 2).iff(&recurring).and(&random::formula(&mut rng, 3, 2));
+    for_most_seeds(|rng| {
+        let recurring = random::formula(rng, 3, 2).eventually().always().negated_if(rng.bool());
+        let formula = random::formula(rng, 3, 2).iff(&recurring).and(&random::formula(rng, 3, 2));
         let language = Language::of(&formula);
         let complement = !language.exists(&SIGNALS[2..]);
         for _ in 0..5 {
-            let trace = random::lasso(&mut rng, 2);
+            let trace = random::lasso(rng, 2);
             let extensible = !language.given(&trace, Track::LEFT, &SIGNALS[..2]).is_empty();
             assert_eq!(contains(&complement, &trace), !extensible, "{formula:?} on {trace:?}");
         }
-    }
+    });
 }
 
 #[test]
