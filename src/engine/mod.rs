@@ -8,6 +8,8 @@ pub mod hyper;
 pub mod portfolio;
 pub mod refute;
 mod sat;
+#[cfg(test)]
+mod tests;
 mod unroll;
 
 pub use answer::{Answer, Design, Flow, Protocol, Refutation, Slot, WireUse};

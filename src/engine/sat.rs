@@ -5,7 +5,8 @@ use bitvec::vec::BitVec;
 use crate::circuit::{Circuit, Lit, Node};
 use crate::run::{self, Budget};
 
-/// The solver is stopped after this many of its calls back, so that its work can be accounted for.
+/// The solver is stopped after this many of its calls back, so that its work can be accounted for. A long search gets
+/// longer slices, since each interruption disturbs its heuristics.
 const TICKS_PER_SLICE: u64 = 1 << 9;
 /// In the units of [`run::spend`].
 const WORK_PER_TICK: u64 = 1 << 11;
@@ -14,6 +15,7 @@ const WORK_PER_CLAUSE: u64 = 8;
 struct Meter {
     budget: Budget,
     ticks: u64,
+    slice: u64,
 }
 
 impl cadical::Callbacks for Meter {
@@ -23,7 +25,7 @@ impl cadical::Callbacks for Meter {
 
     fn terminate(&mut self) -> bool {
         self.ticks += 1;
-        self.ticks > TICKS_PER_SLICE || self.budget.interruption().is_some()
+        self.ticks > self.slice || self.budget.interruption().is_some()
     }
 }
 
@@ -39,9 +41,19 @@ pub struct Sat {
 }
 
 impl Sat {
+    /// For many small questions, with new clauses between them.
     pub fn new(gates: Circuit) -> Sat {
-        let mut solver = cadical::Solver::with_config("plain").expect("the configuration exists");
-        solver.set_callbacks(Some(Meter { budget: Budget::current(), ticks: 0 }));
+        Sat::configured("plain", gates)
+    }
+
+    /// For one large question.
+    pub fn with_preprocessing() -> Sat {
+        Sat::configured("default", Circuit::default())
+    }
+
+    fn configured(configuration: &str, gates: Circuit) -> Sat {
+        let mut solver = cadical::Solver::with_config(configuration).expect("the configuration exists");
+        solver.set_callbacks(Some(Meter { budget: Budget::current(), ticks: 0, slice: TICKS_PER_SLICE }));
         solver.add_clause([1]);
         Sat { gates, work: 0, solver, numbers: vec![1], count: 1 }
     }
@@ -108,7 +120,10 @@ impl Sat {
         // With an assumption, the solver keeps to its last model and does not first try a few trivial ones.
         let assumed: Vec<i32> = assumed.iter().chain([&Lit::TRUE]).map(|lit| self.encode(*lit)).collect();
         let result = self.solver.solve_with(assumed);
-        let ticks = self.solver.get_callbacks().map_or(0, |meter| meter.ticks);
+        let ticks = self.solver.get_callbacks().map_or(0, |meter| {
+            meter.slice = if result.is_some() { TICKS_PER_SLICE } else { meter.slice + meter.slice / 4 };
+            meter.ticks
+        });
         self.spend(ticks * WORK_PER_TICK + self.count as u64);
         run::check();
         result

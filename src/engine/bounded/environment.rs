@@ -8,8 +8,9 @@ use fastrand::Rng;
 
 use crate::circuit::{Circuit, Lit, Simulation};
 use crate::engine::unroll::may_hold;
-use crate::ltl::{Formula, Lasso, Op, Signal};
+use crate::ltl::{Formula, Lasso, Signal};
 use crate::spec::{Semantics, Spec};
+use crate::verify;
 
 /// A memoryless environment along a lasso.
 #[derive(Clone)]
@@ -27,10 +28,25 @@ pub struct Failure {
     pub period: usize,
 }
 
-/// A condition on one letter that an assumption wants at every step, and the input that is flipped to meet it.
+/// A condition on one letter that an assumption wants at every step. Where it fails, flipping `input` meets it.
 struct Tie {
     condition: Formula,
     input: Signal,
+}
+
+impl Tie {
+    /// The tie that `formula` states, if flipping its input leaves the `earlier` ones alone.
+    fn of(spec: &Spec, formula: &Formula, earlier: &[Tie]) -> Option<Tie> {
+        let condition = formula.as_always().filter(|condition| condition.horizon() == Some(0))?.clone();
+        let (outputs, inputs): (Vec<_>, Vec<_>) = condition.signals().iter().partition(|it| spec.writer(**it).is_some());
+        let fails = |input: Signal, value| !condition.substitute(|it| (it == input).then(|| Formula::constant(value)));
+        let repairs = |input: &Signal| {
+            earlier.iter().all(|tie| !tie.condition.signals().contains(input))
+                && verify::satisfiable(&fails(*input, false).and(&fails(*input, true))).is_none()
+        };
+        let input = inputs.into_iter().filter(|_| !outputs.is_empty()).find(repairs)?;
+        Some(Tie { condition, input })
+    }
 }
 
 pub struct Environment {
@@ -38,37 +54,35 @@ pub struct Environment {
     signals: usize,
     ties: Vec<Tie>,
     specification: Formula,
-    /// The specification without the assumptions that a probe settles alone: those hold wherever it found a failure.
-    pub obligation: Formula,
+    /// The assumptions that a probe does not settle alone. The others hold on any probe that has found a failure.
+    open_assumptions: Formula,
+    guarantee: Formula,
 }
 
 impl Environment {
     pub fn new(spec: &Spec) -> Environment {
-        let assumptions = spec.assumption().conjuncts();
-        let is_output = |signal: &Signal| spec.writer(*signal).is_some();
-        let tie = |condition: Formula| {
-            let (outputs, inputs): (Vec<_>, Vec<_>) = condition.signals().into_iter().partition(is_output);
-            let input = *inputs.first().filter(|_| !outputs.is_empty() && condition.horizon() == Some(0))?;
-            Some(Tie { condition, input })
-        };
-        let invariant = |f: &Formula| match f.op() {
-            // A Mealy output may wait for the very input that would wait for it.
-            Op::Release(never, body) if never.as_const() == Some(false) && spec.semantics == Semantics::Moore => {
-                Some(body.clone())
+        let (assumptions, mut ties) = (spec.assumption().conjuncts(), Vec::new());
+        // A Mealy output may wait for the very input that would wait for it.
+        if spec.semantics == Semantics::Moore {
+            for formula in Formula::all(assumptions.clone()).subformulas() {
+                ties.extend(Tie::of(spec, formula, &ties));
             }
-            _ => None,
-        };
-        let all = Formula::all(assumptions.iter().cloned());
-        let ties: Vec<Tie> = all.subformulas().into_iter().filter_map(invariant).filter_map(tie).collect();
-        let reacts = |signal: &Signal| is_output(signal) || ties.iter().any(|tie| tie.input == *signal);
-        let open = assumptions.into_iter().filter(|assumption| assumption.signals().iter().any(reacts));
+        }
+        let reacts = |signal: &Signal| spec.writer(*signal).is_some() || ties.iter().any(|tie| tie.input == *signal);
         Environment {
             inputs: spec.inputs(),
             signals: spec.signals.len(),
             specification: spec.assumption().implies(&spec.guarantee()),
-            obligation: Formula::all(open).implies(&spec.guarantee()),
+            open_assumptions: Formula::all(assumptions.into_iter().filter(|it| it.signals().iter().any(reacts))),
+            guarantee: spec.guarantee(),
             ties,
         }
+    }
+
+    /// What is left of the specification against a probe that has found a failure.
+    pub fn obligation(&self, probe: &Probe) -> Formula {
+        let kept: Vec<Formula> = probe.kept.iter_ones().map(|index| self.ties[index].condition.always()).collect();
+        self.open_assumptions.replace(|f| kept.contains(f).then(|| Formula::constant(true))).implies(&self.guarantee)
     }
 
     /// Whether a probe's value for `input` can depend on outputs.
@@ -93,7 +107,11 @@ impl Environment {
 
     /// The probe that plays `trace` against the system that produced it.
     pub fn replaying(&self, trace: Lasso) -> Probe {
-        Probe { kept: self.ties.iter().map(|tie| trace.satisfies(&tie.condition.always())).collect(), wishes: trace }
+        Probe { kept: self.kept_on(&trace), wishes: trace }
+    }
+
+    fn kept_on(&self, trace: &Lasso) -> BitVec {
+        self.ties.iter().map(|tie| trace.satisfies(&tie.condition.always())).collect()
     }
 
     /// A probe of at most `length` letters.
@@ -134,9 +152,9 @@ impl Environment {
             run_step(&mut simulation, system, &mut letter);
             letters.push(letter.iter().map(|lit| *lit == Lit::TRUE).collect());
         };
-        let steps = letters.len();
-        let holds = Lasso { letters, loop_start }.satisfies(&self.specification);
-        (!holds).then_some(Failure { probe, steps, period: steps - loop_start })
+        let (steps, trace) = (letters.len(), Lasso { letters, loop_start });
+        let failure = || Failure { probe: Probe { kept: self.kept_on(&trace), ..probe }, steps, period: steps - loop_start };
+        (!trace.satisfies(&self.specification)).then(failure)
     }
 }
 

@@ -13,20 +13,26 @@ use crate::spec::Semantics;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Size {
     pub states: usize,
-    /// How many past letters its outputs see besides the state. A shift register costs the solver no search.
-    pub window: usize,
+    /// How many past letters the outputs see besides the state: those that a guarantee mentions, and the others.
+    /// A shift register costs the solver no search.
+    pub windows: [usize; 2],
 }
 
 /// Where a machine stands in a run.
 #[derive(Clone)]
 pub struct Configuration {
     /// One literal for each state, of which exactly one holds.
-    state: Vec<Lit>,
+    pub state: Vec<Lit>,
     /// The letters in the window, the latest first.
     past: Vec<Lit>,
 }
 
 impl Configuration {
+    /// For a machine without a window.
+    pub fn in_state(number: usize, states: usize) -> Configuration {
+        Configuration { state: (0..states).map(|other| Lit::constant(other == number)).collect(), past: Vec::new() }
+    }
+
     pub fn literals(&self) -> impl Iterator<Item = Lit> {
         self.state.iter().chain(&self.past).copied()
     }
@@ -60,13 +66,18 @@ impl Table {
             }
             bits
         };
-        let result = entry(sat);
         let open = distinct(key.iter().filter(|lit| !lit.is_const()).map(|lit| lit.positive()));
+        let known = state.iter().position(|lit| *lit == Lit::TRUE).filter(|_| open.is_empty());
+        let mut result = if known.is_some() { Vec::new() } else { entry(sat) };
         for case in 0..1usize << open.len() {
             // The literals that hold unless the key has this value.
             let other: Vec<Lit> = open.iter().enumerate().map(|(i, lit)| lit.negated_if(case >> i & 1 == 1)).collect();
             let value = key.iter().map(|&lit| lit == Lit::TRUE || other.contains(&!lit)).collect();
             let row = self.rows.entry(value).or_insert_with(|| state.iter().map(|_| entry(sat)).collect());
+            if let Some(number) = known {
+                result.clone_from(&row[number]);
+                break;
+            }
             for (&here, bits) in state.iter().zip(row.iter()) {
                 for (&bit, &out) in bits.iter().zip(&result) {
                     sat.require(other.iter().copied().chain([!here, !bit, out]));
@@ -105,27 +116,33 @@ fn binary(sat: &Sat, one_hot: &[Lit]) -> BitVec {
 
 pub struct Machine {
     reads: Vec<Signal>,
-    writes: Vec<Signal>,
+    /// Grouped like the windows.
+    writes: [(Vec<Signal>, Table); 2],
     size: Size,
     semantics: Semantics,
     transitions: Table,
-    outputs: Table,
-    /// For each state, whether a step encoded so far has entered it.
+    /// For each state, whether a step encoded so far has entered it. Empty once the numbering is settled.
     entered: Vec<Lit>,
 }
 
 impl Machine {
-    pub fn new(reads: Vec<Signal>, writes: Vec<Signal>, size: Size, semantics: Semantics) -> Machine {
-        let (transitions, outputs) = (Table::new(size.states, true), Table::new(writes.len(), false));
-        Machine { reads, writes, size, semantics, transitions, outputs, entered: first_state(size.states) }
+    pub fn new(reads: Vec<Signal>, writes: [Vec<Signal>; 2], size: Size, semantics: Semantics) -> Machine {
+        let writes = writes.map(|signals| (signals.clone(), Table::new(signals.len(), false)));
+        let (transitions, entered) = (Table::new(size.states, true), Configuration::in_state(0, size.states).state);
+        Machine { reads, writes, size, semantics, transitions, entered }
     }
 
     pub fn initial(&self) -> Configuration {
-        Configuration { state: first_state(self.size.states), past: vec![Lit::FALSE; self.window_bits()] }
+        Configuration { past: vec![Lit::FALSE; self.window_bits()], ..Configuration::in_state(0, self.size.states) }
     }
 
     fn window_bits(&self) -> usize {
-        self.size.window * self.reads.len()
+        self.size.windows[0].max(self.size.windows[1]) * self.reads.len()
+    }
+
+    /// What outputs with this `window` depend on besides the state.
+    fn view(&self, window: usize, past: &[Lit], now: &[Lit]) -> Vec<Lit> {
+        [&past[..window * self.reads.len()], if self.semantics == Semantics::Mealy { now } else { &[] }].concat()
     }
 
     fn read(&self, letter: &[Lit]) -> Vec<Lit> {
@@ -134,12 +151,11 @@ impl Machine {
 
     /// Fills in this machine's outputs in `letter`, which is indexed by signal.
     pub fn write(&mut self, sat: &mut Sat, at: &Configuration, letter: &mut [Lit]) {
-        let mut key = at.past.clone();
-        if self.semantics == Semantics::Mealy {
-            key.extend(self.read(letter));
+        let keys = self.size.windows.map(|window| self.view(window, &at.past, &self.read(letter)));
+        for ((signals, table), key) in self.writes.iter_mut().zip(keys).filter(|((it, _), _)| !it.is_empty()) {
+            let (values, _) = table.look_up(sat, &at.state, &key);
+            signals.iter().zip(values).for_each(|(signal, value)| letter[signal.index()] = value);
         }
-        let (values, _) = self.outputs.look_up(sat, &at.state, &key);
-        self.writes.iter().zip(values).for_each(|(signal, value)| letter[signal.index()] = value);
     }
 
     pub fn step(&mut self, sat: &mut Sat, at: &Configuration, letter: &[Lit]) -> Configuration {
@@ -149,7 +165,7 @@ impl Machine {
             return Configuration { state: at.state.clone(), past };
         }
         let (state, is_new) = self.transitions.look_up(sat, &at.state, &read);
-        if is_new {
+        if is_new && !self.entered.is_empty() {
             self.break_symmetry(sat, &state);
         }
         Configuration { state, past }
@@ -161,6 +177,21 @@ impl Machine {
         self.entered.iter_mut().zip(state).for_each(|(entered, now)| *entered = sat.gates.or(*entered, *now));
     }
 
+    /// Encodes every transition, so that the states are numbered as a breadth-first search meets them. Unreachable
+    /// states come last and lead to the first.
+    pub fn number_breadth_first(&mut self, sat: &mut Sat) {
+        for number in 0..self.size.states {
+            let (here, is_reachable) = (Configuration::in_state(number, self.size.states), self.entered[number]);
+            for letter in 0..1usize << self.reads.len() {
+                let key: Vec<Lit> = (0..self.reads.len()).map(|bit| Lit::constant(letter >> bit & 1 == 1)).collect();
+                let (next, _) = self.transitions.look_up(sat, &here.state, &key);
+                sat.require([is_reachable, next[0]]);
+                self.break_symmetry(sat, &next);
+            }
+        }
+        self.entered.clear();
+    }
+
     /// The machine in the solver's model, with a latch for every bit of its configuration.
     pub fn circuit(&self, sat: &Sat) -> Circuit {
         let mut circuit = Circuit::default();
@@ -168,19 +199,14 @@ impl Machine {
         let state: Vec<Lit> = (0..code_length(self.size.states)).map(|_| circuit.latch(false)).collect();
         let next = self.transitions.functions(sat, &mut circuit, &[&state[..], &letter].concat());
         state.iter().zip(next).for_each(|(latch, next)| circuit.set_next(*latch, next));
-        let mut view = state;
-        for age in 1..=self.size.window {
-            view.extend(letter.iter().map(|lit| circuit.delayed(*lit, age)));
+        let mut past = Vec::new();
+        for bit in 0..self.window_bits() {
+            past.push(circuit.delayed(letter[bit % letter.len()], 1 + bit / letter.len()));
         }
-        if self.semantics == Semantics::Mealy {
-            view.extend(letter);
+        for ((signals, table), window) in self.writes.iter().zip(self.size.windows) {
+            let values = table.functions(sat, &mut circuit, &[state.clone(), self.view(window, &past, &letter)].concat());
+            circuit.outputs.extend(signals.iter().copied().zip(values));
         }
-        let outputs = self.outputs.functions(sat, &mut circuit, &view);
-        circuit.outputs = self.writes.iter().copied().zip(outputs).collect();
         circuit
     }
-}
-
-fn first_state(states: usize) -> Vec<Lit> {
-    (0..states).map(|number| Lit::constant(number == 0)).collect()
 }

@@ -1,18 +1,23 @@
 //! Bounded synthesis: one SAT problem for the machines of all processes, at growing sizes.
 //!
-//! The constraints are added lazily, one failing run at a time, so neither letters nor the product of the machines'
-//! states are spelled out. To show that a size is too small can take far longer than to solve the next one, so a few
-//! sizes are searched in turns. Turns are measured in work, not time: the result is the same on every machine.
+//! To show that a size is too small can take far longer than to solve the next one, so a few sizes are searched in
+//! turns. Turns are measured in work, not time: the result is the same on every machine.
 
+mod annotation;
 mod attempt;
+mod buchi;
 mod environment;
 mod learn;
 pub(super) mod machine;
+mod problem;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
 
-use attempt::{Attempt, Problem, Progress};
+use attempt::{Attempt, Progress};
 use machine::Size;
+use problem::Problem;
 
 use super::{Answer, Design, Protocol};
 use crate::circuit::Circuit;
@@ -20,9 +25,12 @@ use crate::run;
 use crate::spec::Spec;
 
 const STATES: [usize; 14] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48];
-/// States and window.
-const WINDOWED: [(usize, usize); 13] =
-    [(1, 1), (1, 2), (1, 3), (2, 1), (2, 2), (1, 4), (2, 3), (3, 1), (1, 6), (3, 2), (4, 2), (2, 6), (4, 4)];
+/// The states and windows of the second series, which suits streams.
+#[rustfmt::skip]
+const WINDOWED: [(usize, [usize; 2]); 18] = [
+    (1, [1, 1]), (1, [2, 1]), (1, [3, 1]), (1, [1, 2]), (1, [2, 2]), (1, [4, 1]), (2, [1, 1]), (1, [3, 3]), (2, [2, 1]),
+    (1, [6, 1]), (2, [2, 2]), (3, [1, 1]), (1, [12, 1]), (2, [3, 3]), (3, [2, 2]), (4, [2, 2]), (2, [6, 2]), (4, [4, 4]),
+];
 /// How many sizes of one series are searched in turns.
 const SIZES_AT_ONCE: usize = 4;
 /// The work that a size gets before the next one joins in.
@@ -41,14 +49,14 @@ pub(super) fn solve_while(spec: &Spec, go_on: impl FnMut() -> bool) -> Answer {
 }
 
 fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Result<Vec<Circuit>, String> {
-    let mut problem = Problem::new(spec)?;
-    let queue = |bounds: &[(usize, usize)], windowed: bool| {
-        let mut sizes: Vec<_> = bounds.iter().map(|&(states, window)| problem.sizes(Size { states, window })).collect();
-        sizes.retain(|sizes| sizes.iter().any(|size| size.window > 0) == windowed);
+    let problem = Problem::new(spec)?;
+    let queue = |bounds: &[(usize, [usize; 2])], windowed: bool| {
+        let mut sizes: Vec<_> = bounds.iter().map(|&(states, windows)| problem.sizes(Size { states, windows })).collect();
+        sizes.retain(|sizes| sizes.iter().any(|size| size.windows != [0, 0]) == windowed);
         crate::collections::distinct(sizes).into_iter().map(|sizes| (sizes, None)).collect()
     };
     let mut series: [VecDeque<(Vec<Size>, Option<Attempt>)>; 2] =
-        [queue(&STATES.map(|states| (states, 0)), false), queue(&WINDOWED, true)];
+        [queue(&STATES.map(|states| (states, [0, 0])), false), queue(&WINDOWED, true)];
     // The work that each series has had, and the most states that are known not to suffice.
     let (mut spent, mut too_few) = ([0, 0], 0);
     while go_on() && !series[0].is_empty() {
@@ -57,9 +65,9 @@ fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Result<Vec<Circuit>, 
         let ranks = 0..series[turn].len().min(SIZES_AT_ONCE);
         let rank = ranks.min_by_key(|&rank| work(&series[turn][rank].1) + HEAD_START * rank as u64).unwrap_or(0);
         let (sizes, attempt) = &mut series[turn][rank];
+        let before = work(attempt);
         let attempt = attempt.get_or_insert_with(|| Attempt::new(&problem, sizes));
-        let before = attempt.work();
-        let progress = attempt.advance(&mut problem)?;
+        let progress = attempt.advance(&problem)?;
         spent[turn] += attempt.work() - before;
         match progress {
             Progress::Solved(circuits) => return Ok(circuits),

@@ -63,9 +63,13 @@ pub fn refute(prefixes: &Prefixes, side: &Side, steps: usize) -> Option<Refutati
         let cuts = distinct([cut(1)].into_iter().chain(constrained.then(|| cut(COST_OF_A_FREE_WIRE))));
         let may_be_short = |cut: &Vec<Slot>| cut.len() < varied.len() || constrained;
         cuts.into_iter().filter(may_be_short).find_map(|cut| {
-            let (classes, words, traces) = runs.count(&varied, &cut, &network.before(&cut))?;
-            let shortage =
-                Shortage { receivers: &side.processes, sources: &sources, targets: &targets, cut, classes, words };
+            let counted = runs.count(&varied, &cut, &network.before(&cut));
+            let (counts, traces) = match counted {
+                Some((classes, words, traces)) => (Some((classes, words)), traces),
+                None if cut.is_empty() && runs.needs_anything(&varied) => (None, Vec::new()),
+                None => return None,
+            };
+            let shortage = Shortage { receivers: &side.processes, sources: &sources, targets: &targets, cut, counts };
             Some(Refutation { reason: shortage.describe(spec), traces, environment: None })
         })
     })
@@ -92,6 +96,13 @@ impl<'a> Runs<'a> {
         vars.iter().map(|var| self.slots[var]).collect()
     }
 
+    /// Whether, for some other inputs, each value of `varied` has an answer but no answer suits them all. That can be
+    /// so although any two values share one.
+    fn needs_anything(&self, varied: &[Var]) -> bool {
+        let suits = self.admissible.implies(&self.allowed.exists(&self.other_outputs));
+        !suits.exists(&self.targets).forall(varied).is_subset_of(&suits.forall(varied).exists(&self.targets))
+    }
+
     /// A number of values of `varied` that need different words on the cut, and the smaller number of words that they
     /// may use, with some of these values as traces. Only the slots `upstream` can influence the cut.
     fn count(&self, varied: &[Var], cut: &[Slot], upstream: &Set<Slot>) -> Option<(BigUint, BigUint, Vec<Lasso>)> {
@@ -102,10 +113,16 @@ impl<'a> Runs<'a> {
         let answers = self.allowed.exists(&self.other_outputs) & &self.admissible;
         let compatible = answers.and_exists(&second(&answers), &self.targets);
         let apart = (&self.admissible & second(&self.admissible)).and_not(&compatible);
+        // A prefix that asks for less than another is compatible with many, and would hide their differences.
+        let copies: Vec<Var> = varied.iter().map(|var| var.offset(1)).collect();
+        let (suits, context) = (self.admissible.implies(&answers), [&self.targets[..], &free].concat());
+        let first_allows_more = suits.and_exists(&!second(&suits), &context);
+        let second_allows_more = second(&suits).and_exists(&!&suits, &context);
+        let is_lax = first_allows_more.and_exists(&!second_allows_more, &copies);
+        let candidates = self.admissible.exists(&free).and_not(&is_lax);
         // Each member is distinguishable from every smaller candidate, so any two members are from each other.
-        let candidates = self.admissible.exists(&free);
         let rivals = (second(&candidates) & second_is_less(varied)).and_not(&apart.exists(&free));
-        let classes = candidates.and_not(&rivals.exists(&varied.iter().map(|var| var.offset(1)).collect::<Vec<_>>()));
+        let classes = candidates.and_not(&rivals.exists(&copies));
 
         let on_cut: Set<&Slot> = cut.iter().collect();
         let outputs = self.targets.iter().chain(&self.other_outputs);

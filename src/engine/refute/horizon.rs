@@ -108,5 +108,18 @@ fn counterexample(spec: &Spec, prefix: &Prefix, lost: Lit, played: &[Word]) -> O
             }
         }
     }
-    sat.solve(&[]).then(|| prefix.word.iter().map(|letter| sat.values(letter)).collect())
+    let read = |sat: &Sat| prefix.word.iter().map(|letter| sat.values(letter)).collect::<Vec<_>>();
+    let (mut found, mut settled) = (sat.solve(&[]).then(|| read(&sat))?, Vec::new());
+    // So do all others that can, the latest first.
+    for &lit in prefix.word.iter().flatten().rev().filter(|lit| spec.writer(prefix.slot(**lit).signal).is_none()) {
+        let Slot { step, signal } = prefix.slot(lit);
+        settled.push(!lit);
+        if found[step][signal.index()] {
+            match sat.solve(&settled) {
+                true => found = read(&sat),
+                false => _ = settled.pop(),
+            }
+        }
+    }
+    Some(found)
 }

@@ -9,14 +9,19 @@ mod horizon;
 mod network;
 mod parts;
 mod prefix;
+#[cfg(test)]
+mod tests;
 mod wording;
 
 use std::collections::VecDeque;
 
-use parts::Parts;
+use copies::Copies;
+use parts::{Parts, Side};
 use prefix::Prefixes;
 
 use super::{Answer, Refutation};
+use crate::collections::Map;
+use crate::ltl::{Formula, Signal};
 use crate::run;
 use crate::spec::Spec;
 
@@ -25,25 +30,36 @@ const FIRST_FUEL: u64 = 1 << 18;
 const LAST_FUEL: u64 = 1 << 28;
 const MOST_COPIES: usize = 6;
 
-/// One rule on one part of the guarantees, and the parameters that it has not got through yet.
-struct Ladder<'a> {
-    rungs: VecDeque<usize>,
-    rule: Box<dyn Fn(usize) -> Option<Refutation> + 'a>,
+/// A rule, with the part of the guarantees that it is applied to.
+#[derive(Clone, Copy)]
+enum Rule<'a> {
+    Counting(&'a Side),
+    Copies(&'a Formula, &'a Map<Signal, Signal>),
+    Horizon(&'a Formula),
 }
 
-impl<'a> Ladder<'a> {
-    fn new(rungs: impl IntoIterator<Item = usize>, rule: impl Fn(usize) -> Option<Refutation> + 'a) -> Ladder<'a> {
-        Ladder { rungs: rungs.into_iter().collect(), rule: Box::new(rule) }
+impl Rule<'_> {
+    fn parameters(self) -> VecDeque<usize> {
+        match self {
+            Rule::Counting(side) => prefix::lengths(&side.guarantee).into(),
+            Rule::Copies(..) => (1..=MOST_COPIES).collect(),
+            Rule::Horizon(slice) => prefix::lengths(slice).into_iter().filter(|it| *it <= horizon::MOST_STEPS).collect(),
+        }
     }
 
-    fn climb(&mut self) -> Option<Refutation> {
-        while let Some(&rung) = self.rungs.front() {
-            if let Some(refutation) = (self.rule)(rung) {
-                return Some(refutation);
+    /// Takes parameters off the queue up to one that refutes, which stays.
+    fn climb(self, prefixes: &Prefixes, parameters: &mut VecDeque<usize>) -> Option<Refutation> {
+        loop {
+            let refutation = match (self, *parameters.front()?) {
+                (Rule::Counting(side), steps) => counting::refute(prefixes, side, steps),
+                (Rule::Copies(slice, merged), k) => Copies::new(prefixes.spec, slice, merged, k).refute(),
+                (Rule::Horizon(slice), steps) => horizon::refute(prefixes, slice, steps),
+            };
+            if refutation.is_some() {
+                return refutation;
             }
-            self.rungs.pop_front();
+            parameters.pop_front();
         }
-        None
     }
 }
 
@@ -56,33 +72,35 @@ pub(super) fn solve_while(spec: &Spec, go_on: impl FnMut() -> bool) -> Answer {
     if !spec.observer.outputs.is_empty() {
         return Answer::Unknown("refutation needs formulas, and this game is an automaton".into());
     }
-    match run::phase("refutation", || search(spec, LAST_FUEL, go_on)) {
+    match run::phase("refutation", || search(spec, go_on)) {
         Some(refutation) => Answer::Unrealizable(refutation),
         None => Answer::Unknown("no proof of unrealizability by counting, over a finite horizon or with copies".into()),
     }
 }
 
-fn search(spec: &Spec, last_fuel: u64, mut go_on: impl FnMut() -> bool) -> Option<Refutation> {
-    let (parts, prefixes) = (&Parts::new(spec), &Prefixes::new(spec));
+fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Option<Refutation> {
+    let (parts, prefixes) = (Parts::new(spec), Prefixes::new(spec));
     let (sides, slices) = (parts.receiving_sides(), parts.slices());
-    let counting = sides.iter().map(|side| {
-        Ladder::new(prefix::lengths(&side.guarantee), move |steps| counting::refute(prefixes, side, steps))
-    });
-    let horizon = slices.iter().map(|slice| {
-        let lengths = prefix::lengths(slice).into_iter().take_while(|steps| *steps <= horizon::MOST_STEPS);
-        Ladder::new(lengths, move |steps| horizon::refute(prefixes, slice, steps))
-    });
-    let copies = slices.iter().map(|slice| Ladder::new(1..=MOST_COPIES, move |k| copies::refute(spec, slice, k)));
-    let mut rules: [Vec<Ladder>; 3] = [counting.collect(), copies.collect(), horizon.collect()];
-    for fuel in std::iter::successors(Some(FIRST_FUEL), |fuel| Some(fuel * 4)).take_while(|fuel| *fuel <= last_fuel) {
-        for ladders in &mut rules {
-            ladders.retain(|ladder| !ladder.rungs.is_empty());
-            let share = fuel / ladders.len().max(1) as u64;
-            for ladder in ladders {
+    let environments = |slice| parts.merged_inputs(slice).into_iter().chain([Map::default()]).map(move |it| (slice, it));
+    let games: Vec<_> = slices.iter().flat_map(environments).collect();
+    let kinds: [Vec<Rule>; 3] = [
+        sides.iter().map(Rule::Counting).collect(),
+        games.iter().map(|(slice, merged)| Rule::Copies(slice, merged)).collect(),
+        slices.iter().map(Rule::Horizon).collect(),
+    ];
+    let mut kinds = kinds.map(|rules| rules.into_iter().map(|rule| (rule, rule.parameters())).collect::<Vec<_>>());
+    for fuel in std::iter::successors(Some(FIRST_FUEL), |fuel| Some(fuel * 4)).take_while(|fuel| *fuel <= LAST_FUEL) {
+        for rules in &mut kinds {
+            rules.retain(|(_, parameters)| !parameters.is_empty());
+            let share = fuel / rules.len().max(1) as u64;
+            for (rule, parameters) in rules {
                 if !go_on() {
                     return None;
                 }
-                if let Some(Some(refutation)) = run::with_fuel(share, || ladder.climb()) {
+                if let Some(mut refutation) = run::with_fuel(share, || rule.climb(&prefixes, parameters)).flatten() {
+                    if let Rule::Copies(slice, merged) = rule {
+                        refutation.traces = Copies::new(spec, slice, merged, parameters[0]).traces();
+                    }
                     return Some(refutation);
                 }
             }

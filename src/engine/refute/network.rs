@@ -1,7 +1,5 @@
 //! The architecture spread out over time: which slot can influence which, and the fewest wire slots between two sets.
 
-use std::collections::VecDeque;
-
 use super::prefix::Slot;
 use crate::collections::Set;
 use crate::ltl::Signal;
@@ -62,18 +60,14 @@ impl Network {
         Slot { step: index / self.signals, signal: Signal((index % self.signals) as u32) }
     }
 
-    /// For each node that the `open` edges lead to from `starts`, the edge by which it was first entered, if any.
-    fn search(&self, starts: &[Slot], open: impl Fn(usize) -> bool) -> Vec<Option<Option<usize>>> {
+    /// For each node, whether the `open` edges lead to it from `starts`.
+    fn search(&self, starts: &[Slot], open: impl Fn(usize) -> bool) -> Vec<bool> {
         run::spend(self.heads.len() as u64 / 8);
-        let mut entered = vec![None; self.leaving.len()];
-        let mut queue: VecDeque<usize> = starts.iter().map(|slot| self.written(*slot)).collect();
-        queue.iter().for_each(|node| entered[*node] = Some(None));
-        while let Some(node) = queue.pop_front() {
-            for &edge in self.leaving[node].iter().filter(|edge| open(**edge)) {
-                if entered[self.heads[edge]].is_none() {
-                    entered[self.heads[edge]] = Some(Some(edge));
-                    queue.push_back(self.heads[edge]);
-                }
+        let mut entered = vec![false; self.leaving.len()];
+        let mut todo: Vec<usize> = starts.iter().map(|slot| self.written(*slot)).collect();
+        while let Some(node) = todo.pop() {
+            if !std::mem::replace(&mut entered[node], true) {
+                todo.extend(self.leaving[node].iter().filter(|edge| open(**edge)).map(|edge| self.heads[*edge]));
             }
         }
         entered
@@ -81,7 +75,7 @@ impl Network {
 
     fn related(&self, starts: &[Slot], direction: usize) -> Set<Slot> {
         let entered = self.search(starts, |edge| edge % 2 == direction);
-        (0..self.slots).filter(|index| entered[2 * index].is_some()).map(|index| self.slot(index)).collect()
+        (0..self.slots).filter(|index| entered[2 * index]).map(|index| self.slot(index)).collect()
     }
 
     /// The slots that `sources` can influence, themselves included.
@@ -94,7 +88,7 @@ impl Network {
         self.related(targets, 1)
     }
 
-    /// Wire slots of least total `cost` that every path from `sources` to `targets` crosses (Edmonds and Karp).
+    /// Wire slots of least total `cost` that every path from `sources` to `targets` crosses (Ford and Fulkerson).
     /// No path may do without wires.
     pub fn cut(&self, sources: &[Slot], targets: &[Slot], cost: impl Fn(Signal) -> u32) -> Vec<Slot> {
         let capacity = |edge: usize| match self.slot(edge / 2).signal {
@@ -103,19 +97,41 @@ impl Network {
             _ => UNLIMITED,
         };
         let mut room: Vec<u32> = (0..self.heads.len()).map(capacity).collect();
+        let ends: Set<usize> = targets.iter().map(|slot| self.written(*slot) + 1).collect();
         loop {
             let entered = self.search(sources, |edge| room[edge] > 0);
-            let mut ends = targets.iter().map(|slot| self.written(*slot) + 1).filter(|node| entered[*node].is_some());
-            let Some(end) = ends.next() else {
-                let crossed = |index: &usize| entered[2 * index].is_some() && entered[2 * index + 1].is_none();
+            if !ends.iter().any(|node| entered[*node]) {
+                let crossed = |index: &usize| entered[2 * index] && !entered[2 * index + 1];
                 return (0..self.slots).filter(crossed).map(|index| self.slot(index)).collect();
-            };
-            let way_in = |node: usize| entered[node].flatten();
-            let path: Vec<usize> = std::iter::successors(way_in(end), |edge| way_in(self.heads[edge ^ 1])).collect();
-            let amount = path.iter().map(|edge| room[*edge]).min().unwrap_or(0);
-            for edge in path {
-                room[edge] -= amount;
-                room[edge ^ 1] += amount;
+            }
+            // The searches of one round share their dead ends, so a round finds many paths for the price of one.
+            let mut closed = vec![false; self.leaving.len()];
+            for source in sources {
+                let path = self.path(self.written(*source), &ends, &room, &mut closed);
+                let amount = path.iter().map(|edge| room[*edge]).min().unwrap_or(0);
+                for edge in path {
+                    room[edge] -= amount;
+                    room[edge ^ 1] += amount;
+                    closed[self.heads[edge]] = false;
+                }
+            }
+        }
+    }
+
+    /// Edges with room from `start` to one of the `ends`, or none. It avoids `closed` nodes, and closes those it enters.
+    fn path(&self, start: usize, ends: &Set<usize>, room: &[u32], closed: &mut [bool]) -> Vec<usize> {
+        let mut path: Vec<usize> = Vec::new();
+        loop {
+            let node = path.last().map_or(start, |edge| self.heads[*edge]);
+            if ends.contains(&node) {
+                return path;
+            }
+            closed[node] = true;
+            run::spend(1 + self.leaving[node].len() as u64 / 16);
+            match self.leaving[node].iter().find(|edge| room[**edge] > 0 && !closed[self.heads[**edge]]) {
+                Some(edge) => path.push(*edge),
+                None if path.pop().is_none() => return path,
+                None => {}
             }
         }
     }

@@ -1,11 +1,14 @@
 //! Parts of the guarantees. What refutes a part refutes the whole, and a part's game may be far smaller.
 
-use crate::collections::{Set, connected, distinct};
+use crate::collections::{Map, Set, connected, distinct};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
 
 /// Slices of more kinds than this are left to the game on all guarantees.
 const MOST_SLICES: usize = 16;
+
+/// A game with more inputs than this is also played with inputs merged.
+const FEW_INPUTS: usize = 4;
 
 /// Processes that together must learn something.
 pub struct Side {
@@ -59,6 +62,18 @@ impl<'a> Parts<'a> {
         };
         let slices = self.groups.iter().filter(is_new).take(MOST_SLICES).map(|group| self.with_wires(group.clone()));
         distinct(slices.chain([self.with_wires(0..self.conjuncts.len())]))
+    }
+
+    /// A weaker environment, which gives one value to all inputs of a bus that the same processes read: for each input
+    /// of `slice`, the input that it follows. `None` if there are few, or nothing is merged.
+    pub fn merged_inputs(&self, slice: &Formula) -> Option<Map<Signal, Signal>> {
+        let (mut inputs, mut leaders) = (self.spec.assumption().implies(slice).signals(), Map::default());
+        inputs.retain(|signal| self.spec.writer(*signal).is_none());
+        let kind = |input: Signal| {
+            (&self.readers[input.index()], self.spec.signals[input.index()].bus.as_ref().map(|(bus, _)| bus))
+        };
+        let merged: Map<_, _> = inputs.iter().map(|&it| (it, *leaders.entry(kind(it)).or_insert(it))).collect();
+        (inputs.len() > FEW_INPUTS.max(leaders.len())).then_some(merged)
     }
 
     /// Each process whose outputs a guarantee mentions, and for each process all those that read its wires.

@@ -11,38 +11,38 @@ use crate::spec::Spec;
 const MOST_NAMES: usize = 4;
 const LONGEST_QUOTE: usize = 80;
 
-/// More `classes` of values of the `sources` must reach the `targets` than there are `words` on the `cut` between them.
+/// More must reach the `targets` from the `sources` than the `cut` between them can carry.
 pub struct Shortage<'a> {
     pub receivers: &'a [usize],
     pub sources: &'a [Slot],
     pub targets: &'a [Slot],
     pub cut: Vec<Slot>,
-    pub classes: BigUint,
-    pub words: BigUint,
+    /// The cases to tell apart, and the words on the cut. `None` if the cut is empty and no two traces show the need.
+    pub counts: Option<(BigUint, BigUint)>,
 }
 
 impl Shortage<'_> {
     pub fn describe(&self, spec: &Spec) -> String {
         let (who, about) = (processes(spec, self.receivers), signals(spec, self.sources));
         let deadline = self.targets.iter().map(|slot| slot.step).max().unwrap_or(0);
-        if self.cut.is_empty() {
+        let Some((classes, words)) = self.counts.as_ref().filter(|_| !self.cut.is_empty()) else {
             let them = if self.receivers.len() == 1 { "it" } else { "them" };
             let problem = match self.arrival(spec, deadline) {
                 Some(step) if step > deadline => format!("nothing about {about} can reach {them} before step {step}"),
                 Some(_) => format!("nothing about {about} can reach {them} in time"),
                 None => format!("no wire leads to {them} from a process that reads {about}"),
             };
-            return format!("{who} must tell these two traces apart by step {deadline}, and {problem}");
-        }
+            let need = if self.counts.is_some() { "tell these two traces apart" } else { "learn something" };
+            return format!("{who} must {need} by step {deadline}, and {problem}");
+        };
         let wires = counted(distinct(self.cut.iter().map(|slot| slot.signal)).len(), "wire");
         let steps = counted(distinct(self.cut.iter().map(|slot| slot.step)).len(), "step");
         let channel = format!("{wires} ({}) in {steps}", signals(spec, &self.cut));
-        let is_constrained = self.words != BigUint::from(1u8) << self.cut.len();
-        if self.classes.count_ones() == 1 && !is_constrained {
-            let bits = counted(self.classes.bits() as usize - 1, "bit");
+        let is_constrained = *words != BigUint::from(1u8) << self.cut.len();
+        if classes.count_ones() == 1 && !is_constrained {
+            let bits = counted(classes.bits() as usize - 1, "bit");
             return format!("{bits} about {about} must cross {channel} to reach {who} by step {deadline}");
         }
-        let (classes, words) = (&self.classes, &self.words);
         let reason = if is_constrained { " within the guarantees" } else { "" };
         format!(
             "{who} must tell {classes} cases of {about} apart by step {deadline}, and {channel} can tell only \
@@ -64,7 +64,7 @@ pub fn with_copies(spec: &Spec, guarantee: &Formula, copies: usize) -> String {
     match copies {
         1 => format!("the environment can violate {what} even if every process sees every signal"),
         _ => format!(
-            "to meet {what}, {who} must tell {copies} traces like these apart, and whatever the processes do, the \
+            "to meet {what}, {who} must tell {copies} traces apart, and whatever the processes do, the \
              environment can keep that from happening in time"
         ),
     }
