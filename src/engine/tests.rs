@@ -48,6 +48,10 @@ const ARCHITECTURES: [&[(&str, &str)]; 7] = [
     &[("a", "cy"), ("b", "d"), ("cd", "x")],
 ];
 
+fn random_formula(rng: &mut Rng) -> String {
+    random::formula(rng, 4, 2).show(|signal| ["a", "b", "x", "c"][signal.index()].to_owned())
+}
+
 /// Mostly a guarantee that makes information flow: one drawn blindly is nearly always trivial.
 fn random_guarantee(rng: &mut Rng) -> String {
     let fact = ["a", "b", "!a", "(a && b)", "(a ^ b)", "(a || X b)", "(F a)", "(a U b)"][rng.usize(..8)];
@@ -58,7 +62,7 @@ fn random_guarantee(rng: &mut Rng) -> String {
         3 => format!("{fact} <-> F {output}"),
         4 => format!("G ({fact} -> F {output}) && (!{output} W {fact})"),
         5 => ["G (c -> X !c)", "G (b -> X c)", "X X G !c", "G (x <-> y)", "G F !c"][rng.usize(..5)].into(),
-        _ => random::formula(rng, 4, 2).show(|signal| ["a", "b", "x", "c"][signal.index()]),
+        _ => random_formula(rng),
     }
 }
 
@@ -68,7 +72,7 @@ pub fn random_game(rng: &mut Rng) -> (String, Spec) {
     let semantics = if architecture > 0 && rng.u8(..3) == 0 { "mealy" } else { "moore" };
     let assumption = match rng.usize(..12) {
         choice @ 0..5 => ["G (b <-> c)", "G (b -> c) && (G F c -> G F b)", "F c", "G F !b", "a -> !b"][choice].into(),
-        5 => random::formula(rng, 4, 2).show(|signal| ["a", "b", "x", "c"][signal.index()]),
+        5 => random_formula(rng),
         _ => "true".to_owned(),
     };
     let guarantees: Vec<String> = (0..rng.usize(1..3)).map(|_| random_guarantee(rng)).collect();
@@ -91,7 +95,8 @@ fn no_engine_contradicts_another_on_random_games() {
     for _ in 0..games {
         let (text, spec) = random_game(&mut rng);
         let engines: [fn(&Spec) -> Answer; 4] = [flow::solve, hyper::solve, bounded::solve, refute::solve];
-        let answers: Vec<Answer> = engines.iter().filter_map(|solve| run::with_fuel(1 << 21, || solve(&spec))).collect();
+        let answers: Vec<Answer> =
+            engines.iter().filter_map(|solve| run::with_fuel(1 << 21, || solve(&spec))).collect();
         let realizable = answers.iter().any(|answer| matches!(answer, Answer::Realizable(_)));
         let unrealizable = answers.iter().any(|answer| matches!(answer, Answer::Unrealizable(_)));
         assert!(!(realizable && unrealizable), "{text}");
@@ -114,9 +119,9 @@ fn auto_names_the_engine_that_answered_and_stops_the_others() {
 
 #[test]
 fn auto_tells_for_each_engine_why_it_stopped() {
-    let budget = run::Budget::new(None, None);
+    let (spec, budget) = (bundled("joint/two-generals", &[]), run::Budget::new(None, None));
     budget.cancel();
-    let answer = budget.run(|| portfolio::solve(&bundled("joint/two-generals", &[]), Engine::Auto, true));
+    let answer = budget.run(|| portfolio::solve(&spec, Engine::Auto, true));
     let Ok((Answer::Unknown(reason), "auto")) = answer else { panic!("nothing had the time to answer") };
     assert!(reason.starts_with("flow: ") && reason.ends_with("refute: cancelled; bounded: cancelled"), "{reason}");
 }

@@ -42,7 +42,8 @@ pub fn encode(problem: &Problem, automaton: &Buchi, machines: &mut [Machine], st
                 letter[input.index()] = Lit::constant(inputs >> bit & 1 == 1);
             }
             problem.order.iter().for_each(|&it| machines[it].write(sat, &at[it], &mut letter));
-            let next: Vec<_> = machines.iter_mut().zip(&at).map(|(machine, at)| machine.step(sat, at, &letter)).collect();
+            let next: Vec<_> =
+                machines.iter_mut().zip(&at).map(|(machine, at)| machine.step(sat, at, &letter)).collect();
             for (index, edge) in automaton.edges.iter().enumerate() {
                 let guard = may_hold(&mut sat.gates, &edge.guard, std::slice::from_ref(&letter), Some(0));
                 let taken = sat.gates.and(reached[edge.from][from], guard);

@@ -43,7 +43,8 @@ impl Attempt {
     pub fn new(problem: &Problem, sizes: &[Size]) -> Attempt {
         let (mut machines, states) = (problem.machines(sizes), sizes.first().map_or(1, |size| size.states));
         let is_plain = sizes.iter().all(|size| size.windows == [0, 0]);
-        let automaton = problem.automaton.as_ref().filter(|it| is_plain && annotation::is_affordable(problem, it, states));
+        let automaton =
+            problem.automaton.as_ref().filter(|it| is_plain && annotation::is_affordable(problem, it, states));
         let mut sat = if automaton.is_some() { Sat::with_preprocessing() } else { Sat::new(Circuit::default()) };
         if let Some(automaton) = automaton {
             annotation::encode(problem, automaton, &mut machines, states, &mut sat);

@@ -104,7 +104,8 @@ impl Builder {
 impl Buchi {
     /// The states of the component that `edge` stays in, if an accepted run can.
     pub fn cycle_through(&self, edge: &Edge) -> Vec<usize> {
-        let cycle = self.cycles[edge.from].filter(|_| edge.to.is_some_and(|to| self.cycles[to] == self.cycles[edge.from]));
+        let cycle =
+            self.cycles[edge.from].filter(|_| edge.to.is_some_and(|to| self.cycles[to] == self.cycles[edge.from]));
         (0..self.cycles.len()).filter(|state| cycle.is_some() && self.cycles[*state] == cycle).collect()
     }
 

@@ -38,7 +38,8 @@ impl Tie {
     /// The tie that `formula` states, if flipping its input leaves the `earlier` ones alone.
     fn of(spec: &Spec, formula: &Formula, earlier: &[Tie]) -> Option<Tie> {
         let condition = formula.as_always().filter(|condition| condition.horizon() == Some(0))?.clone();
-        let (outputs, inputs): (Vec<_>, Vec<_>) = condition.signals().iter().partition(|it| spec.writer(**it).is_some());
+        let (outputs, inputs): (Vec<_>, Vec<_>) =
+            condition.signals().iter().partition(|it| spec.writer(**it).is_some());
         let fails = |input: Signal, value| !condition.substitute(|it| (it == input).then(|| Formula::constant(value)));
         let repairs = |input: &Signal| {
             earlier.iter().all(|tie| !tie.condition.signals().contains(input))
@@ -153,7 +154,8 @@ impl Environment {
             letters.push(letter.iter().map(|lit| *lit == Lit::TRUE).collect());
         };
         let (steps, trace) = (letters.len(), Lasso { letters, loop_start });
-        let failure = || Failure { probe: Probe { kept: self.kept_on(&trace), ..probe }, steps, period: steps - loop_start };
+        let failure =
+            || Failure { probe: Probe { kept: self.kept_on(&trace), ..probe }, steps, period: steps - loop_start };
         (!trace.satisfies(&self.specification)).then(failure)
     }
 }

@@ -204,7 +204,8 @@ impl Machine {
             past.push(circuit.delayed(letter[bit % letter.len()], 1 + bit / letter.len()));
         }
         for ((signals, table), window) in self.writes.iter().zip(self.size.windows) {
-            let values = table.functions(sat, &mut circuit, &[state.clone(), self.view(window, &past, &letter)].concat());
+            let values =
+                table.functions(sat, &mut circuit, &[state.clone(), self.view(window, &past, &letter)].concat());
             circuit.outputs.extend(signals.iter().copied().zip(values));
         }
         circuit

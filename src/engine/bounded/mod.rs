@@ -51,7 +51,8 @@ pub(super) fn solve_while(spec: &Spec, go_on: impl FnMut() -> bool) -> Answer {
 fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Result<Vec<Circuit>, String> {
     let problem = Problem::new(spec)?;
     let queue = |bounds: &[(usize, [usize; 2])], windowed: bool| {
-        let mut sizes: Vec<_> = bounds.iter().map(|&(states, windows)| problem.sizes(Size { states, windows })).collect();
+        let mut sizes: Vec<_> =
+            bounds.iter().map(|&(states, windows)| problem.sizes(Size { states, windows })).collect();
         sizes.retain(|sizes| sizes.iter().any(|size| size.windows != [0, 0]) == windowed);
         crate::collections::distinct(sizes).into_iter().map(|sizes| (sizes, None)).collect()
     };

@@ -62,7 +62,8 @@ impl<'a> Problem<'a> {
             let letters = MOST_OPEN_BITS / self.open_bits(process).max(1);
             let letters = letters.min(MOST_WINDOW_BITS.checked_div(self.reads[process].len()).unwrap_or(0));
             let most = letters.saturating_sub(usize::from(self.spec.semantics == Semantics::Mealy));
-            let window = |kind: usize| if self.writes(process)[kind].is_empty() { 0 } else { most.min(bound.windows[kind]) };
+            let window =
+                |kind: usize| if self.writes(process)[kind].is_empty() { 0 } else { most.min(bound.windows[kind]) };
             Size { windows: [0, 1].map(window), ..bound }
         };
         (0..self.reads.len()).map(size).collect()

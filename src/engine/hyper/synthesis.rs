@@ -70,8 +70,12 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn new(task: &Task, states: usize) -> Search<'_> {
-        let machine =
-            Machine::new(task.reads.clone(), task.writes.clone(), Size { states, window: 0 }, Semantics::Moore);
+        let machine = Machine::new(
+            task.reads.clone(),
+            [task.writes.clone(), Vec::new()],
+            Size { states, windows: [0, 0] },
+            Semantics::Moore,
+        );
         Search { task, sat: Sat::new(Circuit::default()), machine }
     }
 

@@ -8,16 +8,18 @@ use num_bigint::BigUint;
 
 use super::network::Network;
 use super::parts::Side;
-use super::prefix::{Prefixes, Slot};
+use super::prefix::{Prefix, Prefixes, Slot};
 use super::wording::Shortage;
 use crate::bdd::{Bdd, Var};
 use crate::collections::{Map, Set, distinct};
 use crate::engine::Refutation;
 use crate::ltl::{Lasso, Signal};
+use crate::run;
 use crate::symbolic::{Encoding, structural_order};
 
 /// A wire that the guarantees mention may carry far less than a bit a step, so a second cut prefers such wires.
 const COST_OF_A_FREE_WIRE: u32 = 8;
+const FUEL_PER_GATE: u64 = 64;
 const MOST_TRACES: usize = 5;
 
 /// Sets of prefixes. The variable after an input's is its copy in a second prefix.
@@ -78,9 +80,8 @@ pub fn refute(prefixes: &Prefixes, side: &Side, steps: usize) -> Option<Refutati
 impl<'a> Runs<'a> {
     fn new(prefixes: &'a Prefixes, side: &Side, steps: usize) -> Runs<'a> {
         let prefix = prefixes.unroll(&side.guarantee, steps);
-        let roots = [prefix.allowed, prefix.forceable];
-        let encoding = Encoding::new(structural_order(&prefix.gates, &roots, |_| false), 2);
-        let [allowed, forceable] = roots.map(|root| encoding.function(&prefix.gates, root));
+        let encoding = encoding(&prefix);
+        let [allowed, forceable] = [prefix.allowed, prefix.forceable].map(|root| encoding.function(&prefix.gates, root));
         let slots: Map<_, _> = encoding.order().iter().map(|leaf| (encoding.var(*leaf), prefix.slot(*leaf))).collect();
         let writer = |var: &Var| prefixes.spec.writer(slots[var].signal);
         let vars = encoding.order().iter().map(|leaf| encoding.var(*leaf));
@@ -173,6 +174,33 @@ impl<'a> Runs<'a> {
         };
         members.iter().map(trace).collect()
     }
+}
+
+/// The structural order suits many bits that each have a history, and an order by time suits many steps that each have
+/// a few bits. The one with the smaller BDDs is taken.
+fn encoding(prefix: &Prefix) -> Encoding {
+    let roots = [prefix.allowed, prefix.forceable];
+    let by_structure = structural_order(&prefix.gates, &roots, |_| false);
+    // Each signal's first step in the guarantee, and its place there. Steps count from it, which undoes delays.
+    let (mut first, guarded) = (Map::default(), Set::from_iter(prefix.gates.leaves([prefix.allowed])));
+    for (place, leaf) in by_structure.iter().enumerate() {
+        let (Slot { step, signal }, rank) = (prefix.slot(*leaf), !guarded.contains(leaf));
+        let entry = first.entry(signal).or_insert((rank, step, place));
+        *entry = (rank, step, place).min(*entry);
+    }
+    let mut by_time = by_structure.clone();
+    by_time.sort_by_key(|leaf| {
+        let slot = prefix.slot(*leaf);
+        let (_, step, place) = first[&slot.signal];
+        (slot.step as isize - step as isize, place)
+    });
+    let encodings = [by_structure, by_time].map(|order| Encoding::new(order, 2));
+    let fuel = FUEL_PER_GATE * prefix.gates.nodes().len() as u64;
+    let size = |encoding: &Encoding| {
+        let sizes = || encoding.functions(&prefix.gates, &roots).iter().map(Bdd::size).sum();
+        run::with_fuel(fuel, sizes).unwrap_or(usize::MAX)
+    };
+    encodings.into_iter().min_by_key(size).expect("there are two")
 }
 
 /// The second prefix comes before the first in lexicographic order.

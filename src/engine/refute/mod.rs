@@ -43,7 +43,9 @@ impl Rule<'_> {
         match self {
             Rule::Counting(side) => prefix::lengths(&side.guarantee).into(),
             Rule::Copies(..) => (1..=MOST_COPIES).collect(),
-            Rule::Horizon(slice) => prefix::lengths(slice).into_iter().filter(|it| *it <= horizon::MOST_STEPS).collect(),
+            Rule::Horizon(slice) => {
+                prefix::lengths(slice).into_iter().filter(|it| *it <= horizon::MOST_STEPS).collect()
+            }
         }
     }
 
@@ -81,7 +83,8 @@ pub(super) fn solve_while(spec: &Spec, go_on: impl FnMut() -> bool) -> Answer {
 fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Option<Refutation> {
     let (parts, prefixes) = (Parts::new(spec), Prefixes::new(spec));
     let (sides, slices) = (parts.receiving_sides(), parts.slices());
-    let environments = |slice| parts.merged_inputs(slice).into_iter().chain([Map::default()]).map(move |it| (slice, it));
+    let environments =
+        |slice| parts.merged_inputs(slice).into_iter().chain([Map::default()]).map(move |it| (slice, it));
     let games: Vec<_> = slices.iter().flat_map(environments).collect();
     let kinds: [Vec<Rule>; 3] = [
         sides.iter().map(Rule::Counting).collect(),

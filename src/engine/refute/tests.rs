@@ -5,8 +5,11 @@ use crate::engine::tests::{Link, bundled};
 fn by_rule(spec: &Spec, parameters: [usize; 3]) -> [Option<Refutation>; 3] {
     let (parts, prefixes, unmerged) = (Parts::new(spec), Prefixes::new(spec), Map::default());
     let (sides, whole) = (parts.receiving_sides(), spec.guarantee());
-    let kinds =
-        [sides.iter().map(Rule::Counting).collect(), vec![Rule::Copies(&whole, &unmerged)], vec![Rule::Horizon(&whole)]];
+    let kinds = [
+        sides.iter().map(Rule::Counting).collect(),
+        vec![Rule::Copies(&whole, &unmerged)],
+        vec![Rule::Horizon(&whole)],
+    ];
     let first = |rule: &Rule, count| rule.climb(&prefixes, &mut rule.parameters().into_iter().take(count).collect());
     [0, 1, 2].map(|kind| kinds[kind].iter().find_map(|rule| first(rule, parameters[kind])))
 }
@@ -80,7 +83,10 @@ fn a_violation_counts_only_if_the_environment_can_force_its_assumptions() {
 fn traces_differ_in_what_cannot_be_told_and_meet_the_assumptions() {
     let spec = Link { assumption: "G (b[0] ^ X b[0])", receiver: "a[0] <-> X out[0]", ..Link::new(1) }.spec();
     let Refutation { reason, traces, .. } = refuted(&spec);
-    assert_eq!(reason, "receiver must tell these two traces apart by step 1, and nothing about a_0 can reach it before step 2");
+    assert_eq!(
+        reason,
+        "receiver must tell these two traces apart by step 1, and nothing about a_0 can reach it before step 2"
+    );
     assert_ne!(traces[0].value(0, spec.inputs()[0]), traces[1].value(0, spec.inputs()[0]));
     assert!(traces.iter().all(|trace| trace.satisfies(&spec.assumption())));
 }
