@@ -81,7 +81,8 @@ impl<'a> Runs<'a> {
     fn new(prefixes: &'a Prefixes, side: &Side, steps: usize) -> Runs<'a> {
         let prefix = prefixes.unroll(&side.guarantee, steps);
         let encoding = encoding(&prefix);
-        let [allowed, forceable] = [prefix.allowed, prefix.forceable].map(|root| encoding.function(&prefix.gates, root));
+        let [allowed, forceable] =
+            [prefix.allowed, prefix.forceable].map(|root| encoding.function(&prefix.gates, root));
         let slots: Map<_, _> = encoding.order().iter().map(|leaf| (encoding.var(*leaf), prefix.slot(*leaf))).collect();
         let writer = |var: &Var| prefixes.spec.writer(slots[var].signal);
         let vars = encoding.order().iter().map(|leaf| encoding.var(*leaf));
