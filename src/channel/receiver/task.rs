@@ -47,7 +47,7 @@ impl Task {
         }
         let untimed = |fuel: u64| {
             let by_flags = || run::with_fuel(fuel, || flags::plan(goal, view, *semantics)).flatten();
-            goal.horizon().is_none().then(|| by_flags().or_else(|| events::plan(goal, view, *semantics)))?
+            by_flags().or_else(|| events::plan(goal, view, *semantics))
         };
         let by_step = || {
             [Grouping::ByStep, Grouping::Raw]
@@ -74,10 +74,11 @@ impl Task {
         [plain].into_iter().chain(others.into_iter().flatten().flatten()).min_by_key(Plan::load)
     }
 
-    /// Whether an invariant ties hidden signals to the receiver's at a fixed distance, which flags seldom help with.
+    /// Whether a conjunct or an invariant ties hidden signals to the receiver's within so many steps.
     fn keeps_time(&self, goal: &Formula) -> bool {
         let sights = self.view.sights_of(goal);
-        let mut invariants = goal.subformulas().into_iter().filter_map(Formula::as_always);
-        invariants.any(|body| sights[body] == Sight::Mixed && body.horizon().is_some_and(|steps| steps > 0))
+        let mut parts =
+            goal.subformulas().into_iter().filter_map(Formula::as_always).chain(goal.junction_operands(true));
+        parts.any(|part| sights[part] == Sight::Mixed && part.horizon().is_some_and(|steps| steps > 0))
     }
 }

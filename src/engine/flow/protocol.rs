@@ -25,12 +25,15 @@ pub fn protocol(spec: &Spec, solved: &[Solved], timetables: &[(Signal, Vec<Carri
         }
     }
     let counted = class_counts(solved);
+    // A team in lockstep repeats its flags in every frame, which is no news.
+    let has_news = solved.iter().flat_map(|solved| &solved.plan.needs).any(|need| need.contract.is_unbounded());
+    let is_frame = |contract| matches!(contract, Contract::Timed { clock: Clock::Every(2..), .. });
     let flow = |((to, from), carried): ((usize, usize), Vec<&Carried>)| {
         let mut about = distinct(carried.iter().flat_map(|carried| carried.fact.signals()));
         about.sort_unstable();
         // What is only relayed has been counted by no game of this process; each of its bits doubles the classes.
         let most = BigUint::from(1u8) << carried.len();
-        let is_finite = !carried.iter().any(|carried| carried.contract.is_unbounded());
+        let is_finite = carried.iter().all(|it| !it.contract.is_unbounded() || (is_frame(it.contract) && !has_news));
         Flow {
             from,
             to,
