@@ -210,7 +210,8 @@ impl Function {
     }
 
     pub fn intersects(&self, other: &Function) -> bool {
-        !(self & other).is_false()
+        let (f, g) = (self.edge(), other.edge());
+        self.manager.0.borrow_mut().space.intersects(f, g)
     }
 
     pub fn is_subset_of(&self, other: &Function) -> bool {
@@ -261,8 +262,12 @@ impl Function {
 
     /// The variables that the function depends on, top first.
     pub fn support(&self) -> Vec<Var> {
-        let (levels, store) = (self.export().support(), self.manager.0.borrow());
-        levels.into_iter().map(|level| store.order[level.index()]).collect()
+        let mut vars = self.unseen_support(&mut Seen::default());
+        run::spend(vars.len() as u64);
+        let levels = &self.manager.0.borrow().levels;
+        vars.sort_unstable_by_key(|var| levels[var.index()]);
+        vars.dedup();
+        vars
     }
 
     /// The variables of the nodes that are new to `seen`, with repeats. Cheap for a function that has changed little.

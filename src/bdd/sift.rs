@@ -113,6 +113,9 @@ impl Diagram {
     fn swap(&mut self, level: usize) {
         let (upper, lower) = (self.order[level].index(), self.order[level + 1].index());
         self.order.swap(level, level + 1);
+        if self.tables[lower].is_empty() {
+            return;
+        }
         let (nodes, visited) = (&self.nodes, self.tables[upper].len());
         let reads_lower = |branches: &[u32; 2]| branches.iter().any(|link| nodes[*link as usize >> 1].var == lower);
         let moved: Vec<_> = self.tables[upper].extract_if(|branches, _| reads_lower(branches)).collect();

@@ -71,6 +71,7 @@ fn managed_functions_keep_their_meaning_when_the_order_changes() {
         let values = |function: Function| table(|r| function.eval(|v| r >> v.index() & 1 == 1));
         for _ in 0..2 {
             assert_eq!(values(&mf ^ &mg), f ^ g);
+            assert_eq!([mf.intersects(&mg), (&mf & &mg).intersects(&(&mf ^ &mg))], [f & g != 0, false]);
             let some = table(|r| bit(f & g, with(r, x, false)) || bit(f & g, with(r, x, true)));
             assert_eq!(values(mf.and_exists(&mg, &quantified)), some);
             assert_eq!(values(mf.compose(&composed)), table(|r| bit(f, with(r, x, bit(g, r)))));

@@ -70,7 +70,8 @@ pub struct Substitution {
 
 /// The third word of a cache key is an edge for `ite`, and otherwise one of these or a later tag, counting down.
 const AND: u32 = u32::MAX;
-const SIMPLIFY: u32 = u32::MAX - 1;
+const DISJOINT: u32 = u32::MAX - 1;
+const SIMPLIFY: u32 = u32::MAX - 2;
 const TERMINAL_VAR: u32 = u32::MAX;
 const MOST_CACHE_ENTRIES: usize = 1 << 22;
 const STEPS_PER_BATCH: u64 = 1 << 10;
@@ -282,6 +283,25 @@ impl Workspace {
             let result = self.node(var, low, high);
             self.remember(key, result)
         })
+    }
+
+    /// Whether f ∧ g is satisfiable. It builds no node, and stops at the first common member.
+    pub(super) fn intersects(&mut self, f: Edge, g: Edge) -> bool {
+        let (f, g) = (f.min(g), f.max(g));
+        if f.is_const() || f.regular() == g.regular() {
+            return f != Edge::FALSE && f != !g;
+        }
+        let key = [f.0, g.0, DISJOINT];
+        if self.recall(key).is_some() {
+            return false;
+        }
+        let var = self.top(f).min(self.top(g));
+        let ((f0, f1), (g0, g1)) = (self.cofactors(f, var), self.cofactors(g, var));
+        let found = self.intersects(f0, g0) || self.intersects(f1, g1);
+        if !found {
+            self.remember(key, Edge::FALSE);
+        }
+        found
     }
 
     pub fn or(&mut self, f: Edge, g: Edge) -> Edge {

@@ -7,6 +7,8 @@ mod idioms;
 pub mod random;
 mod shrink;
 mod simulate;
+#[cfg(test)]
+mod tests;
 
 pub use compose::{CombinationalLoop, Copier, compose};
 pub use graph::{Circuit, Lit, Node};
