@@ -1,4 +1,4 @@
-//! Few gates for a function that is only partly fixed.
+//! Few gates for a function that is given as a BDD.
 
 use crate::bdd::{Bdd, Edge, Var, Workspace};
 use crate::circuit::{Circuit, Lit, Node};
@@ -30,16 +30,8 @@ impl Gates {
         found
     }
 
-    /// Takes the option that adds the fewest gates.
-    pub fn cheapest(&mut self, options: &[Lit]) -> Lit {
-        let costed = options.iter().map(|option| (*option, self.unused(*option)));
-        let (best, gates) = costed.min_by_key(|(_, gates)| gates.len()).expect("there is an option");
-        self.used.extend(gates);
-        best
-    }
-
-    /// Ways to build `function`: as multiplexers, and from a cover of it or of its complement.
-    pub fn options(&mut self, function: &Bdd, leaf: &impl Fn(Var) -> Lit) -> Vec<Lit> {
+    /// Builds `function` as multiplexers, or from a cover of it or of its complement: whichever adds the fewest gates.
+    pub fn build(&mut self, function: &Bdd, leaf: &impl Fn(Var) -> Lit) -> Lit {
         let mut options = vec![self.circuit.gates_for(function, leaf)];
         let mut cover = Cover { space: Workspace::default(), circuit: &mut self.circuit, leaf, done: Map::default() };
         let edge = cover.space.import(function);
@@ -47,7 +39,10 @@ impl Gates {
             let build = || cover.between(edge.negated_if(negate), edge.negated_if(negate)).1.negated_if(negate);
             options.extend(run::with_fuel(100 * function.size() as u64, build));
         }
-        options
+        let costed = options.into_iter().map(|option| (option, self.unused(option)));
+        let (best, gates) = costed.min_by_key(|(_, gates)| gates.len()).expect("multiplexers are an option");
+        self.used.extend(gates);
+        best
     }
 }
 

@@ -4,6 +4,7 @@ mod arena;
 mod cases;
 mod condition;
 mod gates;
+mod minimise;
 mod split;
 mod strategy;
 mod synthesize;

@@ -5,6 +5,7 @@
 
 use super::arena::{Arena, Latch};
 use super::gates::Gates;
+use super::minimise::minimised;
 use super::zielonka::Solution;
 use crate::bdd::{Function, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node, compose};
@@ -19,6 +20,9 @@ const MOST_FUEL: u64 = 1 << 22;
 const FEW_GATES_PER_LATCH: usize = 3;
 /// The work allowed for narrowing the support of one function.
 const NARROWING_FUEL: u64 = 1 << 17;
+/// Each latch beyond a few counts as this many further gates, since it makes the model check harder.
+const LATCH_PENALTY: usize = 20;
+const FEW_LATCHES: usize = 16;
 /// Longer lists of outputs are chosen by halves, each on the variables that matter to it.
 const FEW_OUTPUTS: usize = 32;
 /// Groups of variables are halved this often at most in the search for those that can be done without.
@@ -46,7 +50,9 @@ pub fn circuit(arena: &Arena, solution: Solution) -> Circuit {
             _ => break,
         }
     }
-    best
+    let cost = |circuit: &Circuit| circuit.size() + LATCH_PENALTY * circuit.latches().count().saturating_sub(FEW_LATCHES);
+    let minimal = (best.latches().count() > 1).then(|| run::with_fuel(ROUND_FUEL, || minimised(&best))).flatten().flatten();
+    minimal.filter(|minimal| cost(minimal) < cost(&best)).unwrap_or(best)
 }
 
 /// Gives `attempt` as many of `vars` as it accepts, in groups that are halved on refusal.
@@ -177,8 +183,7 @@ impl<'a> Choices<'a> {
         gates.circuit.outputs.clear();
         let mut lits: Map<Var, Lit> = order.iter().map(|var| (*var, arena.leaf(*var))).collect();
         for (var, function) in &self.functions {
-            let options = gates.options(&function.export(), &|level| lits[&order[level.index()]]);
-            let lit = gates.cheapest(&options);
+            let lit = gates.build(&function.export(), &|level| lits[&order[level.index()]]);
             match gates.circuit.node(lits[var]) {
                 Node::Input(signal) => gates.circuit.outputs.push((signal, lit)),
                 _ => gates.circuit.set_next(lits[var], lit),
@@ -186,8 +191,7 @@ impl<'a> Choices<'a> {
             lits.insert(*var, lit);
         }
         for (var, next) in &self.nexts {
-            let options = gates.options(&next.export(), &|level| lits[&order[level.index()]]);
-            let next = gates.cheapest(&options);
+            let next = gates.build(&next.export(), &|level| lits[&order[level.index()]]);
             gates.circuit.set_next(lits[var], next);
         }
         compose([&gates.circuit]).expect("a choice reads only earlier ones").shrunk()
