@@ -3,12 +3,16 @@
 use std::rc::Rc;
 
 use super::model::{Model, Part, Schedule};
+use super::preimage::Steps;
 use crate::bdd::{Composition, Function, Var};
 use crate::circuit::Lit;
 use crate::collections::{Set, distinct};
 
 /// It may be stopped at any time, and goes on from its last finished step.
 pub struct Exploration {
+    /// The conditions, and a part for each next value and named function that they need.
+    parts: Vec<Rc<Part>>,
+    state: Vec<Var>,
     image: Schedule,
     unprime: Composition,
     reached: Function,
@@ -22,7 +26,7 @@ impl Exploration {
         let manager = model.manager.clone();
         state.iter().for_each(|var| _ = model.next(*var));
         state.sort_by_key(|var| manager.level(*var));
-        let step = |var: &Var| Part::new(manager.literal(var.offset(1), false) ^ &model.next(*var).function);
+        let step = |var: &Var| Part::new(model.step(*var));
         let steps: Vec<Rc<Part>> = conditions.iter().cloned().chain(state.iter().map(step)).collect();
         let primed = state.iter().map(|var| var.offset(1));
         let mut parts = model.definitions(steps.iter().flat_map(|part| &part.support).copied().chain(primed.clone()));
@@ -38,14 +42,29 @@ impl Exploration {
             unprime: state.iter().map(|var| (var.offset(1), manager.literal(*var, true))).collect(),
             reached: initial.clone(),
             frontier: initial,
+            parts,
+            state,
         }
     }
 
+    /// The reachable states.
     pub fn finish(&mut self) -> Rc<Part> {
         while !self.frontier.is_false() {
             let new = self.image.apply(self.frontier.clone()).compose(&self.unprime) & !&self.reached;
             (self.reached, self.frontier) = (&self.reached | &new, new);
         }
         Part::new(self.reached.clone())
+    }
+
+    /// All steps from the reachable states as one relation, unless that is much larger than its parts. A strategy with
+    /// few states has large functions only for the sake of states that it never reaches.
+    pub fn relation(&self, model: &Model) -> Option<Steps> {
+        let size = |function: &Function| function.export().size();
+        let limit = model.tuning.small_relation + 2 * self.parts.iter().map(|part| size(&part.function)).sum::<usize>();
+        let join = |all: Function, part: &Rc<Part>| Some(all & &part.function).filter(|all| size(all) <= limit);
+        let whole = self.parts.iter().try_fold(self.reached.clone(), join)?;
+        let named = self.parts.iter().flat_map(|part| &part.support).copied().filter(|var| !model.is_state(*var));
+        let related = named.chain(self.state.iter().map(|var| var.offset(1))).collect();
+        Some(Steps { parts: vec![Part::new(whole)], related: Rc::new(related) })
     }
 }

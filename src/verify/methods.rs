@@ -1,54 +1,54 @@
-//! No one method suits every circuit, so two take turns. They differ in the invariant that confines their search.
-//!
-//! One knows only the clocks, and touches no latch that the query does not lead to: it suits wide designs with many
-//! local guarantees. The other explores the whole system first: it suits strategies that make sense only where reached.
-
-use std::rc::Rc;
+//! No one method suits every circuit, so several take turns. They differ in the invariant that confines their search.
 
 use bitvec::vec::BitVec;
 
 use super::invariant::Exploration;
 use super::model::{Model, Part};
+use super::preimage::Steps;
 use super::search::Search;
 use super::tableau::{Product, Query};
+use super::tuning::{Scope, Tuning};
 use super::witness;
 use crate::circuit::{Lit, Node};
 use crate::collections::{Map, Set};
 use crate::ltl::Lasso;
 use crate::run;
-use crate::symbolic::clocks;
 
-/// The fuel for a method's first turn.
-const FIRST_TURN: u64 = 1 << 16;
 /// A method that answered a query in its last turn may use this many times the fuel of the other.
 const LEAD: u64 = 8;
 /// Clocks that take longer to explore are left unexplored.
 const CLOCK_FUEL: u64 = 1 << 22;
 
 /// The first query that has a fair run, with the inputs of that run.
-pub fn fair_run(product: &Product) -> Option<(usize, Lasso)> {
+pub fn fair_run(product: &Product, tuning: Tuning) -> Option<(usize, Lasso)> {
     let is_open = |index: &usize| product.queries[*index].lits().all(|lit| lit != Lit::FALSE);
-    let mut open: Vec<usize> = (0..product.queries.len()).rev().filter(is_open).collect();
-    let (mut methods, mut spent, mut has_answered) = ([None, None], [0; 2], [false; 2]);
+    let open: Vec<usize> = (0..product.queries.len()).filter(is_open).collect();
+    let shares: Vec<&[usize]> = open.chunks(open.len().div_ceil(run::cores()).max(tuning.queries_per_core)).collect();
+    run::parallel_map(&shares, |share| take_turns(product, share, tuning)).into_iter().flatten().next()
+}
+
+/// The method that has had the least fuel goes next, and each turn is longer than the last.
+fn take_turns(product: &Product, mut open: &[usize], tuning: Tuning) -> Option<(usize, Lasso)> {
+    let mut methods: Vec<Option<Method>> = tuning.scopes.iter().map(|_| None).collect();
     while !open.is_empty() {
-        let share = |method: usize| spent[method] / if has_answered[method] { LEAD } else { 1 };
-        let (turn, before) = (usize::from(share(1) < share(0)), open.len());
-        let method = methods[turn].get_or_insert_with(|| Method::new(product, turn == 1));
-        let fuel = FIRST_TURN + spent[turn] / 2;
+        let turn =
+            (0..methods.len()).min_by_key(|turn| methods[*turn].as_ref().map(Method::debt)).expect("there is a scope");
+        let method = methods[turn].get_or_insert_with(|| Method::new(product, tuning.scopes[turn], tuning));
+        let fuel = tuning.first_turn + method.spent / 2;
+        (method.spent, method.has_answered) = (method.spent + fuel, false);
         let found = run::with_fuel(fuel, || {
-            while let Some(&index) = open.last() {
-                if let Some(search) = method.answer(index) {
-                    return Some((index, search));
+            while let [index, rest @ ..] = open {
+                if let Some(search) = method.answer(*index) {
+                    return Some(search);
                 }
-                open.pop();
+                (open, method.has_answered) = (rest, true);
             }
             None
         });
-        if let Some((index, search)) = found.flatten() {
+        if let Some(search) = found.flatten() {
             let runs = search.runs(&mut method.model);
-            return Some((index, witness::inputs(&product.circuit, &product.queries[index], &runs)));
+            return Some((open[0], witness::inputs(&product.circuit, &product.queries[open[0]], &runs)));
         }
-        (spent[turn], has_answered[turn]) = (spent[turn] + fuel, open.len() < before);
     }
     None
 }
@@ -56,65 +56,77 @@ pub fn fair_run(product: &Product) -> Option<(usize, Lasso)> {
 struct Method<'a> {
     product: &'a Product,
     model: Model<'a>,
-    explores_system: bool,
+    scope: Scope,
+    spent: u64,
+    /// Whether it did in its last turn.
+    has_answered: bool,
     /// The nodes whose latches are explored.
     explored: BitVec,
-    /// The conditions on steps that all queries have, and their parts once built.
+    /// The conditions on steps that all queries have.
     shared: Vec<Lit>,
-    shared_parts: Option<Vec<Rc<Part>>>,
-    explorations: Map<Vec<Lit>, Exploration>,
-    /// By their latches.
-    invariants: Map<Vec<Lit>, Rc<Part>>,
-    /// The search that the last turn ended in, and its query.
+    /// What has been explored, by its latches.
+    steps: Map<Vec<Lit>, Steps>,
+    /// The exploration or search that the last turn ended in, with its latches or query.
+    exploration: Option<(Vec<Lit>, Exploration)>,
     search: Option<(usize, Search)>,
 }
 
 impl<'a> Method<'a> {
-    fn new(product: &'a Product, explores_system: bool) -> Method<'a> {
+    fn new(product: &'a Product, scope: Scope, tuning: Tuning) -> Method<'a> {
         let Product { circuit, queries, .. } = product;
         let mut shared = queries[0].always.clone();
         for query in queries {
             let its: Set<&Lit> = query.always.iter().collect();
             shared.retain(|lit| its.contains(lit));
         }
-        let mut explored = clocks(circuit, |_| true);
-        if explores_system {
+        let model = Model::new(product, tuning);
+        let mut explored = model.clocks.clone();
+        if scope == Scope::System {
             let roots = circuit.outputs.iter().map(|(_, lit)| *lit).chain(shared.iter().copied());
             circuit.cone(roots, |_| true).into_iter().for_each(|lit| explored.set(lit.index(), true));
         }
-        let (shared_parts, explorations, invariants, search) = Default::default();
-        let model = Model::new(product);
-        Method { product, model, explores_system, explored, shared, shared_parts, explorations, invariants, search }
+        let (steps, exploration, search) = Default::default();
+        Method { product, model, scope, spent: 0, has_answered: false, explored, shared, steps, exploration, search }
+    }
+
+    fn debt(&self) -> u64 {
+        if self.has_answered { self.spent / LEAD } else { self.spent }
     }
 
     /// The finished search if the query has a fair run.
     fn answer(&mut self, index: usize) -> Option<Search> {
-        if self.search.take_if(|(its, _)| *its != index).is_some() || self.search.is_none() {
+        if self.search.as_ref().is_none_or(|(its, _)| *its != index) {
+            self.search = None;
             let query = &self.product.queries[index];
-            let shared = self.shared_parts.get_or_insert_with(|| self.model.conjunction(&self.shared)).clone();
             let own: Vec<Lit> = query.always.iter().copied().filter(|lit| !self.shared.contains(lit)).collect();
-            let always = [vec![self.invariant(query, &shared)], self.model.conjunction(&own), shared].concat();
+            let always = self.shared_steps(query).meeting(self.model.conjunction(&own));
             self.search = Some((index, Search::new(&mut self.model, query, always)));
         }
         let is_found = self.search.as_mut()?.1.finds_run(&mut self.model);
         self.search.take().filter(|_| is_found).map(|(_, search)| search)
     }
 
-    /// The reachable values of the explored latches in the query's cone of influence.
-    fn invariant(&mut self, query: &Query, shared: &[Rc<Part>]) -> Rc<Part> {
-        let circuit = &self.product.circuit;
+    /// The steps that meet the shared conditions, from reachable values of the explored latches that the query reads.
+    fn shared_steps(&mut self, query: &Query) -> Steps {
+        let (circuit, model) = (&self.product.circuit, &mut self.model);
         let mut latches = circuit.cone(query.lits(), |_| true);
         latches.retain(|lit| self.explored[lit.index()] && matches!(circuit.node(*lit), Node::Latch { .. }));
-        if let Some(invariant) = self.invariants.get(&latches) {
-            return invariant.clone();
+        if let Some(steps) = self.steps.get(&latches) {
+            return steps.clone();
         }
-        let conditions = if self.explores_system { shared } else { &[] };
-        let exploration = self.explorations.entry(latches.clone());
-        let exploration = exploration.or_insert_with(|| Exploration::new(&mut self.model, &latches, conditions));
-        let fuel = if self.explores_system { u64::MAX } else { CLOCK_FUEL };
-        let invariant = run::with_fuel(fuel, || exploration.finish());
-        let invariant = invariant.unwrap_or_else(|| Part::new(self.model.manager.constant(true)));
-        self.explorations.clear();
-        self.invariants.entry(latches).or_insert(invariant).clone()
+        let shared = Steps { parts: model.conjunction(&self.shared), ..Steps::default() };
+        let conditions = if self.scope == Scope::System { &shared.parts[..] } else { &[] };
+        self.exploration.take_if(|(its, _)| *its != latches);
+        let start = || (latches.clone(), Exploration::new(model, &latches, conditions));
+        let (_, exploration) = self.exploration.get_or_insert_with(start);
+        let steps = if self.scope == Scope::System {
+            let reached = exploration.finish();
+            exploration.relation(model).unwrap_or_else(|| shared.meeting(vec![reached]))
+        } else {
+            let reached = run::with_fuel(CLOCK_FUEL, || exploration.finish());
+            shared.meeting(vec![reached.unwrap_or_else(|| Part::new(model.manager.constant(true)))])
+        };
+        self.exploration = None;
+        self.steps.entry(latches).or_insert(steps).clone()
     }
 }

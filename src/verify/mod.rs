@@ -14,10 +14,12 @@ mod search;
 mod tableau;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod witness;
 
 pub use ports::{Violation, check as check_ports};
 
+use self::tuning::{TUNING, Tuning};
 use crate::circuit::{Circuit, compose};
 use crate::collections::Set;
 use crate::ltl::{Formula, Lasso};
@@ -45,6 +47,15 @@ pub fn check(spec: &Spec, circuits: &[Circuit]) -> Result<(), Violation> {
 
 /// Whether every run of `system` that meets all assumptions meets all guarantees. Signals that it does not write are free.
 pub fn holds(system: &Circuit, assumptions: &[Formula], guarantees: &[Formula]) -> Result<(), Counterexample> {
+    holds_with(TUNING, system, assumptions, guarantees)
+}
+
+fn holds_with(
+    tuning: Tuning,
+    system: &Circuit,
+    assumptions: &[Formula],
+    guarantees: &[Formula],
+) -> Result<(), Counterexample> {
     let written: Set<_> = system.outputs.iter().map(|(signal, _)| *signal).collect();
     let (mut origins, mut violations) = (Vec::new(), Vec::new());
     for (index, guarantee) in guarantees.iter().enumerate() {
@@ -52,7 +63,7 @@ pub fn holds(system: &Circuit, assumptions: &[Formula], guarantees: &[Formula]) 
         origins.resize(violations.len(), index);
     }
     let product = tableau::product(system, &Formula::all(assumptions.iter().cloned()), &violations);
-    match methods::fair_run(&product) {
+    match methods::fair_run(&product, tuning) {
         None => Ok(()),
         Some((case, inputs)) => {
             Err(Counterexample { lasso: witness::replay(system, &inputs, product.signals), guarantee: origins[case] })

@@ -2,14 +2,14 @@
 
 use std::rc::Rc;
 
+use bitvec::vec::BitVec;
+
 use super::tableau::{Product, Query};
+use super::tuning::Tuning;
 use crate::bdd::{Bdd, Function, Manager, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
-use crate::symbolic::{Encoding, clusters, order_with_gates};
-
-/// An output or next value with more nodes is not substituted, but named by a variable and joined as a relation.
-const SMALL: usize = 40;
+use crate::symbolic::{Encoding, clocks, clusters, order_with_gates};
 
 /// A function with its support.
 pub struct Part {
@@ -47,9 +47,12 @@ impl Schedule {
 
 pub struct Model<'a> {
     pub circuit: &'a Circuit,
+    pub tuning: Tuning,
     pub manager: Manager,
     /// Has two variables for each input, latch and output. The second is a latch's next value.
     pub encoding: Encoding,
+    /// The nodes that no input influences.
+    pub clocks: BitVec,
     gates: Map<Lit, Function>,
     /// How many readers of each node are still to be built. Without any, its function is dropped.
     readers: Vec<u32>,
@@ -59,7 +62,7 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(Product { circuit, queries, .. }: &'a Product) -> Model<'a> {
+    pub fn new(Product { circuit, queries, .. }: &'a Product, tuning: Tuning) -> Model<'a> {
         let roots: Vec<Lit> = queries.iter().flat_map(Query::lits).collect();
         let outputs: Vec<Lit> = circuit.outputs.iter().map(|(_, lit)| *lit).collect();
         let order = order_with_gates(circuit, &roots, &outputs, |_| true);
@@ -72,12 +75,17 @@ impl<'a> Model<'a> {
         operands.chain(roots).chain(order.iter().copied()).for_each(|lit| readers[lit.index()] += 1);
         let manager = Manager::new(2 * order.len());
         let (gates, next, definitions) = Default::default();
-        Model { circuit, manager, encoding: Encoding::new(order, 2), gates, readers, next, definitions }
+        let (encoding, clocks) = (Encoding::new(order, 2), clocks(circuit, |_| true));
+        Model { circuit, tuning, manager, encoding, clocks, gates, readers, next, definitions }
     }
 
     /// Whether `var` is the present value of a latch.
     pub fn is_state(&self, var: Var) -> bool {
         var.index().is_multiple_of(2) && matches!(self.circuit.node(self.encoding.leaf(var)), Node::Latch { .. })
+    }
+
+    pub fn is_clock(&self, var: Var) -> bool {
+        self.is_state(var) && self.clocks[self.encoding.leaf(var).index()]
     }
 
     pub fn reset(&self, state: Var) -> bool {
@@ -120,7 +128,7 @@ impl<'a> Model<'a> {
     }
 
     fn named_if_large(&mut self, function: Function, var: Var) -> Function {
-        if function.export().size() <= SMALL {
+        if function.export().size() <= self.tuning.small_function {
             return function;
         }
         let name = self.manager.literal(var, true);
@@ -137,6 +145,11 @@ impl<'a> Model<'a> {
             self.next.insert(state, part);
         }
         self.next[&state].clone()
+    }
+
+    /// Relates a state variable's second variable to the step before; true if a definition does that.
+    pub fn step(&mut self, state: Var) -> Function {
+        self.manager.literal(state.offset(1), false) ^ &self.next(state).function
     }
 
     /// The definitions of `vars` and of all that those mention, each before the ones that it uses.

@@ -4,12 +4,29 @@ use std::rc::Rc;
 
 use super::model::{Model, Part, Schedule};
 use crate::bdd::{Composition, Function, Seen, Var};
-use crate::collections::Set;
+use crate::collections::{Map, Set};
+
+/// A set of steps: the conjunction of `parts`, of which there is at least one.
+#[derive(Clone, Default)]
+pub struct Steps {
+    pub parts: Vec<Rc<Part>>,
+    /// The next values and named functions that the parts already tie to what they stand for.
+    pub related: Rc<Set<Var>>,
+}
+
+impl Steps {
+    /// Those that also meet `conditions`, which are joined first.
+    pub fn meeting(&self, conditions: Vec<Rc<Part>>) -> Steps {
+        Steps { parts: [&conditions[..], &self.parts].concat(), related: self.related.clone() }
+    }
+}
 
 pub struct Preimage {
-    conditions: Vec<Rc<Part>>,
+    steps: Steps,
     latches: Mentioned,
     others: Mentioned,
+    /// The timed latches and their relation.
+    timed: (Vec<Var>, Vec<Rc<Part>>),
     plan: Option<(Composition, Schedule)>,
 }
 
@@ -29,9 +46,25 @@ impl Mentioned {
 }
 
 impl Preimage {
-    /// Allows only the steps that meet all `conditions`, of which there is at least one.
-    pub fn new(conditions: Vec<Rc<Part>>) -> Preimage {
-        Preimage { conditions, latches: Mentioned::default(), others: Mentioned::default(), plan: None }
+    pub fn new(steps: Steps) -> Preimage {
+        Preimage {
+            steps,
+            latches: Mentioned::default(),
+            others: Mentioned::default(),
+            timed: Default::default(),
+            plan: None,
+        }
+    }
+
+    /// From now on, allows only the steps that also meet `conditions`.
+    pub fn confine(&mut self, conditions: Vec<Rc<Part>>) {
+        self.steps = self.steps.meeting(conditions);
+        self.plan = None;
+    }
+
+    /// The latches that sets have mentioned so far.
+    pub fn latches(&self) -> Vec<Var> {
+        self.latches.vars.iter().copied().collect()
     }
 
     /// The states with a step into `states` that also meets `condition`.
@@ -42,12 +75,33 @@ impl Preimage {
         schedule.apply(states.compose(next) & condition)
     }
 
-    fn plan(&self, model: &mut Model) -> (Composition, Schedule) {
-        let next: Vec<(Var, Rc<Part>)> = self.latches.vars.iter().map(|var| (*var, model.next(*var))).collect();
+    fn plan(&mut self, model: &mut Model) -> (Composition, Schedule) {
+        let (related, alone): (Vec<Var>, Vec<Var>) =
+            self.latches.vars.iter().partition(|var| self.steps.related.contains(&var.offset(1)));
+        let mut next: Map<Var, Rc<Part>> = alone.into_iter().map(|var| (var, model.next(var))).collect();
+        let clock_bits = |latch: &Var| next[latch].support.iter().filter(|var| model.is_clock(**var)).count();
+        let mut timed: Vec<Var> = next
+            .keys()
+            .copied()
+            .filter(|var| !model.is_clock(*var) && clock_bits(var) >= model.tuning.clock_bits)
+            .collect();
+        if timed.len() > model.tuning.few_timed.max(self.timed.0.len()) {
+            timed.sort_by_key(|var| model.manager.level(*var));
+            let steps: Vec<Function> = timed.iter().map(|var| model.step(*var)).collect();
+            self.timed = (timed, model.joined(&steps, &[]));
+        }
+        next.extend(
+            self.timed
+                .0
+                .iter()
+                .chain(&related)
+                .map(|var| (*var, Part::new(model.manager.literal(var.offset(1), true)))),
+        );
         let first: Vec<Var> =
             next.iter().flat_map(|(_, part)| &part.support).chain(&self.others.vars).copied().collect();
-        let mut parts = self.conditions.clone();
-        parts.extend(model.definitions(self.conditions.iter().flat_map(|part| &part.support).chain(&first).copied()));
+        let mut parts = [&self.timed.1[..], &self.steps.parts].concat();
+        let mentioned = parts.iter().flat_map(|part| &part.support).chain(&first).copied();
+        parts.extend(model.definitions(mentioned.filter(|var| !self.steps.related.contains(var))));
         let next = next.iter().map(|(var, part)| (*var, part.function.clone())).collect();
         (next, Schedule::new(&parts, &first, |var| !model.is_state(var)))
     }

@@ -1,12 +1,11 @@
 //! The backward search for a fair run (Emerson and Lei).
 
-use std::rc::Rc;
-
-use super::model::{Model, Part};
-use super::preimage::Preimage;
+use super::model::Model;
+use super::preimage::{Preimage, Steps};
 use super::tableau::Query;
-use crate::bdd::{Bdd, Function};
+use crate::bdd::{Bdd, Function, Var};
 use crate::circuit::Lit;
+use crate::collections::Set;
 use crate::symbolic::Encoding;
 
 /// The runs that a query asks for, as rings: the states within 0, 1, 2, .. steps of a target.
@@ -36,12 +35,14 @@ pub struct Search {
     tours: usize,
     /// How many tours in a row have left `fair` as it was.
     calm: usize,
+    /// The latches that `cycle` keeps constant.
+    frozen: Set<Var>,
 }
 
 impl Search {
     /// `always` stands for the query's conditions of that name, and may add an invariant of its runs.
-    pub fn new(model: &mut Model, query: &Query, always: Vec<Rc<Part>>) -> Search {
-        let finally = model.conjunction(&query.finally).into_iter().chain(always.iter().cloned()).collect();
+    pub fn new(model: &mut Model, query: &Query, always: Steps) -> Search {
+        let finally = always.meeting(model.conjunction(&query.finally));
         Search {
             stem: Preimage::new(always),
             cycle: Preimage::new(finally),
@@ -52,6 +53,7 @@ impl Search {
             is_plausible: false,
             tours: 0,
             calm: 0,
+            frozen: Set::default(),
         }
     }
 
@@ -61,7 +63,12 @@ impl Search {
         self.remove_dead_ends(model);
         self.is_plausible = self.is_plausible || self.is_reachable(model, |_| ());
         while self.is_plausible && self.calm < self.often.len() && !self.fair.is_false() {
-            let kept = self.tour(model, self.often[self.tours % self.often.len()], |_| ());
+            let (round, place) = (self.tours / self.often.len(), self.tours % self.often.len());
+            let slow_round = if self.often.len() < model.tuning.long_round { model.tuning.quick_rounds } else { 0 };
+            if (round, place) == (slow_round, 0) && self.reached.is_false() {
+                while self.freeze(model) {}
+            }
+            let kept = self.tour(model, self.often[place], |_| ());
             self.has_dead_ends = kept != self.fair;
             (self.fair, self.tours, self.calm) =
                 (kept, self.tours + 1, if self.has_dead_ends { 0 } else { self.calm + 1 });
@@ -82,6 +89,26 @@ impl Search {
         let export = |rings: Vec<Function>| rings.iter().map(Function::export).collect();
         let tours = tours.into_iter().map(|(condition, rings)| (condition, export(rings))).collect();
         FairRuns { encoding: model.exported_encoding(), stem: export(stem), tours }
+    }
+
+    /// A latch that can only rise, or only fall, is constant in a loop (Claessen and Sörensson). Saying so turns the
+    /// many rounds in which flags are set one by one into one. Returns whether there were new such latches.
+    fn freeze(&mut self, model: &mut Model) -> bool {
+        let mut latches = self.cycle.latches();
+        latches.retain(|latch| !self.frozen.contains(latch));
+        latches.retain(|latch| {
+            [true, false].into_iter().any(|value| {
+                let from = model.manager.literal(*latch, value);
+                !self.cycle.apply(model, &!&from, &from).intersects(&self.fair)
+            })
+        });
+        latches.sort_by_key(|latch| model.manager.level(*latch));
+        let constant = |latch: &Var| model.manager.literal(*latch, false) ^ &model.next(*latch).function;
+        let constant: Vec<Function> = latches.iter().map(constant).collect();
+        self.cycle.confine(model.joined(&constant, &[]));
+        self.frozen.extend(&latches);
+        self.calm = 0;
+        !latches.is_empty()
     }
 
     /// νZ. fair ∧ pre(Z)

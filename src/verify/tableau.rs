@@ -7,9 +7,11 @@
 use std::collections::BTreeMap;
 
 use super::cases::either;
-use crate::circuit::{Circuit, Lit};
+use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, distinct};
 use crate::ltl::{Formula, Op, Signal};
+
+const NEAR: u32 = 2;
 
 /// Asks for a run on which `G always ∧ FG finally ∧ ⋀ GF often`.
 #[derive(Clone, Default)]
@@ -37,11 +39,13 @@ pub struct Product {
 
 /// `violations` must be in negation normal form.
 pub fn product(system: &Circuit, assumption: &Formula, violations: &[Formula]) -> Product {
-    let mentioned = distinct(violations.iter().chain([assumption]).flat_map(Formula::signals));
+    let whole = Formula::all(violations.iter().chain([assumption]).filter(|f| f.as_const().is_none()).cloned());
+    let mentioned = whole.signals();
     let ports = system.inputs().chain(system.outputs.iter().copied()).map(|(signal, _)| signal);
     let signals = ports.chain(mentioned.iter().copied()).max().map_or(0, |last| last.index() + 1);
     let mut tableau = Tableau { written: system.outputs.iter().copied().collect(), signals, ..Tableau::default() };
     tableau.circuit = system.clone();
+    tableau.opened_from = if has_few_signals(&whole, mentioned.len()) { system.nodes().len() } else { usize::MAX };
     tableau.circuit.outputs = mentioned.iter().filter_map(|s| Some((*s, *tableau.written.get(s)?))).collect();
     let assumed = tableau.query(&assumption.negation_normal_form(), Query::default());
     let queries = violations.iter().map(|violation| tableau.query(violation, assumed.clone())).collect();
@@ -76,23 +80,20 @@ struct Tableau {
     circuit: Circuit,
     written: Map<Signal, Lit>,
     signals: usize,
-    guesses: Map<Formula, Signal>,
+    guesses: Map<(Formula, bool), Signal>,
+    /// A gate with this index or a higher one is delayed by delaying its operands.
+    opened_from: usize,
+    delayed: Map<(Lit, u64), Lit>,
     /// The query being built, and what has been added to it.
     query: Query,
     testers: Map<Formula, Tester>,
     limits: Map<(Formula, u64), Lit>,
 }
 
-fn eventually(f: &Formula) -> Option<&Formula> {
-    if let Op::Until(a, b) = f.op() { (a.as_const() == Some(true)).then_some(b) } else { None }
-}
-
-fn always(f: &Formula) -> Option<&Formula> {
-    if let Op::Release(a, b) = f.op() { (a.as_const() == Some(false)).then_some(b) } else { None }
-}
-
-fn conjuncts(f: &Formula) -> &[Formula] {
-    if let Op::And(parts) = f.op() { parts } else { std::slice::from_ref(f) }
+/// Whether fewer latches are needed to delay each signal than to delay each operand that is known early.
+fn has_few_signals(formula: &Formula, signals: usize) -> bool {
+    let is_staggered = |f: &&Formula| distinct(f.op().operands().filter_map(Formula::horizon)).len() > 1;
+    signals < formula.subformulas().into_iter().filter(is_staggered).count()
 }
 
 impl Tableau {
@@ -104,22 +105,22 @@ impl Tableau {
 
     /// Keeps only the runs on which `f` holds at `step`.
     fn require(&mut self, f: &Formula, step: u64) {
-        match (f.op(), always(f), eventually(f)) {
+        match (f.op(), f.as_always(), f.as_eventually()) {
             (Op::And(parts), ..) => parts.iter().for_each(|part| self.require(part, step)),
             (Op::Next(steps, a), ..) => self.require(a, step + u64::from(*steps)),
-            (_, Some(kept), _) => conjuncts(kept).iter().for_each(|part| self.require_always(part, step)),
+            (_, Some(kept), _) => kept.junction_operands(true).iter().for_each(|part| self.require_always(part, step)),
             (_, _, Some(goal)) => {
                 // F (a ∧ G b) implies FG b, which narrows the search for cycles, and for F G b is all there is to say.
-                for kept in conjuncts(goal).iter().filter_map(always) {
+                for kept in goal.junction_operands(true).iter().filter_map(Formula::as_always) {
                     let lit = self.tester(kept).lit;
                     self.query.finally.push(lit);
                 }
-                if always(goal).is_none() {
+                if goal.as_always().is_none() {
                     let limit = self.limit(f, step);
                     self.query.finally.push(limit);
                 }
             }
-            _ if matches!(f.op(), Op::Until(..) | Op::Release(..)) || f.horizon() == Some(0) => {
+            _ if matches!(f.op(), Op::Until(..) | Op::Release(..)) || Tableau::is_near(f) => {
                 let Tester { lit, lag } = self.tester(f);
                 let now = self.circuit.at_step(step + lag);
                 self.query.always.push(self.circuit.or(!now, lit));
@@ -133,8 +134,8 @@ impl Tableau {
 
     /// Keeps only the runs on which `f` holds from `step` on.
     fn require_always(&mut self, f: &Formula, step: u64) {
-        let Tester { lit, lag } = self.tester(eventually(f).unwrap_or(f));
-        if eventually(f).is_some() {
+        let Tester { lit, lag } = self.tester(f.as_eventually().unwrap_or(f));
+        if f.as_eventually().is_some() {
             self.query.often.push(lit);
         } else {
             let begun = self.circuit.since_step(step + lag);
@@ -148,26 +149,21 @@ impl Tableau {
         if let Some(lit) = self.limits.get(&(f.clone(), step)) {
             return *lit;
         }
-        let lit = match (f.op(), always(f).or(eventually(f))) {
-            (Op::And(parts) | Op::Or(parts), _) if f.horizon() != Some(0) => {
+        let lit = match (f.op(), f.as_always().or(f.as_eventually())) {
+            (Op::And(parts) | Op::Or(parts), _) if !Tableau::is_near(f) => {
                 let is_or = matches!(f.op(), Op::Or(_));
-                let (now, later): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(|part| part.horizon() == Some(0));
-                let now = (!now.is_empty()).then(|| if is_or { Formula::any(now) } else { Formula::all(now) });
-                let lits: Vec<Lit> = now.iter().chain(&later).map(|part| self.limit(part, step)).collect();
+                let (near, far): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(|part| Tableau::is_near(part));
+                let near = (!near.is_empty()).then(|| Formula::join(!is_or, near));
+                let lits: Vec<Lit> = near.iter().chain(&far).map(|part| self.limit(part, step)).collect();
                 self.junction(is_or, lits)
             }
             (Op::Xor(a, b), _) if f.horizon().is_none() => self.limit(&either(a, b), step),
-            (Op::Xor(a, b), _) if f.horizon() != Some(0) => {
+            (Op::Xor(a, b), _) if !Tableau::is_near(f) => {
                 let (a, b) = (self.limit(a, step), self.limit(b, step));
                 self.circuit.xor(a, b)
             }
             (Op::Next(steps, a), _) => self.limit(a, step + u64::from(*steps)),
-            (_, Some(operand)) if always(operand).or(eventually(operand)).is_none() || eventually(f).is_some() => {
-                let (Tester { lit, lag }, negate) = (self.tester(operand), always(f).is_some());
-                let begun = self.circuit.since_step(step + lag);
-                let decided = self.circuit.and(begun, lit.negated_if(negate));
-                self.circuit.earlier(decided).negated_if(negate)
-            }
+            (_, Some(operand)) => self.monitor(f, operand, step),
             _ => {
                 let Tester { lit, lag } = self.tester(f);
                 let now = self.circuit.at_step(step + lag);
@@ -177,6 +173,32 @@ impl Tableau {
         };
         self.limits.insert((f.clone(), step), lit);
         lit
+    }
+
+    /// The limit of `f`, which is `F operand` or `G operand`. `GF` and `FG` are claimed by a guess, and then owed.
+    fn monitor(&mut self, f: &Formula, operand: &Formula, step: u64) -> Lit {
+        let is_always = f.as_always().is_some();
+        let Some(inner) = (if is_always { operand.as_eventually() } else { operand.as_always() }) else {
+            let Tester { lit, lag } = self.tester(operand);
+            let begun = self.circuit.since_step(step + lag);
+            let decided = self.circuit.and(begun, lit.negated_if(is_always));
+            return self.circuit.earlier(decided).negated_if(is_always);
+        };
+        let (guess, lit) = (self.guess(f, true), self.tester(inner).lit);
+        let claimed = self.circuit.earlier(guess);
+        let owed = self.circuit.or(!claimed, lit);
+        if is_always { &mut self.query.often } else { &mut self.query.finally }.push(owed);
+        claimed
+    }
+
+    fn guess(&mut self, f: &Formula, for_limit: bool) -> Lit {
+        let fresh = Signal((self.signals + self.guesses.len()) as u32);
+        self.circuit.input(*self.guesses.entry((f.clone(), for_limit)).or_insert(fresh))
+    }
+
+    /// Whether `f` looks so few steps ahead that delaying its operands is cheaper than holding each in a latch.
+    fn is_near(f: &Formula) -> bool {
+        f.horizon().is_some_and(|horizon| horizon <= NEAR)
     }
 
     /// For a formula with a horizon the tester is exact, so it may be negated.
@@ -225,10 +247,9 @@ impl Tableau {
 
     /// `a U b = b ∨ (a ∧ X (a U b))` and `a R b = b ∧ (a ∨ X (a R b))`, where the `X` is a guess that binds the next step.
     fn fixpoint_tester(&mut self, f: &Formula, a: &Formula, b: &Formula) -> (Lit, u64) {
-        let fresh = Signal((self.signals + self.guesses.len()) as u32);
-        let guess = self.circuit.input(*self.guesses.entry(f.clone()).or_insert(fresh));
+        let guess = self.guess(f, false);
         let owed = self.circuit.delayed(guess, 1);
-        let (lit, lag, awaited) = if let Some(recurring) = always(f).and_then(eventually) {
+        let (lit, lag, awaited) = if let Some(recurring) = f.as_always().and_then(Formula::as_eventually) {
             (guess, 0, self.tester(recurring).lit)
         } else {
             let ((a, b, lag), is_until) = (self.aligned(a, b), matches!(f.op(), Op::Until(..)));
@@ -249,6 +270,16 @@ impl Tableau {
 
     /// A literal and its negation share their delay line; the first steps differ, but they mean nothing.
     fn late(&mut self, lit: Lit, steps: u64) -> Lit {
-        self.circuit.delayed(lit.positive(), steps as usize).negated_if(lit.is_negated())
+        let key = (lit.positive(), steps);
+        let late = match (self.delayed.get(&key), self.circuit.node(lit)) {
+            (Some(late), _) => *late,
+            (None, Node::And(a, b)) if steps > 0 && lit.index() >= self.opened_from => {
+                let (a, b) = (self.late(a, steps), self.late(b, steps));
+                self.circuit.and(a, b)
+            }
+            _ => self.circuit.delayed(key.0, steps as usize),
+        };
+        self.delayed.insert(key, late);
+        late.negated_if(lit.is_negated())
     }
 }

@@ -5,9 +5,10 @@ mod explicit;
 
 use fastrand::Rng;
 
+use super::tuning::Scope;
 use super::*;
 use crate::circuit::{self, Copier, Lit, Node, Simulation};
-use crate::ltl::{Op, random};
+use crate::ltl::{Op, Signal, random};
 
 /// The circuit with one wire inverted or tied to a constant.
 fn mutant(rng: &mut Rng, circuit: &Circuit) -> Circuit {
@@ -43,6 +44,21 @@ fn assert_replays(system: &Circuit, lasso: &Lasso, formula: &Formula) {
     }
 }
 
+/// Thresholds so low that tiny circuits take the paths that are meant for large ones.
+fn random_tuning(rng: &mut Rng) -> Tuning {
+    Tuning {
+        scopes: [&[Scope::Clocks], &[Scope::System], TUNING.scopes][rng.usize(..3)],
+        first_turn: rng.u64(1..200),
+        small_function: rng.usize(2..8),
+        small_relation: rng.usize(..20),
+        clock_bits: rng.usize(..3),
+        few_timed: rng.usize(..2),
+        quick_rounds: rng.usize(..2),
+        long_round: 3,
+        queries_per_core: rng.usize(1..20),
+    }
+}
+
 fn is_tiny(formula: &Formula) -> bool {
     let is_temporal = |f: &&Formula| matches!(f.op(), Op::Next(..) | Op::Until(..) | Op::Release(..));
     explicit::closure(formula).iter().filter(is_temporal).count() <= 5
@@ -51,11 +67,13 @@ fn is_tiny(formula: &Formula) -> bool {
 #[test]
 fn satisfiability_agrees_with_lassos() {
     let mut rng = Rng::with_seed(1);
-    for _ in 0..1500 {
+    for _ in 0..700 {
         let f = Formula::all((0..rng.u32(1..4)).map(|_| random::formula(&mut rng, 2, 3)));
+        let tuned =
+            holds_with(random_tuning(&mut rng), &Circuit::default(), &[], &[!&f]).err().map(|found| found.lasso);
         match satisfiable(&f) {
-            Some(lasso) => assert!(lasso.satisfies(&f), "{f:?} on {lasso:?}"),
-            None => assert!((0..200).all(|_| !random::lasso(&mut rng, 2).satisfies(&f)), "{f:?}"),
+            Some(lasso) => assert!(lasso.satisfies(&f) && tuned.unwrap().satisfies(&f), "{f:?}"),
+            None => assert!(tuned.is_none() && (0..100).all(|_| !random::lasso(&mut rng, 2).satisfies(&f)), "{f:?}"),
         }
     }
 }
@@ -70,7 +88,7 @@ fn random_systems_agree_with_the_explicit_checker() {
         let guarantee = random::formula(&mut rng, 3, 3);
         let violation = Formula::all(assumptions.clone()).and(&!&guarantee);
         if is_tiny(&violation) {
-            let verdict = holds(&system, &assumptions, &[guarantee]);
+            let verdict = holds_with(random_tuning(&mut rng), &system, &assumptions, &[guarantee]);
             assert_eq!(verdict.is_err(), explicit::has_run(&system, 2, &violation), "{violation:?} {system:?}");
             verdicts[usize::from(verdict.is_ok())] += 1;
             verdict.err().inspect(|counterexample| assert_replays(&system, &counterexample.lasso, &violation));
@@ -88,6 +106,8 @@ fn mutants_are_rejected_exactly_when_the_explicit_checker_rejects_them() {
             circuits[process] = mutant(&mut rng, &circuits[process]);
             let system = compose(&circuits).unwrap();
             let is_faulty = conjuncts.iter().any(|conjunct| explicit::has_run(&system, 4, &!conjunct));
+            let tuned = holds_with(random_tuning(&mut rng), &system, &[], &[spec.guarantee()]);
+            assert_eq!(tuned.is_err(), is_faulty);
             match check(&spec, &circuits) {
                 Ok(()) => assert!(!is_faulty),
                 Err(Violation::Trace(Counterexample { lasso, guarantee })) => {
@@ -100,4 +120,65 @@ fn mutants_are_rejected_exactly_when_the_explicit_checker_rejects_them() {
         }
     }
     assert!(verdicts[0] >= 5 && verdicts[1] >= 50, "{verdicts:?}");
+}
+
+#[test]
+fn many_delayed_operands_are_judged_on_delayed_signals() {
+    let mut rng = Rng::with_seed(4);
+    for _ in 0..100 {
+        let mut operand = |steps| random::formula(&mut rng, 2, 1).next(steps);
+        let rules: Vec<Formula> = (0..4).map(|rule| operand(0).or(&operand(1 + rule % 3))).collect();
+        let (formula, lasso) = (Formula::all(rules).always(), random::lasso(&mut rng, 2));
+        assert_eq!(holds(&playing(&lasso), &[], std::slice::from_ref(&formula)).is_ok(), lasso.satisfies(&formula));
+    }
+}
+
+#[test]
+fn a_circuit_with_one_run_meets_the_formulas_that_this_run_satisfies() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..600 {
+        let (formula, lasso) = (random::formula(&mut rng, 2, 4).next(rng.u32(..5)), random::lasso(&mut rng, 2));
+        let verdict = holds_with(random_tuning(&mut rng), &playing(&lasso), &[], std::slice::from_ref(&formula));
+        assert_eq!(verdict.is_ok(), lasso.satisfies(&formula), "{formula:?} on {lasso:?}");
+    }
+}
+
+/// The circuit without inputs whose run is `lasso`.
+fn playing(lasso: &Lasso) -> Circuit {
+    let mut circuit = Circuit::default();
+    let at: Vec<Lit> = (0..lasso.letters.len()).map(|step| circuit.latch(step == 0)).collect();
+    for (step, latch) in at.iter().enumerate() {
+        let next = circuit.any((0..at.len()).filter(|from| lasso.position(from + 1) == step).map(|from| at[from]));
+        circuit.set_next(*latch, next);
+    }
+    for signal in [Signal(0), Signal(1)] {
+        let value = circuit.any((0..at.len()).filter(|step| lasso.value(*step, signal)).map(|step| at[step]));
+        circuit.outputs.push((signal, value));
+    }
+    circuit
+}
+
+#[test]
+fn circuits_must_fit_their_ports() {
+    let (spec, circuits) = designs::send_all(2);
+    let (hidden, wire) = (spec.processes[0].reads[0], spec.processes[0].writes[0]);
+    let complaint = |change: &dyn Fn(&mut Circuit)| {
+        let mut circuits = circuits.clone();
+        change(&mut circuits[1]);
+        check(&spec, &circuits).unwrap_err().describe(&spec)
+    };
+    assert!(complaint(&|receiver| _ = receiver.input(hidden)).contains("receiver reads a_0"));
+    assert!(complaint(&|receiver| _ = receiver.outputs.pop()).contains("does not write out_1"));
+    assert!(complaint(&|receiver| receiver.outputs.push((wire, Lit::TRUE))).contains("writes c"));
+    assert!(complaint(&|receiver| receiver.outputs.push(receiver.outputs[0])).contains("writes out_0"));
+    assert!(complaint(&|receiver| receiver.outputs[0].1 = receiver.input(wire)).contains("Moore"));
+    assert!(matches!(check(&spec, &circuits[..1]), Err(Violation::CircuitCount(1))));
+}
+
+#[test]
+fn wide_designs_are_proved_with_little_work() {
+    use designs::*;
+    for (spec, circuits) in [send_all(48), stabilise(32), eventual_commit(256), deadline(16), delay(256), arbiter(16)] {
+        assert!(run::with_fuel(3_000_000, || check(&spec, &circuits).is_ok()).unwrap());
+    }
 }

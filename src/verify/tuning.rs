@@ -1,0 +1,42 @@
+//! The thresholds of the search. They decide its speed and never its answer, which the tests check by varying them.
+
+/// The latches whose reachable values confine a search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// Those that no input influences. It suits wide designs with many local guarantees.
+    Clocks,
+    /// Those of the system and the assumptions too. It suits strategies that make sense only where they are reached.
+    System,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    pub scopes: &'static [Scope],
+    /// The fuel for a method's first turn.
+    pub first_turn: u64,
+    /// An output or next value with more nodes is not substituted, but named by a variable and joined as a relation.
+    pub small_function: usize,
+    /// A transition relation of this many nodes is kept in one piece in any case.
+    pub small_relation: usize,
+    /// A latch that reads this many bits of a clock is *timed*. Substituting its function would redo the work for every
+    /// value of the clock at every node, so more than `few_timed` of them are joined as a relation.
+    pub clock_bits: usize,
+    pub few_timed: usize,
+    /// Latches that never change back are sought after this many rounds of tours, or at once if a round is long.
+    pub quick_rounds: usize,
+    pub long_round: usize,
+    /// Each core gets at least this many queries, as it has to build its own BDDs.
+    pub queries_per_core: usize,
+}
+
+pub const TUNING: Tuning = Tuning {
+    scopes: &[Scope::Clocks, Scope::System],
+    first_turn: 1 << 16,
+    small_function: 40,
+    small_relation: 2_000,
+    clock_bits: 3,
+    few_timed: 3,
+    quick_rounds: 4,
+    long_round: 24,
+    queries_per_core: 64,
+};
