@@ -9,6 +9,15 @@ pub fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl IntoIterator<Item =
     items.into_iter().filter(|item| seen.insert(item.clone())).collect()
 }
 
+/// At most `most` items, the last of which counts those that are left out.
+pub fn shortened(mut items: Vec<String>, most: usize) -> Vec<String> {
+    if items.len() > most {
+        let rest = items.split_off(most - 1).len();
+        items.push(format!("and {rest} more"));
+    }
+    items
+}
+
 /// Folds neighbours pairwise, so that no operand grows with the whole list. `None` for no items.
 pub fn fold_balanced<T>(items: impl IntoIterator<Item = T>, mut join: impl FnMut(T, T) -> T) -> Option<T> {
     let mut level: Vec<T> = items.into_iter().collect();

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::arguments::{Limits, Reading};
 use super::output::{self, Error, Exit};
 use super::watchdog::watch;
+use crate::collections::shortened;
 use crate::explain::{self, Automaton, Explanation};
-use crate::export::ports::shortened;
 use crate::spec::Spec;
 
 const EXAMPLES: &str = "\

@@ -7,10 +7,10 @@ use super::explanation::{Class, Flow, Part, Process, Relation, Witness};
 use super::trace::Trace;
 use super::{decide, fresh_name};
 use crate::collections::{Map, distinct};
-use crate::export::ports::listed;
 use crate::flow::language::Language;
 use crate::flow::{self, Local, NoBound};
 use crate::ltl::{Formula, Lasso, Signal};
+use crate::spec::ports::listed;
 use crate::spec::{SignalKind, Spec};
 
 /// A part in its canonical form, and the signals that this stands for.

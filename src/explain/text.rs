@@ -3,7 +3,7 @@
 use std::fmt::{Display, Formatter, Result};
 
 use super::explanation::{Class, Explanation, Flow, Part, Process, Relation, Slot, Wire, Witness};
-use crate::export::ports::shortened;
+use crate::collections::shortened;
 
 /// A longer formula or number is cut short. The JSON has it whole.
 const MOST_CHARACTERS: usize = 240;

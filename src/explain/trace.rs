@@ -4,9 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::export::ports::listed;
 use crate::ltl::{Lasso, Signal};
 use crate::spec::Spec;
+use crate::spec::ports::listed;
 
 #[derive(Clone, Serialize)]
 pub struct Trace {

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::ports::{by_name, listed, ports, shortened};
+use crate::collections::shortened;
 use crate::engine::{Protocol, Slot};
 use crate::ltl::Signal;
 use crate::spec::Spec;
+use crate::spec::ports::{by_name, listed, ports};
 
 /// For each wire, one line of words for each of its slots.
 pub type Carries = BTreeMap<Signal, Vec<String>>;

@@ -8,7 +8,6 @@ mod hoa;
 pub mod machine;
 mod module;
 pub mod names;
-pub mod ports;
 mod smv;
 mod verilog;
 

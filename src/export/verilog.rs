@@ -2,11 +2,11 @@
 
 use super::Module;
 use super::names::{Names, is_plain, restricted};
-use super::ports::{Port, ports};
 use crate::circuit::{Lit, Node};
 use crate::collections::Map;
 use crate::ltl::Signal;
 use crate::spec::Spec;
+use crate::spec::ports::{Port, ports};
 
 /// Of Verilog, SystemVerilog and Icarus Verilog's extensions.
 const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latch and assert assign assume automatic \

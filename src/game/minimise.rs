@@ -53,7 +53,8 @@ pub fn minimised(circuit: &Circuit) -> Option<Circuit> {
     let mut copier = Copier::default();
     leaves.extend(inputs.iter().map(|input| copier.copy(circuit, &mut gates.circuit, *input)));
     let order = manager.order();
-    let build = |function: &Function| gates.build(&function.export(), &|level| leaves[order[level.index()].index() / 2]);
+    let build =
+        |function: &Function| gates.build(&function.export(), &|level| leaves[order[level.index()].index() / 2]);
     let (lits, mut result): (Vec<Lit>, _) = (functions.iter().map(build).collect(), gates.circuit);
     (0..width).for_each(|bit| result.set_next(leaves[bit], lits[bit]));
     result.outputs = circuit.outputs.iter().zip(&lits[width..]).map(|((signal, _), lit)| (*signal, *lit)).collect();
@@ -111,7 +112,8 @@ fn quotient(states: &[State], space: &mut Workspace) -> Vec<State> {
                 let all = successors.entry(classes[*successor]).or_insert(Edge::FALSE);
                 *all = space.or(*all, *letters);
             }
-            let (merged, fresh) = (State { outputs: state.outputs.clone(), successors: Vec::from_iter(successors) }, numbers.len());
+            let (merged, fresh) =
+                (State { outputs: state.outputs.clone(), successors: Vec::from_iter(successors) }, numbers.len());
             *numbers.entry(merged).or_insert(fresh)
         };
         classes = states.iter().map(refine).collect();

@@ -50,8 +50,10 @@ pub fn circuit(arena: &Arena, solution: Solution) -> Circuit {
             _ => break,
         }
     }
-    let cost = |circuit: &Circuit| circuit.size() + LATCH_PENALTY * circuit.latches().count().saturating_sub(FEW_LATCHES);
-    let minimal = (best.latches().count() > 1).then(|| run::with_fuel(ROUND_FUEL, || minimised(&best))).flatten().flatten();
+    let cost =
+        |circuit: &Circuit| circuit.size() + LATCH_PENALTY * circuit.latches().count().saturating_sub(FEW_LATCHES);
+    let minimal =
+        (best.latches().count() > 1).then(|| run::with_fuel(ROUND_FUEL, || minimised(&best))).flatten().flatten();
     minimal.filter(|minimal| cost(minimal) < cost(&best)).unwrap_or(best)
 }
 

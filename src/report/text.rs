@@ -3,11 +3,12 @@
 use num_bigint::BigUint;
 
 use super::{Outcome, Summary};
+use crate::collections::shortened;
 use crate::engine::{Answer, Flow};
-use crate::export::ports::{listed, shortened};
 use crate::ltl::Lasso;
 use crate::simulation::Trace;
 use crate::spec::Spec;
+use crate::spec::ports::listed;
 
 /// The most lines for one kind of fact. The JSON has them all.
 const MOST_LINES: usize = 8;
@@ -37,7 +38,7 @@ pub fn text(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
 }
 
 /// One table for each input trace, under its number.
-pub fn tables(spec: &Spec, traces: &[Lasso]) -> Vec<String> {
+fn tables(spec: &Spec, traces: &[Lasso]) -> Vec<String> {
     let table =
         |(lasso, number)| format!("Trace {number}:\n{}", Trace::of_lasso(lasso, spec.inputs()).table(spec, &[]));
     traces.iter().zip(1..).map(table).collect()

@@ -4,9 +4,9 @@ use bitvec::vec::BitVec;
 use num_bigint::BigUint;
 
 use super::Trace;
-use crate::export::ports::{by_name, listed, ports};
 use crate::ltl::Signal;
 use crate::spec::Spec;
+use crate::spec::ports::{by_name, listed, ports};
 
 /// The column that is 1 in the steps that repeat for ever.
 const LOOP: &str = "(loop)";

@@ -6,8 +6,8 @@ use vcd::{ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
 use super::Trace;
 use crate::export::names::{Names, restricted};
-use crate::export::ports::ports;
 use crate::spec::Spec;
+use crate::spec::ports::ports;
 
 impl Trace {
     /// One step takes one nanosecond. Buses are vectors.

@@ -4,7 +4,7 @@ use super::error::{Error, Result};
 use super::expand::{Scope, Value};
 use super::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec, limits};
 use crate::circuit::Circuit;
-use crate::collections::{Set, distinct};
+use crate::collections::{Set, distinct, shortened};
 use crate::ltl::{Formula, Signal};
 
 /// The kind of an output until a process writes it.
@@ -136,11 +136,7 @@ impl Draft {
 }
 
 fn listed(names: Vec<&str>) -> String {
-    let shown: Vec<_> = names.iter().take(6).map(|name| format!("`{name}`")).collect();
-    match names.len() - shown.len() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
+    shortened(names.iter().map(|name| format!("`{name}`")).collect(), 7).join(", ")
 }
 
 /// The wires of a cycle, each with its reader, by depth-first search against the flow.

@@ -8,6 +8,7 @@ mod error;
 mod expand;
 mod formats;
 mod limits;
+pub mod ports;
 mod problem;
 mod read;
 mod source;

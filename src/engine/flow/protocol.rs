@@ -10,8 +10,9 @@ use crate::collections::distinct;
 use crate::engine::{Flow, Protocol, Slot, WireUse};
 use crate::ltl::Signal;
 use crate::spec::Spec;
+use crate::spec::ports::listed;
 
-/// Longer formulas and lists are cut short.
+/// A longer formula is replaced by a list of its signals.
 const FEW_SIGNALS: usize = 8;
 const LONGEST_FORMULA: usize = 48;
 
@@ -71,10 +72,8 @@ fn carries(spec: &Spec, carried: &Carried) -> String {
         .meaning()
         .filter(|meaning| meaning.signals().len() <= FEW_SIGNALS && meaning.subformulas().len() <= LONGEST_FORMULA);
     let Some(meaning) = meaning else {
-        let mut signals = carried.fact.signals();
-        signals.sort_unstable();
         let kind = if carried.contract == Contract::Notice { "a notice about" } else { "a class bit of" };
-        return format!("{kind} {}", listed(spec, &signals));
+        return format!("{kind} {}", listed(spec, &carried.fact.signals()));
     };
     let shown = spec.show(meaning);
     match carried.contract {
@@ -86,14 +85,5 @@ fn carries(spec: &Spec, carried: &Carried) -> String {
             format!("{shown} at step {}", offset - meaning.horizon().unwrap_or(0).min(offset))
         }
         Contract::Timed { .. } => shown,
-    }
-}
-
-pub fn listed(spec: &Spec, signals: &[Signal]) -> String {
-    match signals {
-        [first, .., last] if signals.len() > FEW_SIGNALS => {
-            format!("{} signals from {} to {}", signals.len(), spec.name(*first), spec.name(*last))
-        }
-        _ => signals.iter().map(|signal| spec.name(*signal)).collect::<Vec<_>>().join(", "),
     }
 }

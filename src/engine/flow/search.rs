@@ -14,6 +14,7 @@ use crate::engine::Design;
 use crate::ltl::Signal;
 use crate::run;
 use crate::spec::Spec;
+use crate::spec::ports::listed;
 
 /// How to treat the plans that have deadlines, and whether each team's become one game, with classes in common.
 const THRIFT: [(Effort, bool); 4] =
@@ -86,8 +87,7 @@ impl Search<'_> {
                     Err(Failure::Loop) => return Err("the strategies wait for each other within one step".into()),
                     Err(Failure::Blocked(blocked, process, fact)) => (blocked, process, fact),
                 };
-            let (name, about) =
-                (&self.spec.processes[process].name, super::protocol::listed(self.spec, &fact.signals()));
+            let (name, about) = (&self.spec.processes[process].name, listed(self.spec, &fact.signals()));
             let (Blocked::NoCode(wire) | Blocked::WrongCode(wire)) = blocked else {
                 return Err(first_failure
                     .unwrap_or(format!("found no room on the wires for what {name} must learn of {about}")));
@@ -113,8 +113,7 @@ impl Search<'_> {
     ) -> Result<Vec<Solved>, String> {
         let spec = self.spec;
         let lost = |component: Component| {
-            let (name, outputs) =
-                (&spec.processes[component.team[0]].name, super::protocol::listed(spec, &component.outputs));
+            let (name, outputs) = (&spec.processes[component.team[0]].name, listed(spec, &component.outputs));
             format!("{name} loses its game for {outputs} under every contract that was tried")
         };
         let mut components: Vec<Component> =

@@ -5,8 +5,8 @@ use flussab_aiger::{ascii, binary};
 
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set};
-use crate::export::ports::by_name;
 use crate::ltl::Signal;
+use crate::spec::ports::by_name;
 use crate::spec::{self, Process, Spec};
 
 /// Inputs take no room in a binary file, so its length does not bound them.

@@ -4,9 +4,9 @@ mod pictures;
 
 use super::text::{cost, counted, duration, flows};
 use super::{Outcome, Summary};
+use crate::collections::shortened;
 use crate::export::architecture::links;
 use crate::export::machine::{Machine, Size};
-use crate::export::ports::shortened;
 use crate::ltl::Signal;
 use crate::simulation::Trace;
 use crate::spec::Spec;

@@ -1,8 +1,8 @@
 //! Signals grouped back into buses.
 
-use crate::collections::Map;
+use super::Spec;
+use crate::collections::{Map, shortened};
 use crate::ltl::Signal;
-use crate::spec::Spec;
 
 /// One signal, or neighbouring elements of one bus.
 pub struct Port<'a> {
@@ -57,13 +57,4 @@ pub fn by_name(spec: &Spec) -> Map<String, Signal> {
 /// Such as `start, a[0:7]`; a long list is cut short.
 pub fn listed(spec: &Spec, signals: &[Signal]) -> String {
     shortened(ports(spec, signals).iter().map(Port::to_string).collect(), 6).join(", ")
-}
-
-/// At most `most` items, the last of which counts those that are left out.
-pub fn shortened(mut items: Vec<String>, most: usize) -> Vec<String> {
-    if items.len() > most {
-        let rest = items.split_off(most - 1).len();
-        items.push(format!("and {rest} more"));
-    }
-    items
 }
