@@ -8,11 +8,16 @@ use super::tableau::Tableau;
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Op, Signal};
+use crate::run;
+use crate::symbolic::minimised;
 
 /// A coarse translator reads a formula that looks no further than this as one leaf.
 const SHORT_HORIZON: u32 = 2;
 /// Up to this step, a clock is a delay line. Beyond it, it is a counter.
 const FEW_STEPS: u64 = 4;
+/// A coarse translator tries to minimise the monitor of a tableau with more states than this.
+const FEW_STATES: usize = 5;
+const MINIMISING_FUEL: u64 = 1 << 19;
 
 /// Adds monitors to one circuit, each leaf's once. A leaf's latches depend only on its own signals.
 #[derive(Clone, Default)]
@@ -134,22 +139,36 @@ impl Translator {
             let met = circuit.and(started, value);
             return Acceptance::Reaches(circuit.earlier(met));
         }
-        if let Some(body) = as_persistence(f) {
-            return match body.horizon() {
-                Some(lag) => Acceptance::Fin(!self.lines.read(circuit, body, lag)),
-                None => !self.subsets(circuit, &Tableau::new(&negation(body).eventually())).again_and_again(),
-            };
-        }
-        let (tableau, persists) = (Tableau::new(f), f.as_eventually().is_some());
-        let lag = tableau.lag();
-        let start = if persists { self.since(circuit, start, lag) } else { self.at(circuit, start, lag) };
-        self.subsets(circuit, &tableau).some_run(start, persists)
+        let tableau = match as_persistence(f).map(|body| (body, body.horizon())) {
+            Some((body, Some(lag))) => return Acceptance::Fin(!self.lines.read(circuit, body, lag)),
+            Some((body, None)) => Tableau::new(&negation(body).eventually()),
+            None => Tableau::new(f),
+        };
+        let is_large = self.coarse && tableau.states.len() > FEW_STATES && tableau.lag() == 0;
+        let minimal = is_large.then(|| self.minimal(circuit, start, f, &tableau)).flatten();
+        minimal.unwrap_or_else(|| self.subsets(circuit, start, f, &tableau))
     }
 
-    fn subsets<'a>(&mut self, circuit: &'a mut Circuit, tableau: &Tableau) -> Subsets<'a> {
-        let lag = tableau.lag();
+    /// `X[start] f`, from the tableau of `f` or, for `F G a`, from that of `F !a`.
+    fn subsets(&mut self, circuit: &mut Circuit, start: u32, f: &Formula, tableau: &Tableau) -> Acceptance {
+        let (lag, persists) = (tableau.lag(), f.as_eventually().is_some());
         let propositions: Vec<Lit> = tableau.propositions.iter().map(|f| self.lines.read(circuit, f, lag)).collect();
-        Subsets::new(circuit, tableau, &propositions)
+        if as_persistence(f).is_some() {
+            return !Subsets::new(circuit, tableau, &propositions).again_and_again();
+        }
+        let start = if persists { self.since(circuit, start, lag) } else { self.at(circuit, start, lag) };
+        Subsets::new(circuit, tableau, &propositions).some_run(start, persists)
+    }
+
+    /// The same monitor minimised, if few subsets are reachable. The others would burden every backward fixpoint.
+    fn minimal(&mut self, circuit: &mut Circuit, start: u32, f: &Formula, tableau: &Tableau) -> Option<Acceptance> {
+        let mut monitor = Circuit::default();
+        let condition = Translator::default().subsets(&mut monitor, start, f, tableau);
+        monitor.outputs = (0..).map(Signal).zip(condition.lits()).collect();
+        let minimal = run::with_fuel(MINIMISING_FUEL, || minimised(&monitor))??;
+        let outputs = circuit.embed(&minimal, |circuit, signal| self.lines.read(circuit, &Formula::atom(signal), 0));
+        let image: Map<Lit, Lit> = condition.lits().into_iter().zip(outputs.into_iter().map(|(_, lit)| lit)).collect();
+        Some(condition.map_lits(|lit| image[&lit]))
     }
 
     /// True at step `start + lag` only.

@@ -32,11 +32,11 @@ pub fn winner(arena: &mut Arena, goal: &Acceptance, moves: [bool; 2]) -> (bool, 
             Some(winner) if !moves[usize::from(winner)] => return (winner, None),
             Some(winner) if winner == side => {
                 assert!(!exact, "games are determined");
-                levels += 1;
+                levels += levels / 2;
             }
             _ => {
                 arena.change_sides();
-                (side, levels) = (!side, levels + usize::from(!side));
+                (side, levels) = (!side, if side { levels } else { levels + levels / 2 });
             }
         }
     }

@@ -3,8 +3,6 @@
 mod arena;
 mod cases;
 mod condition;
-mod gates;
-mod minimise;
 mod split;
 mod strategy;
 mod synthesize;

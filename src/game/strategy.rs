@@ -4,14 +4,13 @@
 //! before can reach, and use that freedom to read fewer latches and inputs.
 
 use super::arena::{Arena, Latch};
-use super::gates::Gates;
-use super::minimise::minimised;
 use super::zielonka::Solution;
 use crate::bdd::{Function, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node, compose};
 use crate::collections::{Map, Set, distinct};
 use crate::run;
 use crate::spec::Semantics;
+use crate::symbolic::{Gates, minimised};
 
 /// The work allowed for a round: some for a start, and more for each gate that a latch has beyond a few.
 const ROUND_FUEL: u64 = 1 << 20;

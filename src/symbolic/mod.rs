@@ -2,7 +2,9 @@
 
 mod encoding;
 mod fixpoint;
+mod gates;
 mod machine;
+mod minimise;
 mod order;
 mod product;
 #[cfg(test)]
@@ -11,5 +13,7 @@ mod tests;
 pub use encoding::Encoding;
 pub use fixpoint::{greatest, least};
 pub use machine::{Latch, Machine};
+pub use gates::Gates;
+pub use minimise::minimised;
 pub use order::{clocks, order_with_gates, structural_order};
 pub use product::{RelationalProduct, clusters};

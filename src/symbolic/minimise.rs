@@ -1,13 +1,12 @@
-//! Minimising a strategy that has few states, which are then numbered in binary. Letters stay symbolic.
+//! Minimising a circuit that has few states, which are then numbered in binary. Letters stay symbolic.
 
 use std::collections::BTreeMap;
 
-use super::gates::Gates;
+use super::{Gates, structural_order};
 use crate::bdd::{Edge, Function, Manager, Var, Workspace};
 use crate::circuit::{Circuit, Copier, Lit, Node};
 use crate::collections::Map;
 use crate::run;
-use crate::symbolic::structural_order;
 
 const MOST_STATES: usize = 256;
 /// The variables for the bits of a state come before those of the inputs.
