@@ -92,7 +92,7 @@ impl Bdd {
         let steps = Cell::new(0);
         let result = library::Bdd::binary_op(&self.0, &other.0, |left, right| {
             steps.set(steps.get() + 1);
-            if steps.get() % BATCH == 0 {
+            if steps.get().is_multiple_of(BATCH) {
                 run::spend(BATCH);
             }
             op(left, right)

@@ -247,7 +247,7 @@ impl Workspace {
     #[inline]
     fn remember(&mut self, key: [u32; 3], result: Edge) -> Edge {
         self.steps += 1;
-        if self.steps % STEPS_PER_BATCH == 0 {
+        if self.steps.is_multiple_of(STEPS_PER_BATCH) {
             self.end_batch();
         }
         let slot = hash(key[0], key[1], key[2]) & (self.cache.len() - 1);

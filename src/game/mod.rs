@@ -10,4 +10,4 @@ mod synthesize;
 mod tests;
 mod zielonka;
 
-pub use synthesize::{Outcome, decide, solve, solve_in_order, synthesize, winning_region};
+pub use synthesize::{Outcome, decide, solve, synthesize, winning_region};

@@ -17,12 +17,8 @@ pub struct Outcome {
 }
 
 /// A strategy that writes `controlled`, reads the other inputs of `arena`, and makes every run meet `goal`.
-pub fn solve(arena: &Circuit, controlled: &[Signal], goal: &Acceptance, semantics: Semantics) -> Option<Circuit> {
-    solve_in_order(arena, &[], controlled, goal, semantics)
-}
-
-/// Like [`solve`], for a caller that knows a good variable order.
-pub fn solve_in_order(
+/// The latches and inputs in `order` start in that variable order.
+pub fn solve(
     arena: &Circuit,
     order: &[Lit],
     controlled: &[Signal],

@@ -66,7 +66,7 @@ fn the_parity_solver_agrees_with_an_explicit_one() {
         let initial = rng.usize(..states);
         let expected = explicit_region(&table, semantics, priorities, &mut Vec::new())[initial];
         let (mut circuit, goal) = encode(&table, priorities, initial);
-        assert_eq!(solve(&circuit, &[Signal(1)], &goal, semantics).is_some(), expected, "{table:?}");
+        assert_eq!(solve(&circuit, &[], &[Signal(1)], &goal, semantics).is_some(), expected, "{table:?}");
         let region = winning_region(&mut circuit, &[Signal(1)], &goal, semantics);
         let mut simulation = Simulation::new(&circuit);
         simulation.step(|_| 0);

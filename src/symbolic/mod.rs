@@ -12,8 +12,8 @@ mod tests;
 
 pub use encoding::Encoding;
 pub use fixpoint::{greatest, least};
-pub use machine::{Latch, Machine};
 pub use gates::Gates;
+pub use machine::{Latch, Machine};
 pub use minimise::minimised;
 pub use order::{clocks, order_with_gates, structural_order};
 pub use product::{RelationalProduct, clusters};

@@ -117,7 +117,7 @@ impl Knowledge {
         let (good, unsafe_step) =
             (self.encoding.gates(&mut arena, &good), self.encoding.gates(&mut arena, &unsafe_step));
         let goal = Acceptance::all([Acceptance::Inf(good), Acceptance::Stays(!arena.earlier(unsafe_step))]);
-        game::solve_in_order(&arena, self.encoding.order(), &view.controlled(), &goal, semantics)
+        game::solve(&arena, self.encoding.order(), &view.controlled(), &goal, semantics)
     }
 }
 
