@@ -89,7 +89,7 @@ impl Bdd {
 
     fn apply(&self, other: &Bdd, op: fn(Option<bool>, Option<bool>) -> Option<bool>) -> Bdd {
         const BATCH: u64 = 1 << 10;
-        let steps = Cell::new(0);
+        let steps = Cell::new(0_u64);
         let result = library::Bdd::binary_op(&self.0, &other.0, |left, right| {
             steps.set(steps.get() + 1);
             if steps.get().is_multiple_of(BATCH) {
