@@ -8,8 +8,8 @@ use crate::ltl::Formula;
 use crate::run;
 use crate::spec::Semantics;
 
-/// The work allowed for an attempt that others can stand in for: some seconds' worth.
-const FUEL: u64 = 1 << 28;
+/// The work allowed for an attempt that only improves on a plan: a second or two.
+const FUEL: u64 = 1 << 25;
 
 /// Over signals `0, 1, ..`, so that the games of a family's members are equal.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -54,7 +54,7 @@ impl Task {
                 .into_iter()
                 .find_map(|grouping| timed::plan(goal, &[], view, *semantics, grouping))
         };
-        let plain = if self.keeps_time(goal) { by_step()? } else { untimed(16 * FUEL).or_else(by_step)? };
+        let plain = if self.keeps_time(goal) { by_step()? } else { untimed(64 * FUEL).or_else(by_step)? };
         if !plain.is_timed() {
             return Some(plain);
         }
@@ -66,10 +66,9 @@ impl Task {
                 let by_cut = run::with_fuel(FUEL, || cut::plan(goal, view, *semantics));
                 vec![thrifty(Grouping::ByStep), thrifty(Grouping::Dense), thrifty(Grouping::Merged), by_cut]
             }
-            Effort::Patient => vec![
-                Some(untimed(FUEL / 8)),
-                run::with_fuel(FUEL, || events::plan_with_deadline(goal, view, *semantics)),
-            ],
+            Effort::Patient => {
+                vec![Some(untimed(FUEL)), run::with_fuel(FUEL, || events::plan_with_deadline(goal, view, *semantics))]
+            }
         };
         [plain].into_iter().chain(others.into_iter().flatten().flatten()).min_by_key(Plan::load)
     }

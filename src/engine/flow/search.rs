@@ -18,7 +18,7 @@ use crate::spec::ports::listed;
 
 /// How to treat the plans that have deadlines, and whether each team's become one game, with classes in common.
 const THRIFT: [(Effort, bool); 4] =
-    [(Effort::Plain, false), (Effort::Thrifty, true), (Effort::Thrifty, false), (Effort::Patient, false)];
+    [(Effort::Plain, false), (Effort::Thrifty, false), (Effort::Thrifty, true), (Effort::Patient, false)];
 
 /// The first design that `accept` takes, or why the most promising attempt failed.
 pub fn first_design(spec: &Spec, accept: impl Fn(&Design) -> Result<(), String>) -> Result<Design, String> {
