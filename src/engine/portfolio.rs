@@ -8,7 +8,7 @@ use crate::run::{self, Budget, Exhausted};
 use crate::spec::Spec;
 
 /// The flow engine settles most games within this time, and has the machine to itself for it.
-const HEAD_START: Duration = Duration::from_millis(100);
+const HEAD_START: Duration = Duration::from_millis(250);
 /// While the flow engine runs, another engine rests this many times as long as it has worked.
 const REST: u32 = 7;
 /// Bounded synthesis never ends on an unrealizable game, so without a timeout it is stopped after this long.

@@ -12,6 +12,8 @@ use crate::spec::{Semantics, Spec};
 const MOST_OPEN_BITS: usize = 8;
 /// A window with more bits has too many values to learn one by one.
 const MOST_WINDOW_BITS: usize = 12;
+/// The automaton is of use only where the input letters can be spelled out.
+const MOST_INPUTS: usize = 16;
 const FUEL_FOR_THE_AUTOMATON: u64 = 1 << 21;
 
 pub struct Problem<'a> {
@@ -35,11 +37,13 @@ impl<'a> Problem<'a> {
         let violation = spec.assumption().and(&!spec.guarantee());
         let mentioned = Set::from_iter([spec.assumption().signals(), spec.guarantee().signals()].concat());
         let matters = |signal: &Signal| spec.writer(*signal).is_some() || mentioned.contains(signal);
+        let inputs: Vec<Signal> = spec.inputs().into_iter().filter(matters).collect();
+        let automaton = || run::with_fuel(FUEL_FOR_THE_AUTOMATON, || Buchi::new(&violation.simplified()));
         let problem = Problem {
             spec,
             environment: Environment::new(spec),
-            automaton: run::with_fuel(FUEL_FOR_THE_AUTOMATON, || Buchi::new(&violation.simplified())),
-            inputs: spec.inputs().into_iter().filter(matters).collect(),
+            automaton: (inputs.len() <= MOST_INPUTS).then(automaton).flatten(),
+            inputs,
             order: writers_first(spec),
             reads: spec.processes.iter().map(|it| it.reads.iter().copied().filter(matters).collect()).collect(),
             guaranteed: spec.guarantee().signals().into_iter().collect(),
