@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::collections::Map;
-use crate::ltl::{Formula, Signal};
+use crate::ltl::{Formula, Op, Signal};
 
 /// A function of some signals' values up to now, as a circuit. Facts that are built alike are equal, and travel once.
 #[derive(Clone)]
@@ -62,6 +62,27 @@ impl Fact {
             self.circuit().inputs().for_each(|(signal, lit)| copier.bind(lit, circuit.input(image(signal))));
             copier.copy(self.circuit(), circuit, self.lit())
         })
+    }
+
+    /// Gives a flag that is the only one about some operands of this fact's `&&` or `||` those as its meaning.
+    pub fn explain_parts(&self, parts: Vec<Fact>) -> Vec<Fact> {
+        let Some(meaning) = self.meaning().map(Formula::negation_normal_form) else { return parts };
+        let conjunction = matches!(meaning.op(), Op::And(_));
+        let operands: Vec<_> =
+            meaning.junction_operands(conjunction).iter().map(|operand| (operand, operand.signals())).collect();
+        let explained = |part: &Fact| {
+            let signals = part.signals();
+            let about: Vec<_> =
+                operands.iter().filter(|(_, its)| its.iter().any(|signal| signals.contains(signal))).collect();
+            let is_alone = parts
+                .iter()
+                .all(|other| other == part || other.signals().iter().all(|signal| !signals.contains(signal)));
+            let is_whole = about.iter().all(|(_, its)| its.iter().all(|signal| signals.contains(signal)));
+            let meaning = (is_alone && is_whole)
+                .then(|| Formula::join(conjunction, about.iter().map(|(operand, _)| (*operand).clone())));
+            Fact::new(part.circuit(), part.lit(), meaning)
+        };
+        parts.iter().map(explained).collect()
     }
 
     /// The fact over signals `0, 1, ..`, in the order of [`Fact::signals`].

@@ -176,12 +176,11 @@ impl<'a> Network<'a> {
         let Some(plan) = self.relays.entry((flag.canonical(), view)).or_insert_with_key(solve).clone() else {
             return Ok(None);
         };
+        let parts: Vec<Fact> =
+            plan.needs.iter().map(|need| need.fact.renamed(|signal| names[signal.index()])).collect();
         let mut copies = Map::default();
-        for need in &plan.needs {
-            copies.insert(
-                need.copy,
-                self.deliver(to, &need.fact.renamed(|signal| names[signal.index()]), need.contract, None)?,
-            );
+        for (need, part) in plan.needs.iter().zip(flag.explain_parts(parts)) {
+            copies.insert(need.copy, self.deliver(to, &part, need.contract, None)?);
         }
         let connect = |circuit: &mut Circuit, signal: Signal| {
             copies.get(&signal).copied().unwrap_or_else(|| circuit.input(names[signal.index()]))
