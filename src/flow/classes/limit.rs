@@ -2,7 +2,8 @@
 
 use num_bigint::BigUint;
 
-use super::{Monitors, Partition, Sight, View, formula_of};
+use super::meaning::Meanings;
+use super::{Monitors, Partition, Sight, View};
 use crate::bdd::{Bdd, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set, distinct};
@@ -12,13 +13,10 @@ use crate::symbolic::{Encoding, Latch, Machine, least};
 /// Each leaf has four variables: its own, the next value's, and both again for the second trace.
 const SECOND: usize = 2;
 /// A class bit over more latches than this is not worth reading as a formula.
-const READABLE_LATCHES: usize = 16;
-/// Nor is one with more leaves than this worth printing.
-const PRINTABLE_LEAVES: usize = 2048;
+const READABLE_LATCHES: usize = 128;
 
 /// Rises once a class bit's final value is certain, and never falls.
 pub struct Flag {
-    pub source: usize,
     /// The value that is certain.
     pub value: bool,
     pub lit: Lit,
@@ -30,8 +28,7 @@ pub struct Flag {
 pub struct LimitClasses {
     encoding: Encoding,
     machine: Machine,
-    /// For each latch that decides one temporal leaf alone, the formula that holds if the latch ends up true.
-    meanings: Map<Var, Formula>,
+    meanings: Meanings,
     pub sources: Vec<SourceClasses>,
 }
 
@@ -80,7 +77,7 @@ impl LimitClasses {
             states.iter().filter_map(|var| if let Sight::Source(source) = sight(*var) { Some(source) } else { None });
         let sources = distinct(sources).into_iter().map(classes_of).collect();
         let late_clocks = late.exists(&states_where(&|var| sight(var) != Sight::Clock));
-        LimitClasses { meanings: meanings(monitors, &encoding, &late_clocks), encoding, machine, sources }
+        LimitClasses { meanings: Meanings::new(monitors, &sights, &encoding, &late_clocks), encoding, machine, sources }
     }
 
     /// Δ is necessary, not sufficient: this makes every state of a source a class. False if they already were.
@@ -113,12 +110,9 @@ impl LimitClasses {
                 let certain = (!least(|z| &fails | can_enter(z))).simplify(&classes.reachable);
                 if !certain.is_false() && !certain.is_true() && seen.insert(certain.clone()) {
                     let lit = self.encoding.gates(circuit, &certain);
-                    flags.push(Flag {
-                        source: classes.source,
-                        value,
-                        lit,
-                        meaning: self.formula(&holds, holds.support().len() <= READABLE_LATCHES),
-                    });
+                    let is_short = holds.support().len() <= READABLE_LATCHES;
+                    let meaning = is_short.then(|| self.meanings.of(&holds, classes.source, &classes.late)).flatten();
+                    flags.push(Flag { value, lit, meaning });
                 }
             }
         }
@@ -127,13 +121,7 @@ impl LimitClasses {
 
     /// Each class bit of a source as a formula over its signals, where that is short to say.
     pub fn bit_formulas(&self, classes: &SourceClasses) -> Vec<Option<Formula>> {
-        let spelled_out = |bit: &Bdd| bit.fold(|_| 0usize, |_, low, high| low.saturating_add(*high).saturating_add(1));
-        classes.bits.iter().map(|bit| self.formula(bit, spelled_out(bit) <= PRINTABLE_LEAVES)).collect()
-    }
-
-    fn formula(&self, states: &Bdd, is_short: bool) -> Option<Formula> {
-        let readable = is_short && states.support().iter().all(|var| self.meanings.contains_key(var));
-        readable.then(|| formula_of(states, |var| self.meanings[&var].clone()))
+        classes.bits.iter().map(|bit| self.meanings.of(bit, classes.source, &classes.late)).collect()
     }
 }
 
@@ -157,14 +145,4 @@ fn two_traces(machine: &Machine, second: impl Fn(Var) -> Var) -> Machine {
         copied.map(|latch| Latch { var: second(latch.var), next: latch.next.rename(&second), reset: latch.reset });
     let inputs = distinct(machine.inputs.iter().flat_map(|var| [*var, second(*var)]));
     Machine { latches: machine.latches.iter().cloned().chain(copies).collect(), inputs }
-}
-
-fn meanings(monitors: &Monitors, encoding: &Encoding, late_clocks: &Bdd) -> Map<Var, Formula> {
-    let encoded = |lit: &Lit| monitors.circuit.leaves([*lit]).iter().all(|leaf| encoding.get(*leaf).is_some());
-    let meaning = |(leaf, lit): &(Formula, Lit)| {
-        let value = encoding.function(&monitors.circuit, *lit).simplify(late_clocks);
-        let [var] = value.support()[..] else { return None };
-        Some((var, leaf.negated_if(value != Bdd::var(var))))
-    };
-    monitors.leaves.iter().filter(|(_, lit)| encoded(lit)).filter_map(meaning).collect()
 }

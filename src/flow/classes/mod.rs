@@ -5,6 +5,7 @@
 
 mod boolean;
 mod limit;
+mod meaning;
 mod monitors;
 mod partition;
 mod steps;
@@ -13,6 +14,6 @@ mod view;
 pub use boolean::{formula_of, gates_of, past_value};
 pub use limit::{Flag, LimitClasses, late_states};
 pub use monitors::Monitors;
-pub use partition::{Code, Partition};
+pub use partition::Partition;
 pub use steps::{Grouping, StepBit, StepClasses};
 pub use view::{Role, Sight, View};

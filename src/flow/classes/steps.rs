@@ -26,8 +26,7 @@ pub enum Grouping {
 }
 
 pub struct StepBit {
-    pub source: usize,
-    /// A formula over the source's signals, with a horizon. It is read `offset` steps after its layers are.
+    /// A formula over one source's signals, with a horizon. It is read `offset` steps after its layers are.
     pub meaning: Formula,
     pub offset: u32,
     /// Whether it is needed at every step, not only the first.
@@ -126,7 +125,6 @@ impl StepClasses {
                 let offset = read.iter().map(|place| place.1).min().unwrap_or(0);
                 let meaning = formula_of(bit, |var| places[&var].0.next(places[&var].1 - offset));
                 StepBit {
-                    source,
                     meaning,
                     offset,
                     repeats,
