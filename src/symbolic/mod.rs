@@ -7,6 +7,7 @@ mod machine;
 mod minimise;
 mod order;
 mod product;
+mod sources;
 #[cfg(test)]
 mod tests;
 
@@ -17,3 +18,4 @@ pub use machine::{Latch, Machine};
 pub use minimise::minimised;
 pub use order::{clocks, order_with_gates, structural_order};
 pub use product::{RelationalProduct, clusters};
+pub use sources::beside_sources;

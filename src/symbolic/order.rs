@@ -18,10 +18,10 @@ pub fn structural_order(circuit: &Circuit, roots: &[Lit], through: impl Fn(Lit) 
     order_with_gates(circuit, roots, &[], through)
 }
 
-/// Like [`structural_order`], with a place for each of `gates` too. What lies behind them is searched last.
+/// Like [`structural_order`], with a place for each of `gates` too, which may be latches. What lies behind them is searched last.
 pub fn order_with_gates(circuit: &Circuit, roots: &[Lit], gates: &[Lit], through: impl Fn(Lit) -> bool) -> Vec<Lit> {
     let hubs = hubs(circuit, &[roots, gates].concat(), &through);
-    let operands = |gate: &Lit| if let Node::And(a, b) = circuit.node(*gate) { Some([a, b]) } else { None };
+    let operands = |gate: &Lit| match circuit.node(*gate) { Node::And(a, b) => Some([a, b]), Node::Latch { next, .. } => Some([*gate, next]), _ => None, };
     let roots: Vec<Lit> =
         roots.iter().chain(gates).copied().chain(gates.iter().filter_map(operands).flatten()).collect();
     let gates: Set<Lit> = gates.iter().map(|gate| gate.positive()).collect();
@@ -53,7 +53,7 @@ pub fn order_with_gates(circuit: &Circuit, roots: &[Lit], gates: &[Lit], through
             (node, Visit::Enter(floor)) => {
                 stack.push((lit, Visit::Finish));
                 match node {
-                    Node::And(..) if gates.contains(&lit) => {}
+                    _ if gates.contains(&lit) => {}
                     Node::And(a, b) => {
                         // What is placed already goes first, so that its new neighbour lands beside it.
                         let swap = anchor[b.index()].is_some() && anchor[a.index()].is_none();

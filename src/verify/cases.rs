@@ -4,9 +4,34 @@ use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Op, Signal};
 use crate::run;
 
-/// Formulas in negation normal form whose disjunction is the negation of `guarantee`.
-pub fn violations(guarantee: &Formula, written: &Set<Signal>) -> Vec<Formula> {
-    Splitter { written, done: Map::default() }.cases(&(!guarantee).negation_normal_form(), true)
+/// Formulas in negation normal form whose disjunction is that some guarantee fails.
+pub fn violations(guarantees: &[Formula], written: &Set<Signal>) -> Vec<Formula> {
+    let mut splitter = Splitter { written, done: Map::default() };
+    let cases = guarantees.iter().flat_map(|guarantee| splitter.cases(&(!guarantee).negation_normal_form(), true));
+    regrouped(distinct(cases), written)
+}
+
+/// Joins the cases that ask the same of the environment, and of the system only `F` or `G` of its outputs. Where many
+/// processes must react to one event, the way from the event to all of them is then searched once.
+fn regrouped(cases: Vec<Formula>, written: &Set<Signal>) -> Vec<Formula> {
+    let is_reaction = |part: &Formula| {
+        let operand = part.as_always().or(part.as_eventually()).filter(|operand| operand.horizon() == Some(0));
+        operand.is_some_and(|operand| operand.signals().iter().all(|signal| written.contains(signal)))
+    };
+    let (mut events, mut reactions) = (Vec::new(), Map::<Formula, Vec<Formula>>::default());
+    for case in cases {
+        let (reaction, event): (Vec<_>, Vec<_>) = case.junction_operands(true).iter().cloned().partition(is_reaction);
+        let (reaction, event) = (Formula::all(reaction), Formula::all(event));
+        let is_outside = event.as_const().is_none() && is_about_inputs(&event, written);
+        let (reaction, event) = if is_outside { (reaction, event) } else { (Formula::constant(true), case) };
+        reactions.entry(event.clone()).or_default().push(reaction);
+        events.push(event);
+    }
+    events.iter().filter_map(|event| Some(event.and(&Formula::any(reactions.remove(event)?)))).collect()
+}
+
+fn is_about_inputs(f: &Formula, written: &Set<Signal>) -> bool {
+    f.signals().iter().all(|signal| !written.contains(signal))
 }
 
 /// `a ^ b` as a disjunction in negation normal form, given that its operands are in that form.
@@ -51,6 +76,6 @@ impl Splitter<'_> {
 
     /// Options that look at one step, or only at the environment, would each repeat the same search of the system.
     fn stays(&self, option: &Formula) -> bool {
-        option.horizon() == Some(0) || option.signals().iter().all(|signal| !self.written.contains(signal))
+        option.horizon() == Some(0) || is_about_inputs(option, self.written)
     }
 }

@@ -8,6 +8,20 @@ use crate::bdd::{Composition, Function, Var};
 use crate::circuit::Lit;
 use crate::collections::{Set, distinct};
 
+/// The steps that any run of a query may take, before and in its loop.
+pub struct Confinement {
+    pub stem: Steps,
+    pub cycle: Steps,
+    /// A value of the clocks that every loop passes.
+    pub anchor: Option<Function>,
+}
+
+impl Confinement {
+    pub fn to(steps: Steps) -> Confinement {
+        Confinement { stem: steps.clone(), cycle: steps, anchor: None }
+    }
+}
+
 /// It may be stopped at any time, and goes on from its last finished step.
 pub struct Exploration {
     /// The conditions, and a part for each next value and named function that they need.
@@ -47,18 +61,40 @@ impl Exploration {
         }
     }
 
-    /// The reachable states.
-    pub fn finish(&mut self) -> Rc<Part> {
-        while !self.frontier.is_false() {
-            let new = self.image.apply(self.frontier.clone()).compose(&self.unprime) & !&self.reached;
+    fn successors(&self, states: &Function) -> Function {
+        self.image.apply(states.clone()).compose(&self.unprime)
+    }
+
+    /// Afterwards `frontier` has the states that were found last.
+    fn finish(&mut self) -> Rc<Part> {
+        loop {
+            let new = self.successors(&self.frontier) & !&self.reached;
+            if new.is_false() {
+                return Part::new(self.reached.clone());
+            }
             (self.reached, self.frontier) = (&self.reached | &new, new);
         }
-        Part::new(self.reached.clone())
+    }
+
+    /// Confines the `shared` steps, which must be those that were explored, to the reachable states.
+    pub fn of_system(&mut self, model: &Model, shared: &Steps) -> Confinement {
+        let reached = self.finish();
+        Confinement::to(self.relation(model).unwrap_or_else(|| shared.meeting(vec![reached])))
+    }
+
+    /// Confines the `shared` steps to the values of the explored clocks. These have one run, so the last value is on its loop.
+    pub fn of_clocks(&mut self, model: &Model, shared: &Steps) -> Confinement {
+        let stem = shared.meeting(vec![self.finish()]);
+        let others = std::iter::successors(Some(self.successors(&self.frontier)), |value| Some(self.successors(value)));
+        let others = others.take_while(|value| *value != self.frontier);
+        let (period, recurring) = others.fold((1, self.frontier.clone()), |(count, all), value| (count + 1, all | value));
+        let anchor = (period > model.tuning.short_period).then(|| self.frontier.clone());
+        Confinement { stem, cycle: shared.meeting(vec![Part::new(recurring)]), anchor }
     }
 
     /// All steps from the reachable states as one relation, unless that is much larger than its parts. A strategy with
     /// few states has large functions only for the sake of states that it never reaches.
-    pub fn relation(&self, model: &Model) -> Option<Steps> {
+    fn relation(&self, model: &Model) -> Option<Steps> {
         let size = |function: &Function| function.export().size();
         let limit = model.tuning.small_relation + 2 * self.parts.iter().map(|part| size(&part.function)).sum::<usize>();
         let join = |all: Function, part: &Rc<Part>| Some(all & &part.function).filter(|all| size(all) <= limit);

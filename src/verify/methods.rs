@@ -1,8 +1,10 @@
 //! No one method suits every circuit, so several take turns. They differ in the invariant that confines their search.
 
+use std::rc::Rc;
+
 use bitvec::vec::BitVec;
 
-use super::invariant::Exploration;
+use super::invariant::{Confinement, Exploration};
 use super::model::{Model, Part};
 use super::preimage::Steps;
 use super::search::Search;
@@ -19,8 +21,8 @@ const LEAD: u64 = 8;
 /// Clocks that take longer to explore are left unexplored.
 const CLOCK_FUEL: u64 = 1 << 22;
 
-/// The first query that has a fair run, with the inputs of that run.
-pub fn fair_run(product: &Product, tuning: Tuning) -> Option<(usize, Lasso)> {
+/// The inputs of a fair run for the first query that has one.
+pub fn fair_run(product: &Product, tuning: Tuning) -> Option<Lasso> {
     let is_open = |index: &usize| product.queries[*index].lits().all(|lit| lit != Lit::FALSE);
     let open: Vec<usize> = (0..product.queries.len()).filter(is_open).collect();
     let shares: Vec<&[usize]> = open.chunks(open.len().div_ceil(run::cores()).max(tuning.queries_per_core)).collect();
@@ -28,7 +30,7 @@ pub fn fair_run(product: &Product, tuning: Tuning) -> Option<(usize, Lasso)> {
 }
 
 /// The method that has had the least fuel goes next, and each turn is longer than the last.
-fn take_turns(product: &Product, mut open: &[usize], tuning: Tuning) -> Option<(usize, Lasso)> {
+fn take_turns(product: &Product, mut open: &[usize], tuning: Tuning) -> Option<Lasso> {
     let mut methods: Vec<Option<Method>> = tuning.scopes.iter().map(|_| None).collect();
     while !open.is_empty() {
         let turn =
@@ -47,7 +49,7 @@ fn take_turns(product: &Product, mut open: &[usize], tuning: Tuning) -> Option<(
         });
         if let Some(search) = found.flatten() {
             let runs = search.runs(&mut method.model);
-            return Some((open[0], witness::inputs(&product.circuit, &product.queries[open[0]], &runs)));
+            return Some(witness::inputs(&product.circuit, &product.queries[open[0]], &runs));
         }
     }
     None
@@ -65,7 +67,7 @@ struct Method<'a> {
     /// The conditions on steps that all queries have.
     shared: Vec<Lit>,
     /// What has been explored, by its latches.
-    steps: Map<Vec<Lit>, Steps>,
+    confinements: Map<Vec<Lit>, Rc<Confinement>>,
     /// The exploration or search that the last turn ended in, with its latches or query.
     exploration: Option<(Vec<Lit>, Exploration)>,
     search: Option<(usize, Search)>,
@@ -85,8 +87,8 @@ impl<'a> Method<'a> {
             let roots = circuit.outputs.iter().map(|(_, lit)| *lit).chain(shared.iter().copied());
             circuit.cone(roots, |_| true).into_iter().for_each(|lit| explored.set(lit.index(), true));
         }
-        let (steps, exploration, search) = Default::default();
-        Method { product, model, scope, spent: 0, has_answered: false, explored, shared, steps, exploration, search }
+        let (confinements, exploration, search) = Default::default();
+        Method { product, model, scope, spent: 0, has_answered: false, explored, shared, confinements, exploration, search }
     }
 
     fn debt(&self) -> u64 {
@@ -99,34 +101,31 @@ impl<'a> Method<'a> {
             self.search = None;
             let query = &self.product.queries[index];
             let own: Vec<Lit> = query.always.iter().copied().filter(|lit| !self.shared.contains(lit)).collect();
-            let always = self.shared_steps(query).meeting(self.model.conjunction(&own));
-            self.search = Some((index, Search::new(&mut self.model, query, always)));
+            let confinement = self.confinement(query);
+            self.search = Some((index, Search::new(&mut self.model, query, &own, &confinement)));
         }
         let is_found = self.search.as_mut()?.1.finds_run(&mut self.model);
         self.search.take().filter(|_| is_found).map(|(_, search)| search)
     }
 
     /// The steps that meet the shared conditions, from reachable values of the explored latches that the query reads.
-    fn shared_steps(&mut self, query: &Query) -> Steps {
+    fn confinement(&mut self, query: &Query) -> Rc<Confinement> {
         let (circuit, model) = (&self.product.circuit, &mut self.model);
         let mut latches = circuit.cone(query.lits(), |_| true);
         latches.retain(|lit| self.explored[lit.index()] && matches!(circuit.node(*lit), Node::Latch { .. }));
-        if let Some(steps) = self.steps.get(&latches) {
-            return steps.clone();
+        if let Some(confinement) = self.confinements.get(&latches) { return confinement.clone();
         }
         let shared = Steps { parts: model.conjunction(&self.shared), ..Steps::default() };
         let conditions = if self.scope == Scope::System { &shared.parts[..] } else { &[] };
         self.exploration.take_if(|(its, _)| *its != latches);
         let start = || (latches.clone(), Exploration::new(model, &latches, conditions));
         let (_, exploration) = self.exploration.get_or_insert_with(start);
-        let steps = if self.scope == Scope::System {
-            let reached = exploration.finish();
-            exploration.relation(model).unwrap_or_else(|| shared.meeting(vec![reached]))
-        } else {
-            let reached = run::with_fuel(CLOCK_FUEL, || exploration.finish());
-            shared.meeting(vec![reached.unwrap_or_else(|| Part::new(model.manager.constant(true)))])
+        let confinement = match self.scope {
+            Scope::System => exploration.of_system(model, &shared),
+            Scope::Clocks => run::with_fuel(CLOCK_FUEL, || exploration.of_clocks(model, &shared))
+                .unwrap_or_else(|| Confinement::to(shared.meeting(vec![Part::new(model.manager.constant(true))]))),
         };
         self.exploration = None;
-        self.steps.entry(latches).or_insert(steps).clone()
+        self.confinements.entry(latches).or_insert(Rc::new(confinement)).clone()
     }
 }

@@ -57,18 +57,12 @@ fn holds_with(
     guarantees: &[Formula],
 ) -> Result<(), Counterexample> {
     let written: Set<_> = system.outputs.iter().map(|(signal, _)| *signal).collect();
-    let (mut origins, mut violations) = (Vec::new(), Vec::new());
-    for (index, guarantee) in guarantees.iter().enumerate() {
-        violations.extend(cases::violations(guarantee, &written));
-        origins.resize(violations.len(), index);
-    }
-    let product = tableau::product(system, &Formula::all(assumptions.iter().cloned()), &violations);
-    match methods::fair_run(&product, tuning) {
-        None => Ok(()),
-        Some((case, inputs)) => {
-            Err(Counterexample { lasso: witness::replay(system, &inputs, product.signals), guarantee: origins[case] })
-        }
-    }
+    let assumption = Formula::all(assumptions.iter().cloned());
+    let product = tableau::product(system, &assumption, &cases::violations(guarantees, &written));
+    let Some(inputs) = methods::fair_run(&product, tuning) else { return Ok(()) };
+    let lasso = witness::replay(system, &inputs, product.signals);
+    let violated = guarantees.iter().position(|guarantee| !lasso.satisfies(guarantee));
+    Err(Counterexample { guarantee: violated.expect("a fair run of the tableau violates a guarantee"), lasso })
 }
 
 /// A trace that satisfies `formula`, if there is one.

@@ -9,7 +9,7 @@ use super::tuning::Tuning;
 use crate::bdd::{Bdd, Function, Manager, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
-use crate::symbolic::{Encoding, clocks, clusters, order_with_gates};
+use crate::symbolic::{Encoding, beside_sources, clocks, clusters, order_with_gates};
 
 /// A function with its support.
 pub struct Part {
@@ -65,7 +65,7 @@ impl<'a> Model<'a> {
     pub fn new(Product { circuit, queries, .. }: &'a Product, tuning: Tuning) -> Model<'a> {
         let roots: Vec<Lit> = queries.iter().flat_map(Query::lits).collect();
         let outputs: Vec<Lit> = circuit.outputs.iter().map(|(_, lit)| *lit).collect();
-        let order = order_with_gates(circuit, &roots, &outputs, |_| true);
+        let order = beside_sources(circuit, order_with_gates(circuit, &roots, &outputs, |_| true));
         let mut readers = vec![0; circuit.nodes().len()];
         let operands = circuit.nodes().flat_map(|(_, node)| match node {
             Node::And(a, b) => [a, b],

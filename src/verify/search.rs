@@ -1,19 +1,23 @@
 //! The backward search for a fair run (Emerson and Lei).
 
+use super::invariant::Confinement;
 use super::model::Model;
-use super::preimage::{Preimage, Steps};
+use super::preimage::Preimage;
 use super::tableau::Query;
 use crate::bdd::{Bdd, Function, Var};
 use crate::circuit::Lit;
 use crate::collections::Set;
+use crate::run;
 use crate::symbolic::Encoding;
 
-/// The runs that a query asks for, as rings: the states within 0, 1, 2, .. steps of a target.
+/// The runs that a query asks for. In a list of rings, a state that no earlier ring has can step into the one before.
 pub struct FairRuns {
     pub encoding: Encoding,
-    /// Leads from the initial state to the states that can stay fair for ever.
+    /// The states that can stay fair for ever.
+    pub fair: Bdd,
+    /// The way from the initial state to one of them.
     pub stem: Vec<Bdd>,
-    /// For each condition that must recur, the way to a step that meets it and ends in such a state.
+    /// For each condition that must recur, the way to a step that meets it and ends in one of them.
     pub tours: Vec<(Lit, Vec<Bdd>)>,
 }
 
@@ -23,11 +27,12 @@ pub struct Search {
     stem: Preimage,
     /// Over the steps that it may take in its loop.
     cycle: Preimage,
+    anchor: Option<Function>,
     often: Vec<Lit>,
     /// Holds every state of a fair loop, and shrinks.
     fair: Function,
-    /// The least fixpoint that is being computed.
-    reached: Function,
+    /// Where the fixpoint that is being computed stands.
+    wave: Option<Wave>,
     /// Whether `fair` has lost states since its dead ends were last removed.
     has_dead_ends: bool,
     /// Whether the initial state is known to reach `fair` as it was before any fairness constraint applied.
@@ -39,16 +44,32 @@ pub struct Search {
     frozen: Set<Var>,
 }
 
+struct Wave {
+    front: Function,
+    passed: Function,
+    /// Whether it began at the anchor, so that its front has one value of the clocks.
+    is_anchored: bool,
+    /// The work that one addition to `passed` may take.
+    patience: u64,
+}
+
+impl Wave {
+    fn new(model: &Model, front: Function, is_anchored: bool) -> Wave {
+        Wave { passed: front.clone(), front, is_anchored, patience: model.tuning.union_fuel }
+    }
+}
+
 impl Search {
-    /// `always` stands for the query's conditions of that name, and may add an invariant of its runs.
-    pub fn new(model: &mut Model, query: &Query, always: Steps) -> Search {
-        let finally = always.meeting(model.conjunction(&query.finally));
+    /// `own` are the query's conditions on every step that `confinement` lacks.
+    pub fn new(model: &mut Model, query: &Query, own: &[Lit], confinement: &Confinement) -> Search {
+        let (own, finally) = (model.conjunction(own), model.conjunction(&query.finally));
         Search {
-            stem: Preimage::new(always),
-            cycle: Preimage::new(finally),
+            cycle: Preimage::new(confinement.cycle.meeting(own.clone()).meeting(finally)),
+            stem: Preimage::new(confinement.stem.meeting(own)),
+            anchor: confinement.anchor.clone(),
             often: query.often.clone(),
             fair: model.manager.constant(true),
-            reached: model.manager.constant(false),
+            wave: None,
             has_dead_ends: true,
             is_plausible: false,
             tours: 0,
@@ -65,16 +86,14 @@ impl Search {
         while self.is_plausible && self.calm < self.often.len() && !self.fair.is_false() {
             let (round, place) = (self.tours / self.often.len(), self.tours % self.often.len());
             let slow_round = if self.often.len() < model.tuning.long_round { model.tuning.quick_rounds } else { 0 };
-            if (round, place) == (slow_round, 0) && self.reached.is_false() {
-                while self.freeze(model) {}
-            }
+            while (round, place) == (slow_round, 0) && self.wave.is_none() && self.freeze(model) {}
             let kept = self.tour(model, self.often[place], |_| ());
             self.has_dead_ends = kept != self.fair;
-            (self.fair, self.tours, self.calm) =
-                (kept, self.tours + 1, if self.has_dead_ends { 0 } else { self.calm + 1 });
+            self.calm = if self.has_dead_ends { 0 } else { self.calm + 1 };
+            (self.fair, self.tours) = (kept, self.tours + 1);
             self.remove_dead_ends(model);
         }
-        self.is_plausible && self.is_reachable(model, |_| ())
+        self.is_plausible && (self.often.is_empty() || self.is_reachable(model, |_| ()))
     }
 
     /// The runs that [`Search::finds_run`] has found.
@@ -88,19 +107,19 @@ impl Search {
         }
         let export = |rings: Vec<Function>| rings.iter().map(Function::export).collect();
         let tours = tours.into_iter().map(|(condition, rings)| (condition, export(rings))).collect();
-        FairRuns { encoding: model.exported_encoding(), stem: export(stem), tours }
+        FairRuns { encoding: model.exported_encoding(), fair: self.fair.export(), stem: export(stem), tours }
     }
 
     /// A latch that can only rise, or only fall, is constant in a loop (Claessen and Sörensson). Saying so turns the
     /// many rounds in which flags are set one by one into one. Returns whether there were new such latches.
     fn freeze(&mut self, model: &mut Model) -> bool {
         let mut latches = self.cycle.latches();
-        latches.retain(|latch| !self.frozen.contains(latch));
         latches.retain(|latch| {
-            [true, false].into_iter().any(|value| {
+            let never_leaves = |value| {
                 let from = model.manager.literal(*latch, value);
                 !self.cycle.apply(model, &!&from, &from).intersects(&self.fair)
-            })
+            };
+            !self.frozen.contains(latch) && [true, false].into_iter().any(never_leaves)
         });
         latches.sort_by_key(|latch| model.manager.level(*latch));
         let constant = |latch: &Var| model.manager.literal(*latch, false) ^ &model.next(*latch).function;
@@ -114,42 +133,81 @@ impl Search {
     /// νZ. fair ∧ pre(Z)
     fn remove_dead_ends(&mut self, model: &mut Model) {
         while self.has_dead_ends {
-            let kept = self.cycle.apply(model, &self.fair, &model.manager.constant(true)) & &self.fair;
-            self.has_dead_ends = kept != self.fair;
-            self.fair = kept;
+            if let Some(anchor) = self.anchor.clone().filter(|_| self.cycle.is_wide(model, &self.fair)) {
+                self.go_round(model, &anchor);
+            } else {
+                let kept = self.cycle.before(model, &self.fair) & &self.fair;
+                self.has_dead_ends = kept != self.fair;
+                self.fair = kept;
+            }
         }
+    }
+
+    /// Goes back through one period of the clocks, one value at a time. That does the work of as many steps on all
+    /// values at once, on sets that are smaller by the same factor.
+    fn go_round(&mut self, model: &mut Model, anchor: &Function) {
+        let start = &self.fair & anchor;
+        let wave = self.wave.get_or_insert_with(|| Wave::new(model, start.clone(), true));
+        let back = loop {
+            let front = self.cycle.before(model, &wave.front) & &self.fair;
+            if front.is_false() || front.intersects(anchor) {
+                break front;
+            }
+            (wave.passed, wave.front) = (&wave.passed | &front, front);
+        };
+        let kept = if back.is_false() { back.clone() } else { anchor.ite(&back, &wave.passed) };
+        (self.has_dead_ends, self.fair, self.wave) = (back != start && !kept.is_false(), kept, None);
     }
 
     /// μY. fair ∧ (pre(fair, condition) ∨ pre(Y))
     fn tour(&mut self, model: &mut Model, condition: Lit, mut on_ring: impl FnMut(&Function)) -> Function {
-        let (condition, any) = (model.function(condition), model.manager.constant(true));
-        self.reached = self.cycle.apply(model, &self.fair, &condition) & &self.fair | &self.reached;
+        let wave = self.wave.get_or_insert_with(|| {
+            let condition = model.function(condition);
+            let start = self.cycle.apply(model, &self.fair, &condition) & &self.fair;
+            Wave::new(model, start, false)
+        });
         loop {
-            on_ring(&self.reached);
-            let more = if self.reached == self.fair { !&any } else { self.cycle.apply(model, &self.reached, &any) };
-            if !self.grows_by(more & &self.fair) {
-                return std::mem::replace(&mut self.reached, !any);
+            on_ring(&wave.passed);
+            if wave.passed == self.fair {
+                break;
+            }
+            let more = self.cycle.before(model, &wave.passed) & &self.fair | &wave.passed;
+            if std::mem::replace(&mut wave.passed, more) == wave.passed {
+                break;
             }
         }
+        let kept = wave.passed.clone();
+        self.wave = None;
+        kept
     }
 
     /// Whether the initial state is in μY. fair ∨ pre(Y).
     fn is_reachable(&mut self, model: &mut Model, mut on_ring: impl FnMut(&Function)) -> bool {
-        let any = model.manager.constant(true);
-        self.reached = &self.reached | &self.fair;
-        loop {
-            on_ring(&self.reached);
-            let is_found = self.reached.eval(|var| model.reset(var));
-            let more = if is_found { !&any } else { self.stem.apply(model, &self.reached, &any) };
-            if !self.grows_by(more) {
-                self.reached = !any;
-                return is_found;
+        let wave = self.wave.get_or_insert_with(|| Wave::new(model, self.fair.clone(), false));
+        let is_found = loop {
+            if let Some(anchor) = &self.anchor
+                && !wave.is_anchored
+                && self.stem.is_wide(model, &wave.front)
+            {
+                *wave = Wave::new(model, &self.fair & anchor, true);
             }
-        }
-    }
-
-    fn grows_by(&mut self, states: Function) -> bool {
-        let more = states | &self.reached;
-        std::mem::replace(&mut self.reached, more) != self.reached
+            on_ring(&wave.front);
+            if wave.front.eval(|var| model.reset(var)) {
+                break true;
+            }
+            let before = self.stem.before(model, &wave.front);
+            if before.is_subset_of(&wave.passed) {
+                break false;
+            }
+            let front = before.simplify(&!&wave.passed);
+            // The union of simple fronts can be exponential. Forgetting it only puts off the end.
+            (wave.passed, wave.patience) = match run::with_fuel(wave.patience, || &wave.passed | &front) {
+                Some(passed) => (passed, wave.patience),
+                None => (front.clone(), 2 * wave.patience + 8 * front.export().size() as u64),
+            };
+            wave.front = front;
+        };
+        self.wave = None;
+        is_found
     }
 }

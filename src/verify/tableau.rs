@@ -120,7 +120,8 @@ impl Tableau {
                     self.query.finally.push(limit);
                 }
             }
-            _ if matches!(f.op(), Op::Until(..) | Op::Release(..)) || Tableau::is_near(f) => {
+            (Op::Release(a, b), ..) => { let fails = self.decides(f, a, b, step); self.query.always.push(!fails); }
+ _ if Tableau::is_near(f) => {
                 let Tester { lit, lag } = self.tester(f);
                 let now = self.circuit.at_step(step + lag);
                 self.query.always.push(self.circuit.or(!now, lit));
@@ -144,12 +145,13 @@ impl Tableau {
     }
 
     /// A literal that settles on every run: on true only if `f` holds at `step`, and then it does on some fair run.
-    /// `F` and `G` take one deterministic latch each, so any number of them costs no fairness constraint.
+    /// `U` and `R` take deterministic latches, so any number of them costs no fairness constraint.
     fn limit(&mut self, f: &Formula, step: u64) -> Lit {
         if let Some(lit) = self.limits.get(&(f.clone(), step)) {
             return *lit;
         }
-        let lit = match (f.op(), f.as_always().or(f.as_eventually())) {
+        let inner = f.as_always().and_then(Formula::as_eventually).or(f.as_eventually().and_then(Formula::as_always));
+ let lit = match (f.op(), inner) {
             (Op::And(parts) | Op::Or(parts), _) if !Tableau::is_near(f) => {
                 let is_or = matches!(f.op(), Op::Or(_));
                 let (near, far): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(|part| Tableau::is_near(part));
@@ -163,7 +165,8 @@ impl Tableau {
                 self.circuit.xor(a, b)
             }
             (Op::Next(steps, a), _) => self.limit(a, step + u64::from(*steps)),
-            (_, Some(operand)) => self.monitor(f, operand, step),
+            (_, Some(inner)) => self.claim(f, inner),
+ (Op::Until(a, b) | Op::Release(a, b), _) => { let decides = self.decides(f, a, b, step); self.circuit.earlier(decides).negated_if(matches!(f.op(), Op::Release(..))) }
             _ => {
                 let Tester { lit, lag } = self.tester(f);
                 let now = self.circuit.at_step(step + lag);
@@ -175,19 +178,21 @@ impl Tableau {
         lit
     }
 
-    /// The limit of `f`, which is `F operand` or `G operand`. `GF` and `FG` are claimed by a guess, and then owed.
-    fn monitor(&mut self, f: &Formula, operand: &Formula, step: u64) -> Lit {
-        let is_always = f.as_always().is_some();
-        let Some(inner) = (if is_always { operand.as_eventually() } else { operand.as_always() }) else {
-            let Tester { lit, lag } = self.tester(operand);
-            let begun = self.circuit.since_step(step + lag);
-            let decided = self.circuit.and(begun, lit.negated_if(is_always));
-            return self.circuit.earlier(decided).negated_if(is_always);
-        };
+    /// For `a U b`, whether `b` has held with `a` until then. For `a R b`, whether `b` has failed before `a` held.
+    fn decides(&mut self, f: &Formula, a: &Formula, b: &Formula, step: u64) -> Lit {
+        let ((a, b, lag), negate) = (self.aligned(a, b), matches!(f.op(), Op::Release(..)));
+        let begun = self.circuit.since_step(step + lag);
+        let ends = self.circuit.and(begun, !a.negated_if(negate));
+        let has_ended = self.circuit.earlier(ends);
+        self.circuit.all([begun, b.negated_if(negate), !has_ended])
+    }
+
+    /// The limit of `f`, which is `GF inner` or `FG inner`: it is claimed by a guess, and then owed.
+    fn claim(&mut self, f: &Formula, inner: &Formula) -> Lit {
         let (guess, lit) = (self.guess(f, true), self.tester(inner).lit);
         let claimed = self.circuit.earlier(guess);
         let owed = self.circuit.or(!claimed, lit);
-        if is_always { &mut self.query.often } else { &mut self.query.finally }.push(owed);
+        if f.as_always().is_some() { &mut self.query.often } else { &mut self.query.finally }.push(owed);
         claimed
     }
 

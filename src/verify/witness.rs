@@ -23,7 +23,7 @@ pub fn inputs(circuit: &Circuit, query: &Query, runs: &FairRuns) -> Lasso {
         }
         for (condition, rings) in &runs.tours {
             walk.descend(rings, &in_loop);
-            walk.step(&runs.stem[0], &[&in_loop[..], &[*condition]].concat());
+            walk.step(&runs.fair, &[&in_loop[..], &[*condition]].concat());
         }
     }
 }
@@ -45,10 +45,13 @@ impl<'a> Walk<'a> {
         Walk { circuit, encoding, state: cone.iter().filter_map(reset).collect(), cone, letters: Vec::new() }
     }
 
-    fn descend(&mut self, rings: &[Bdd], conditions: &[Lit]) {
-        let inside = |ring: &Bdd| ring.eval(|var| self.state[&self.encoding.leaf(var)]);
-        let distance = rings.iter().position(inside).expect("the rings cover every state that the walk enters");
-        rings[..distance].iter().rev().for_each(|ring| self.step(ring, conditions));
+    fn descend(&mut self, mut rings: &[Bdd], conditions: &[Lit]) {
+        loop {
+            let inside = |ring: &Bdd| ring.eval(|var| self.state[&self.encoding.leaf(var)]);
+            rings = &rings[..rings.iter().position(inside).expect("the rings cover every state that the walk enters")];
+            let Some(nearer) = rings.last() else { return };
+            self.step(nearer, conditions);
+        }
     }
 
     /// Takes the least input that meets `conditions` and leads into `target`.

@@ -1,0 +1,75 @@
+//! Which inputs a latch really hears from. Structure cannot tell where flags share a wire in time slots.
+
+use std::hash::BuildHasher;
+
+use crate::circuit::{Circuit, Lit, Node};
+use crate::collections::{Map, Set};
+use crate::run;
+
+/// The simulation ends after visiting this many nodes, even if it has not yet come round.
+const MOST_VISITS: usize = 1 << 24;
+/// A latch is moved if its sources lie among this many neighbouring inputs, and among at most an eighth of all.
+const NARROW: usize = 4;
+
+/// A constant, or the first and last place among the inputs that a value may depend on.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Value {
+    Known(bool),
+    From(u32, u32),
+}
+
+impl Value {
+    fn and(self, other: Value) -> Value {
+        match (self, other) {
+            (Value::Known(true), value) | (value, Value::Known(true)) => value,
+            (Value::From(a, b), Value::From(c, d)) => Value::From(a.min(c), b.max(d)),
+            _ => Value::Known(false),
+        }
+    }
+}
+
+/// `order`, with each latch that hears from only a few neighbouring inputs moved behind the last of them.
+pub fn beside_sources(circuit: &Circuit, order: Vec<Lit>) -> Vec<Lit> {
+    let inputs: Vec<Lit> = order.iter().copied().filter(|lit| matches!(circuit.node(*lit), Node::Input(_))).collect();
+    let narrow = NARROW.min(inputs.len() / 8) as u32;
+    if narrow == 0 {
+        return order;
+    }
+    let (sources, mut followers, mut rest) = (sources(circuit, &inputs), Map::<Lit, Vec<Lit>>::default(), Vec::new());
+    for lit in order {
+        match sources.get(&lit) {
+            Some(&Value::From(first, last)) if last - first < narrow => {
+                followers.entry(inputs[last as usize]).or_default().push(lit);
+            }
+            _ => rest.push(lit),
+        }
+    }
+    rest.into_iter().flat_map(|lit| [lit].into_iter().chain(followers.remove(&lit).unwrap_or_default())).collect()
+}
+
+/// Runs the circuit with real clocks and unknown inputs, and gathers the sources of each latch over all steps.
+fn sources(circuit: &Circuit, inputs: &[Lit]) -> Map<Lit, Value> {
+    let latches: Vec<(Lit, Lit, bool)> = circuit.latches().collect();
+    let mut values = vec![Value::Known(false); circuit.nodes().len()];
+    (0..).zip(inputs).for_each(|(place, input)| values[input.index()] = Value::From(place, place));
+    let of = |values: &[Value], lit: Lit| match values[lit.index()] {
+        Value::Known(value) => Value::Known(value != lit.is_negated()),
+        unknown => unknown,
+    };
+    let mut state: Vec<Value> = latches.iter().map(|(_, _, reset)| Value::Known(*reset)).collect();
+    let (mut sources, mut seen) = (vec![Value::Known(true); latches.len()], Set::default());
+    while seen.len() * values.len() < MOST_VISITS && seen.insert(rustc_hash::FxBuildHasher.hash_one(&state)) {
+        run::check();
+        for (((latch, ..), value), all) in latches.iter().zip(&state).zip(&mut sources) {
+            values[latch.index()] = *value;
+            *all = if let Value::From(..) = value { all.and(*value) } else { *all };
+        }
+        for (lit, node) in circuit.nodes() {
+            if let Node::And(a, b) = node {
+                values[lit.index()] = of(&values, a).and(of(&values, b));
+            }
+        }
+        state = latches.iter().map(|(_, next, _)| of(&values, *next)).collect();
+    }
+    latches.iter().map(|(latch, ..)| *latch).zip(sources).collect()
+}
