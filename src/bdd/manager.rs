@@ -32,6 +32,8 @@ struct Store {
     work: u64,
     patience: u64,
     sifted_size: usize,
+    /// The work that a search for a better order may take, in percent of the work done since the last.
+    sifting_share: u64,
 }
 
 /// A Boolean function in a [`Manager`].
@@ -83,10 +85,10 @@ impl Store {
 
     /// Searches for a better order if the functions have grown, with about as much work as was done since the last time.
     fn review_order(&mut self) {
-        let (mut size, work) = (self.sifted_size, self.work);
+        let (mut size, work) = (self.sifted_size, self.work * self.sifting_share / 100);
         self.rebuild(|diagram| {
             if diagram.len() > 2 * size {
-                diagram.sift(2 * work);
+                diagram.sift(work);
                 size = diagram.len();
             }
         });
@@ -109,7 +111,13 @@ impl Manager {
             work: 0,
             patience: FIRST_PATIENCE.max(256 * count as u64),
             sifted_size: 2 * count,
+            sifting_share: 200,
         })))
+    }
+
+    /// From now on, searches for a better order take about `percent` of the other work.
+    pub fn limit_sifting(&self, percent: u64) {
+        self.0.borrow_mut().sifting_share = percent;
     }
 
     /// An even number of new variables, above all others.

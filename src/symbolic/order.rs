@@ -21,7 +21,11 @@ pub fn structural_order(circuit: &Circuit, roots: &[Lit], through: impl Fn(Lit) 
 /// Like [`structural_order`], with a place for each of `gates` too, which may be latches. What lies behind them is searched last.
 pub fn order_with_gates(circuit: &Circuit, roots: &[Lit], gates: &[Lit], through: impl Fn(Lit) -> bool) -> Vec<Lit> {
     let hubs = hubs(circuit, &[roots, gates].concat(), &through);
-    let operands = |gate: &Lit| match circuit.node(*gate) { Node::And(a, b) => Some([a, b]), Node::Latch { next, .. } => Some([*gate, next]), _ => None, };
+    let operands = |gate: &Lit| match circuit.node(*gate) {
+        Node::And(a, b) => Some([a, b]),
+        Node::Latch { next, .. } => Some([*gate, next]),
+        _ => None,
+    };
     let roots: Vec<Lit> =
         roots.iter().chain(gates).copied().chain(gates.iter().filter_map(operands).flatten()).collect();
     let gates: Set<Lit> = gates.iter().map(|gate| gate.positive()).collect();

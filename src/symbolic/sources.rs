@@ -8,7 +8,7 @@ use crate::run;
 
 /// The simulation ends after visiting this many nodes, even if it has not yet come round.
 const MOST_VISITS: usize = 1 << 24;
-/// A latch is moved if its sources lie among this many neighbouring inputs, and among at most an eighth of all.
+/// Sources are few if they lie among this many neighbouring inputs, and among at most an eighth of all.
 const NARROW: usize = 4;
 
 /// A constant, or the first and last place among the inputs that a value may depend on.
@@ -28,27 +28,47 @@ impl Value {
     }
 }
 
-/// `order`, with each latch that hears from only a few neighbouring inputs moved behind the last of them.
+/// `order`, with each latch that hears from only a few neighbouring inputs moved behind the last of them. Whatever
+/// reads only neighbours among those follows them, so that a chain of processes stays a chain.
 pub fn beside_sources(circuit: &Circuit, order: Vec<Lit>) -> Vec<Lit> {
     let inputs: Vec<Lit> = order.iter().copied().filter(|lit| matches!(circuit.node(*lit), Node::Input(_))).collect();
-    let narrow = NARROW.min(inputs.len() / 8) as u32;
+    let narrow = NARROW.min(inputs.len() / 8);
     if narrow == 0 {
         return order;
     }
-    let (sources, mut followers, mut rest) = (sources(circuit, &inputs), Map::<Lit, Vec<Lit>>::default(), Vec::new());
-    for lit in order {
-        match sources.get(&lit) {
-            Some(&Value::From(first, last)) if last - first < narrow => {
-                followers.entry(inputs[last as usize]).or_default().push(lit);
-            }
-            _ => rest.push(lit),
+    let is_narrow = |(first, last): &(usize, usize)| last - first < narrow;
+    let local = sources(circuit, &inputs).into_iter().filter(|(_, range)| is_narrow(range));
+    let mut homes: Map<Lit, usize> =
+        local.map(|(latch, (_, last))| (latch, last)).chain(inputs.iter().copied().zip(0..)).collect();
+    let reads = |lit: &Lit| match circuit.node(*lit) {
+        Node::Latch { next, .. } => (*lit, circuit.leaves([next])),
+        _ => (*lit, circuit.leaves([*lit])),
+    };
+    let mut homeless: Vec<(Lit, Vec<Lit>)> = order.iter().filter(|lit| !homes.contains_key(*lit)).map(reads).collect();
+    loop {
+        let home = |(lit, reads): &(Lit, Vec<Lit>)| {
+            let places = reads.iter().filter_map(|read| homes.get(read)).map(|place| (*place, *place));
+            let range = places.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).filter(is_narrow)?;
+            Some((*lit, range.1))
+        };
+        let found: Vec<(Lit, usize)> = homeless.iter().filter_map(home).collect();
+        if found.is_empty() {
+            break;
         }
+        run::spend(homeless.len() as u64);
+        homes.extend(found);
+        homeless.retain(|(lit, _)| !homes.contains_key(lit));
+    }
+    let (mut followers, mut rest) = (Map::<Lit, Vec<Lit>>::default(), Vec::new());
+    for lit in order {
+        let home = homes.get(&lit).map(|place| inputs[*place]).filter(|input| *input != lit);
+        home.map_or(&mut rest, |input| followers.entry(input).or_default()).push(lit);
     }
     rest.into_iter().flat_map(|lit| [lit].into_iter().chain(followers.remove(&lit).unwrap_or_default())).collect()
 }
 
 /// Runs the circuit with real clocks and unknown inputs, and gathers the sources of each latch over all steps.
-fn sources(circuit: &Circuit, inputs: &[Lit]) -> Map<Lit, Value> {
+fn sources(circuit: &Circuit, inputs: &[Lit]) -> Map<Lit, (usize, usize)> {
     let latches: Vec<(Lit, Lit, bool)> = circuit.latches().collect();
     let mut values = vec![Value::Known(false); circuit.nodes().len()];
     (0..).zip(inputs).for_each(|(place, input)| values[input.index()] = Value::From(place, place));
@@ -71,5 +91,6 @@ fn sources(circuit: &Circuit, inputs: &[Lit]) -> Map<Lit, Value> {
         }
         state = latches.iter().map(|(_, next, _)| of(&values, *next)).collect();
     }
-    latches.iter().map(|(latch, ..)| *latch).zip(sources).collect()
+    let range = |value| if let Value::From(first, last) = value { Some((first as usize, last as usize)) } else { None };
+    latches.iter().zip(sources).filter_map(|((latch, ..), all)| Some((*latch, range(all)?))).collect()
 }

@@ -87,7 +87,8 @@ impl Exploration {
         let stem = shared.meeting(vec![self.finish()]);
         let others = std::iter::successors(Some(self.successors(&self.frontier)), |value| Some(self.successors(value)));
         let others = others.take_while(|value| *value != self.frontier);
-        let (period, recurring) = others.fold((1, self.frontier.clone()), |(count, all), value| (count + 1, all | value));
+        let (period, recurring) =
+            others.fold((1, self.frontier.clone()), |(count, all), value| (count + 1, all | value));
         let anchor = (period > model.tuning.short_period).then(|| self.frontier.clone());
         Confinement { stem, cycle: shared.meeting(vec![Part::new(recurring)]), anchor }
     }

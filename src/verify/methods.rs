@@ -2,8 +2,6 @@
 
 use std::rc::Rc;
 
-use bitvec::vec::BitVec;
-
 use super::invariant::{Confinement, Exploration};
 use super::model::{Model, Part};
 use super::preimage::Steps;
@@ -11,45 +9,47 @@ use super::search::Search;
 use super::tableau::{Product, Query};
 use super::tuning::{Scope, Tuning};
 use super::witness;
-use crate::circuit::{Lit, Node};
+use crate::circuit::Lit;
 use crate::collections::{Map, Set};
 use crate::ltl::Lasso;
 use crate::run;
 
-/// A method that answered a query in its last turn may use this many times the fuel of the other.
+/// A method that answered queries in its last turn, or is going round the clocks, may use up to this many times the fuel of the other.
 const LEAD: u64 = 8;
+/// Wide designs start from a good order, so their search spends only this percentage of its work on a better one.
+const CLOCK_SIFTING: u64 = 40;
 /// Clocks that take longer to explore are left unexplored.
 const CLOCK_FUEL: u64 = 1 << 22;
 
 /// The inputs of a fair run for the first query that has one.
 pub fn fair_run(product: &Product, tuning: Tuning) -> Option<Lasso> {
-    let is_open = |index: &usize| product.queries[*index].lits().all(|lit| lit != Lit::FALSE);
-    let open: Vec<usize> = (0..product.queries.len()).filter(is_open).collect();
-    let shares: Vec<&[usize]> = open.chunks(open.len().div_ceil(run::cores()).max(tuning.queries_per_core)).collect();
+    let queries = &product.queries;
+    let shares: Vec<&[Query]> =
+        queries.chunks(queries.len().div_ceil(run::cores()).max(tuning.queries_per_core)).collect();
     run::parallel_map(&shares, |share| take_turns(product, share, tuning)).into_iter().flatten().next()
 }
 
 /// The method that has had the least fuel goes next, and each turn is longer than the last.
-fn take_turns(product: &Product, mut open: &[usize], tuning: Tuning) -> Option<Lasso> {
+fn take_turns<'a>(product: &'a Product, mut open: &'a [Query], tuning: Tuning) -> Option<Lasso> {
     let mut methods: Vec<Option<Method>> = tuning.scopes.iter().map(|_| None).collect();
     while !open.is_empty() {
         let turn =
             (0..methods.len()).min_by_key(|turn| methods[*turn].as_ref().map(Method::debt)).expect("there is a scope");
         let method = methods[turn].get_or_insert_with(|| Method::new(product, tuning.scopes[turn], tuning));
         let fuel = tuning.first_turn + method.spent / 2;
-        (method.spent, method.has_answered) = (method.spent + fuel, false);
+        (method.spent, method.answered) = (method.spent + fuel, 0);
         let found = run::with_fuel(fuel, || {
-            while let [index, rest @ ..] = open {
-                if let Some(search) = method.answer(*index) {
+            while let [query, rest @ ..] = open {
+                if let Some(search) = method.answer(query) {
                     return Some(search);
                 }
-                (open, method.has_answered) = (rest, true);
+                (open, method.answered) = (rest, method.answered + 1);
             }
             None
         });
         if let Some(search) = found.flatten() {
             let runs = search.runs(&mut method.model);
-            return Some(witness::inputs(&product.circuit, &product.queries[open[0]], &runs));
+            return Some(witness::inputs(&product.circuit, &open[0], &runs));
         }
     }
     None
@@ -60,17 +60,17 @@ struct Method<'a> {
     model: Model<'a>,
     scope: Scope,
     spent: u64,
-    /// Whether it did in its last turn.
-    has_answered: bool,
-    /// The nodes whose latches are explored.
-    explored: BitVec,
+    /// How many queries it answered in its last turn.
+    answered: u64,
+    /// The latches that are explored, in ascending order.
+    explored: Vec<Lit>,
     /// The conditions on steps that all queries have.
     shared: Vec<Lit>,
     /// What has been explored, by its latches.
     confinements: Map<Vec<Lit>, Rc<Confinement>>,
     /// The exploration or search that the last turn ended in, with its latches or query.
     exploration: Option<(Vec<Lit>, Exploration)>,
-    search: Option<(usize, Search)>,
+    search: Option<(&'a Query, Search)>,
 }
 
 impl<'a> Method<'a> {
@@ -83,26 +83,31 @@ impl<'a> Method<'a> {
         }
         let model = Model::new(product, tuning);
         let mut explored = model.clocks.clone();
-        if scope == Scope::System {
-            let roots = circuit.outputs.iter().map(|(_, lit)| *lit).chain(shared.iter().copied());
+        if scope == Scope::Clocks {
+            model.manager.limit_sifting(CLOCK_SIFTING);
+        } else {
+            let roots =
+                circuit.outputs.iter().map(|(_, lit)| *lit).chain(shared.iter().copied()).chain(product.delays());
             circuit.cone(roots, |_| true).into_iter().for_each(|lit| explored.set(lit.index(), true));
         }
+        let explored = circuit.latches().map(|(latch, ..)| latch).filter(|latch| explored[latch.index()]).collect();
         let (confinements, exploration, search) = Default::default();
-        Method { product, model, scope, spent: 0, has_answered: false, explored, shared, confinements, exploration, search }
+        Method { product, model, scope, spent: 0, answered: 0, explored, shared, confinements, exploration, search }
     }
 
     fn debt(&self) -> u64 {
-        if self.has_answered { self.spent / LEAD } else { self.spent }
+        let is_in_step = self.search.as_ref().is_some_and(|(_, search)| search.is_anchored());
+        self.spent / if is_in_step { LEAD } else { LEAD.min(1 + self.answered) }
     }
 
     /// The finished search if the query has a fair run.
-    fn answer(&mut self, index: usize) -> Option<Search> {
-        if self.search.as_ref().is_none_or(|(its, _)| *its != index) {
+    fn answer(&mut self, query: &'a Query) -> Option<Search> {
+        if self.search.as_ref().is_none_or(|(its, _)| !std::ptr::eq(*its, query)) {
             self.search = None;
-            let query = &self.product.queries[index];
+
             let own: Vec<Lit> = query.always.iter().copied().filter(|lit| !self.shared.contains(lit)).collect();
             let confinement = self.confinement(query);
-            self.search = Some((index, Search::new(&mut self.model, query, &own, &confinement)));
+            self.search = Some((query, Search::new(&mut self.model, query, &own, &confinement)));
         }
         let is_found = self.search.as_mut()?.1.finds_run(&mut self.model);
         self.search.take().filter(|_| is_found).map(|(_, search)| search)
@@ -112,8 +117,13 @@ impl<'a> Method<'a> {
     fn confinement(&mut self, query: &Query) -> Rc<Confinement> {
         let (circuit, model) = (&self.product.circuit, &mut self.model);
         let mut latches = circuit.cone(query.lits(), |_| true);
-        latches.retain(|lit| self.explored[lit.index()] && matches!(circuit.node(*lit), Node::Latch { .. }));
-        if let Some(confinement) = self.confinements.get(&latches) { return confinement.clone();
+        latches.retain(|lit| self.explored.binary_search(lit).is_ok());
+        // One exploration of everything is cheaper than many of most of it.
+        if self.scope == Scope::System && 2 * latches.len() > self.explored.len() {
+            latches.clone_from(&self.explored);
+        }
+        if let Some(confinement) = self.confinements.get(&latches) {
+            return confinement.clone();
         }
         let shared = Steps { parts: model.conjunction(&self.shared), ..Steps::default() };
         let conditions = if self.scope == Scope::System { &shared.parts[..] } else { &[] };

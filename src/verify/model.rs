@@ -9,7 +9,7 @@ use super::tuning::Tuning;
 use crate::bdd::{Bdd, Function, Manager, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
-use crate::symbolic::{Encoding, beside_sources, clocks, clusters, order_with_gates};
+use crate::symbolic::{Encoding, clocks, clusters};
 
 /// A function with its support.
 pub struct Part {
@@ -62,20 +62,18 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(Product { circuit, queries, .. }: &'a Product, tuning: Tuning) -> Model<'a> {
-        let roots: Vec<Lit> = queries.iter().flat_map(Query::lits).collect();
-        let outputs: Vec<Lit> = circuit.outputs.iter().map(|(_, lit)| *lit).collect();
-        let order = beside_sources(circuit, order_with_gates(circuit, &roots, &outputs, |_| true));
+    pub fn new(Product { circuit, queries, order, .. }: &'a Product, tuning: Tuning) -> Model<'a> {
         let mut readers = vec![0; circuit.nodes().len()];
         let operands = circuit.nodes().flat_map(|(_, node)| match node {
             Node::And(a, b) => [a, b],
             Node::Latch { next, .. } => [next, Lit::FALSE],
             _ => [Lit::FALSE; 2],
         });
-        operands.chain(roots).chain(order.iter().copied()).for_each(|lit| readers[lit.index()] += 1);
+        let roots = queries.iter().flat_map(Query::lits).chain(order.iter().copied());
+        operands.chain(roots).for_each(|lit| readers[lit.index()] += 1);
         let manager = Manager::new(2 * order.len());
         let (gates, next, definitions) = Default::default();
-        let (encoding, clocks) = (Encoding::new(order, 2), clocks(circuit, |_| true));
+        let (encoding, clocks) = (Encoding::new(order.clone(), 2), clocks(circuit, |_| true));
         Model { circuit, tuning, manager, encoding, clocks, gates, readers, next, definitions }
     }
 

@@ -68,19 +68,19 @@ impl Preimage {
     }
 
     /// Whether the sets so far, with `states`, mention many latches besides the clocks.
-pub fn is_wide(&mut self, model: &Model, states: &Function) -> bool {
-    if self.latches.grows_by(states) {
-        self.plan = None;
+    pub fn is_wide(&mut self, model: &Model, states: &Function) -> bool {
+        if self.latches.grows_by(states) {
+            self.plan = None;
+        }
+        self.latches.vars.iter().filter(|var| !model.is_clock(**var)).nth(model.tuning.narrow).is_some()
     }
-    self.latches.vars.iter().filter(|var| !model.is_clock(**var)).nth(model.tuning.narrow).is_some()
-}
 
-/// The states with a step into `states`.
-pub fn before(&mut self, model: &mut Model, states: &Function) -> Function {
-    self.apply(model, states, &model.manager.constant(true))
-}
+    /// The states with a step into `states`.
+    pub fn before(&mut self, model: &mut Model, states: &Function) -> Function {
+        self.apply(model, states, &model.manager.constant(true))
+    }
 
-/// The states with a step into `states` that also meets `condition`.
+    /// The states with a step into `states` that also meets `condition`.
     pub fn apply(&mut self, model: &mut Model, states: &Function, condition: &Function) -> Function {
         let is_outdated = self.latches.grows_by(states) | self.others.grows_by(condition);
         let plan = self.plan.take().filter(|_| !is_outdated).unwrap_or_else(|| self.plan(model));

@@ -96,6 +96,10 @@ impl Search {
         self.is_plausible && (self.often.is_empty() || self.is_reachable(model, |_| ()))
     }
 
+    pub fn is_anchored(&self) -> bool {
+        self.wave.as_ref().is_some_and(|wave| wave.is_anchored)
+    }
+
     /// The runs that [`Search::finds_run`] has found.
     pub fn runs(mut self, model: &mut Model) -> FairRuns {
         let (mut stem, mut tours) = (Vec::new(), Vec::new());

@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 
 use super::cases::either;
 use crate::circuit::{Circuit, Lit, Node};
-use crate::collections::{Map, distinct};
+use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Op, Signal};
+use crate::symbolic::{beside_sources, order_with_gates};
 
 const NEAR: u32 = 2;
 
@@ -31,10 +32,12 @@ impl Query {
 pub struct Product {
     /// Its outputs are those of the system that the formulas mention.
     pub circuit: Circuit,
-    /// One for each violation.
+    /// One for each violation that is not false on its face.
     pub queries: Vec<Query>,
     /// Inputs with this index or a higher one are guesses.
     pub signals: usize,
+    /// The first variable order: of the inputs, latches and outputs.
+    pub order: Vec<Lit>,
 }
 
 /// `violations` must be in negation normal form.
@@ -49,22 +52,33 @@ pub fn product(system: &Circuit, assumption: &Formula, violations: &[Formula]) -
     tableau.circuit.outputs = mentioned.iter().filter_map(|s| Some((*s, *tableau.written.get(s)?))).collect();
     let assumed = tableau.query(&assumption.negation_normal_form(), Query::default());
     let queries = violations.iter().map(|violation| tableau.query(violation, assumed.clone())).collect();
-    Product { circuit: tableau.circuit, queries, signals }.shrunk()
+    Product::new(tableau.circuit, queries, signals)
 }
 
 impl Product {
+    /// The latches that hold a signal's last value.
+    pub fn delays(&self) -> impl Iterator<Item = Lit> {
+        let inputs = self.circuit.inputs().filter(|(signal, _)| signal.index() < self.signals);
+        let ports: Set<Lit> =
+            inputs.chain(self.circuit.outputs.iter().copied()).map(|(_, lit)| lit.positive()).collect();
+        self.circuit.latches().filter(move |(_, next, _)| ports.contains(&next.positive())).map(|(latch, ..)| latch)
+    }
+
     /// Merges latches that are built alike, such as a delay line of the system with that of a tester.
-    fn shrunk(mut self) -> Product {
-        let (ports, lits) = (self.circuit.outputs.len(), distinct(self.queries.iter().flat_map(Query::lits)));
-        self.circuit.outputs.extend((self.signals as u32..).map(Signal).zip(lits.iter().copied()));
-        self.circuit = self.circuit.shrunk();
-        let image: Map<Lit, Lit> = lits.into_iter().zip(self.circuit.outputs.drain(ports..).map(|o| o.1)).collect();
-        for Query { always, finally, often } in &mut self.queries {
-            for lits in [always, finally, often] {
-                *lits = distinct(lits.iter().map(|lit| image[lit]).filter(|lit| *lit != Lit::TRUE));
-            }
+    fn new(mut circuit: Circuit, mut queries: Vec<Query>, signals: usize) -> Product {
+        let (ports, lits) = (circuit.outputs.len(), distinct(queries.iter().flat_map(Query::lits)));
+        circuit.outputs.extend((signals as u32..).map(Signal).zip(lits.iter().copied()));
+        let mut circuit = circuit.shrunk();
+        let mut outputs: Vec<Lit> = circuit.outputs.iter().map(|(_, lit)| *lit).collect();
+        let roots = outputs.split_off(ports);
+        circuit.outputs.truncate(ports);
+        let image: Map<Lit, Lit> = lits.into_iter().zip(roots.iter().copied()).collect();
+        for lits in queries.iter_mut().flat_map(|Query { always, finally, often }| [always, finally, often]) {
+            *lits = distinct(lits.iter().map(|lit| image[lit]).filter(|lit| *lit != Lit::TRUE));
         }
-        self
+        queries.retain(|query| query.lits().all(|lit| lit != Lit::FALSE));
+        let order = beside_sources(&circuit, order_with_gates(&circuit, &roots, &outputs, |_| true));
+        Product { circuit, queries, signals, order }
     }
 }
 
@@ -120,8 +134,11 @@ impl Tableau {
                     self.query.finally.push(limit);
                 }
             }
-            (Op::Release(a, b), ..) => { let fails = self.decides(f, a, b, step); self.query.always.push(!fails); }
- _ if Tableau::is_near(f) => {
+            (Op::Release(a, b), ..) => {
+                let fails = self.decides(f, a, b, step);
+                self.query.always.push(!fails);
+            }
+            _ if Tableau::is_near(f) => {
                 let Tester { lit, lag } = self.tester(f);
                 let now = self.circuit.at_step(step + lag);
                 self.query.always.push(self.circuit.or(!now, lit));
@@ -151,7 +168,7 @@ impl Tableau {
             return *lit;
         }
         let inner = f.as_always().and_then(Formula::as_eventually).or(f.as_eventually().and_then(Formula::as_always));
- let lit = match (f.op(), inner) {
+        let lit = match (f.op(), inner) {
             (Op::And(parts) | Op::Or(parts), _) if !Tableau::is_near(f) => {
                 let is_or = matches!(f.op(), Op::Or(_));
                 let (near, far): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(|part| Tableau::is_near(part));
@@ -166,7 +183,10 @@ impl Tableau {
             }
             (Op::Next(steps, a), _) => self.limit(a, step + u64::from(*steps)),
             (_, Some(inner)) => self.claim(f, inner),
- (Op::Until(a, b) | Op::Release(a, b), _) => { let decides = self.decides(f, a, b, step); self.circuit.earlier(decides).negated_if(matches!(f.op(), Op::Release(..))) }
+            (Op::Until(a, b) | Op::Release(a, b), _) => {
+                let decides = self.decides(f, a, b, step);
+                self.circuit.earlier(decides).negated_if(matches!(f.op(), Op::Release(..)))
+            }
             _ => {
                 let Tester { lit, lag } = self.tester(f);
                 let now = self.circuit.at_step(step + lag);

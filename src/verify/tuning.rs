@@ -23,11 +23,11 @@ pub struct Tuning {
     pub clock_bits: usize,
     pub few_timed: usize,
     /// A search over more latches than this goes round the clocks one value at a time, if they have more than `short_period`.
-pub narrow: usize,
-pub short_period: usize,
-/// The work that adding to the states that a search has passed may take at first.
-pub union_fuel: u64,
-/// Latches that never change back are sought after this many rounds of tours, or at once if a round is long.
+    pub narrow: usize,
+    pub short_period: usize,
+    /// The work that adding to the states that a search has passed may take at first.
+    pub union_fuel: u64,
+    /// Latches that never change back are sought after this many rounds of tours, or at once if a round is long.
     pub quick_rounds: usize,
     pub long_round: usize,
     /// Each core gets at least this many queries, as it has to build its own BDDs.
@@ -41,7 +41,10 @@ pub const TUNING: Tuning = Tuning {
     small_relation: 2_000,
     clock_bits: 3,
     few_timed: 3,
-    narrow: 12, short_period: 3, union_fuel: 1 << 12, quick_rounds: 4,
+    narrow: 12,
+    short_period: 3,
+    union_fuel: 1 << 12,
+    quick_rounds: 4,
     long_round: 24,
     queries_per_core: 64,
 };

@@ -12,7 +12,10 @@ use crate::symbolic::Encoding;
 
 /// The inputs of one of `runs`. It follows the rings, and tours the fairness constraints until a state comes back.
 pub fn inputs(circuit: &Circuit, query: &Query, runs: &FairRuns) -> Lasso {
-    let mut walk = Walk::new(circuit, &runs.encoding, query);
+    // An invariant may have brought in latches that the query does not read.
+    let rings = runs.tours.iter().flat_map(|(_, rings)| rings).chain(&runs.stem).chain([&runs.fair]);
+    let roots = rings.flat_map(Bdd::support).map(|var| runs.encoding.leaf(var)).chain(query.lits());
+    let mut walk = Walk::new(circuit, &runs.encoding, circuit.cone(roots, |_| true));
     walk.descend(&runs.stem, &query.always);
     let in_loop = [&query.always[..], &query.finally].concat();
     let mut visited = Map::default();
@@ -37,8 +40,7 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(circuit: &'a Circuit, encoding: &'a Encoding, query: &Query) -> Walk<'a> {
-        let cone = circuit.cone(query.lits(), |_| true);
+    fn new(circuit: &'a Circuit, encoding: &'a Encoding, cone: Vec<Lit>) -> Walk<'a> {
         let reset = |lit: &Lit| {
             if let Node::Latch { reset, .. } = circuit.node(*lit) { Some((*lit, reset)) } else { None }
         };

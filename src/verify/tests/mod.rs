@@ -53,7 +53,10 @@ fn random_tuning(rng: &mut Rng) -> Tuning {
         small_relation: rng.usize(..20),
         clock_bits: rng.usize(..3),
         few_timed: rng.usize(..2),
-        narrow: rng.usize(..5), short_period: 0, union_fuel: rng.u64(1..9), quick_rounds: rng.usize(..2),
+        narrow: rng.usize(..5),
+        short_period: 0,
+        union_fuel: rng.u64(1..9),
+        quick_rounds: rng.usize(..2),
         long_round: 3,
         queries_per_core: rng.usize(1..20),
     }
