@@ -11,6 +11,8 @@ use crate::ltl::{Formula, Lasso, Signal};
 
 /// More classes than this are not found one by one.
 pub const MOST_FOUND: usize = 64;
+/// Nor are those of a guarantee over more inputs than this.
+const MOST_SIGNALS: usize = 16;
 /// More classes than this are summarised.
 pub const MOST_LISTED: usize = 8;
 
@@ -65,13 +67,14 @@ impl Classes {
         let refined = || decide(|| flow::refined_classes(local, source)).flatten();
         let is_exact = flow::is_separable(local, source);
         let early = is_exact.then(refined).flatten().map(|(count, bits)| Classes::of_bits(local, source, count, bits));
-        if let Some(classes) = early.clone().filter(|classes| !classes.listed.is_empty()) {
-            return classes;
+        let is_small = local.environment().len() <= MOST_SIGNALS;
+        if let Some(classes) = early.clone().filter(|classes| !is_small || classes.is_readable()) {
+            return classes.with_examples(local, source);
         }
         if early.is_none() && decide(|| flow::has_endless_classes(local, source)) == Some(true) {
             return Classes { count: Some(Count::Unbounded), listed: Vec::new() };
         }
-        let found = decide(|| flow::information_classes(local, source, MOST_FOUND));
+        let found = is_small.then(|| decide(|| flow::information_classes(local, source, MOST_FOUND))).flatten();
         if let Some(Some(classes)) = found {
             let describe = |class: &flow::Class| {
                 Description::new(
@@ -85,14 +88,24 @@ impl Classes {
             return Classes { count: Some(Count::Finite(classes.len().into())), listed };
         }
         let late = || refined().filter(|(count, _)| found.is_none() || *count > MOST_FOUND.into());
-        let count = early.map_or_else(|| late().map(|(count, _)| Count::Finite(count)), |classes| classes.count);
-        // The traces of a pair in Δ are examples of two classes.
-        let pair = decide(|| flow::distinguishability(local).pair(&local.alike_but_for(source), &local.environment()))
-            .flatten();
-        Classes {
-            count,
-            listed: pair.into_iter().flatten().map(|it| Description::new(local, source, None, it)).collect(),
+        let late = || Classes { count: late().map(|(count, _)| Count::Finite(count)), listed: Vec::new() };
+        early.unwrap_or_else(late).with_examples(local, source)
+    }
+
+    /// Whether the search class by class is unlikely to give better formulas.
+    fn is_readable(&self) -> bool {
+        let is_short = |class: &Description| class.formula.as_ref().is_some_and(|it| it.subformulas().len() <= 12);
+        let is_summary = matches!(&self.count, Some(Count::Finite(count)) if *count > MOST_LISTED.into());
+        is_summary || !self.listed.is_empty() && self.listed.iter().all(is_short)
+    }
+
+    /// Where no class is listed, the traces of a pair in Δ are examples of two.
+    fn with_examples(mut self, local: &Local, source: &[Signal]) -> Classes {
+        if self.listed.is_empty() {
+            let pair = decide(|| flow::distinguishability(local).pair(&local.alike_but_for(source), &local.environment()));
+            self.listed.extend(pair.flatten().into_iter().flatten().map(|it| Description::new(local, source, None, it)));
         }
+        self
     }
 
     /// Lists the first values of the class bits that some trace has.

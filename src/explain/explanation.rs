@@ -9,7 +9,7 @@ use crate::run;
 use crate::spec::Spec;
 
 /// The work allowed for finding the protocol.
-const PROTOCOL_FUEL: u64 = 32 * super::FUEL;
+const PROTOCOL_FUEL: u64 = 8 * super::FUEL;
 
 #[derive(Serialize)]
 pub struct Explanation {
@@ -42,6 +42,8 @@ pub struct Flow {
     pub about_in_short: String,
     /// A decimal number or `unbounded`; `None` if undecided.
     pub classes: Option<String>,
+    /// Whether `classes` is the flow engine's count, because that of the rows of Δ is undecided.
+    pub by_protocol: bool,
     /// Whether wires lead from that process to this one.
     pub wired: bool,
 }
@@ -104,13 +106,13 @@ pub struct Slot {
 impl Explanation {
     /// Explains one process, or all.
     pub fn new(spec: &Spec, only: Option<usize>) -> Explanation {
-        let mut analyst = Analyst::new(spec);
-        let wanted = (0..spec.processes.len()).filter(|process| only.is_none_or(|only| only == *process));
-        let processes = run::phase("explain", || wanted.map(|process| analyst.process(process)).collect());
         let protocol = match spec.processes.len() {
             1 => Some(engine::Protocol::default()),
             _ => run::with_fuel(PROTOCOL_FUEL, || engine::flow::protocol(spec)).flatten(),
         };
+        let mut analyst = Analyst::new(spec, protocol.as_ref().map_or(&[], |it| &it.flows));
+        let wanted = (0..spec.processes.len()).filter(|process| only.is_none_or(|only| only == *process));
+        let processes = run::phase("explain", || wanted.map(|process| analyst.process(process)).collect());
         let wires = protocol.map(|it| it.wires.into_iter().filter_map(|used| wire(spec, used, only)).collect());
         Explanation { version: 1, processes, wires }
     }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::classes::MOST_FOUND;
 use super::{FUEL, fresh_name};
-use crate::bdd::Bdd;
+use crate::bdd::{Bdd, Var};
 use crate::collections::{Map, distinct};
 use crate::export::names::quoted;
 use crate::flow::language::{Language, Parity, Track};
@@ -16,7 +16,7 @@ use crate::spec::Spec;
 /// The work allowed for one automaton.
 const AUTOMATON_FUEL: u64 = 16 * FUEL;
 /// A longer label gets an alias, so the text grows only with the BDDs.
-const LONGEST_LABEL: usize = 60;
+const LONGEST_LABEL: usize = 80;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Automaton {
@@ -115,16 +115,19 @@ fn condition(priority: usize, priorities: usize) -> String {
     }
 }
 
-fn label(function: &Bdd, place: impl Fn(crate::bdd::Var) -> usize, aliases: &mut Map<String, usize>) -> String {
+fn label(function: &Bdd, place: impl Fn(Var) -> usize, aliases: &mut Map<String, usize>) -> String {
+    // Each node's text can stand in a conjunction as it is.
     let branch = |literal: String, rest: &str| match rest {
         "f" => None,
         "t" => Some(literal),
-        _ if rest.contains('|') => Some(format!("{literal}&({rest})")),
         _ => Some(format!("{literal}&{rest}")),
     };
     let node = |var, low: &String, high: &String| {
-        let cases = [branch(format!("{}", place(var)), high), branch(format!("!{}", place(var)), low)];
-        let (text, fresh) = (cases.into_iter().flatten().collect::<Vec<_>>().join(" | "), aliases.len());
+        let text = match (branch(format!("{}", place(var)), high), branch(format!("!{}", place(var)), low)) {
+            (Some(high), Some(low)) => format!("({high} | {low})"),
+            (high, low) => high.or(low).unwrap_or_default(),
+        };
+        let fresh = aliases.len();
         if text.len() <= LONGEST_LABEL { text } else { format!("@n{}", aliases.entry(text).or_insert(fresh)) }
     };
     function.fold(|value| if value { "t" } else { "f" }.to_owned(), node)

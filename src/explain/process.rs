@@ -7,6 +7,7 @@ use super::explanation::{Class, Flow, Part, Process, Relation, Witness};
 use super::trace::Trace;
 use super::{decide, fresh_name};
 use crate::collections::{Map, distinct};
+use crate::engine;
 use crate::flow::language::Language;
 use crate::flow::{self, Local, NoBound};
 use crate::ltl::{Formula, Lasso, Signal};
@@ -49,18 +50,19 @@ fn parts_of(local: &Local) -> Vec<Placed> {
 
 pub struct Analyst<'a> {
     spec: &'a Spec,
+    protocol: &'a [engine::Flow],
     readers: Map<Signal, Vec<usize>>,
     findings: Map<Local, Rc<Findings>>,
     classes: Map<(Local, Vec<Signal>), Rc<Classes>>,
 }
 
 impl<'a> Analyst<'a> {
-    pub fn new(spec: &'a Spec) -> Analyst<'a> {
+    pub fn new(spec: &'a Spec, protocol: &'a [engine::Flow]) -> Analyst<'a> {
         let mut readers: Map<Signal, Vec<usize>> = Map::default();
         for (index, process) in spec.processes.iter().enumerate() {
             process.reads.iter().for_each(|signal| readers.entry(*signal).or_default().push(index));
         }
-        Analyst { spec, readers, findings: Map::default(), classes: Map::default() }
+        Analyst { spec, protocol, readers, findings: Map::default(), classes: Map::default() }
     }
 
     pub fn process(&mut self, process: usize) -> Process {
@@ -134,7 +136,10 @@ impl<'a> Analyst<'a> {
         let flow = |((from, wired), source): ((usize, bool), Vec<Signal>)| {
             let count =
                 Count::product(parts.iter().filter_map(|part| Some(self.classes(part, &source)?.count.clone())));
+            let planned = self.protocol.iter().find(|it| count.is_none() && (it.from, it.to) == (from, process));
+            let count = count.or(planned.map(|it| it.classes.clone().map_or(Count::Unbounded, Count::Finite)));
             (!count.as_ref().is_some_and(Count::needs_no_flow)).then(|| Flow {
+                by_protocol: planned.is_some(),
                 from: spec.processes[from].name.clone(),
                 about: source.iter().map(|signal| spec.name(*signal).to_owned()).collect(),
                 about_in_short: listed(spec, &source),

@@ -82,6 +82,9 @@ impl Display for Flow {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         let verb = if self.classes.is_some() { "must learn" } else { "may have to learn" };
         write!(f, "{verb} about {} from {}: {}", self.about_in_short, self.from, classes(self.classes.as_ref()))?;
+        if self.by_protocol {
+            write!(f, " (in the flow engine's protocol)")?;
+        }
         if self.wired { Ok(()) } else { write!(f, "; no wire leads from there") }
     }
 }

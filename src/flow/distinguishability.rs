@@ -2,7 +2,7 @@
 
 use super::Local;
 use super::language::{Language, Track};
-use crate::ltl::{Lasso, Signal};
+use crate::ltl::{Formula, Lasso, Signal};
 use crate::run;
 
 /// How many output traces [`Relation::pair`] tries before it builds the relation's automaton.
@@ -28,6 +28,7 @@ pub fn time_bounded_distinguishability(local: &Local) -> Relation {
 pub struct Relation {
     left: Language,
     right: Language,
+    assumption: Formula,
     environment: Vec<Signal>,
     outputs: Vec<Signal>,
 }
@@ -36,7 +37,7 @@ impl Relation {
     fn new(local: &Local, left: &Language, right: &Language) -> Relation {
         let environment = local.environment();
         let right = right.moved(&environment, Track::LEFT, Track::RIGHT);
-        Relation { left: left.clone(), right, environment, outputs: local.outputs.clone() }
+        Relation { left: left.clone(), right, assumption: local.assumption.clone(), environment, outputs: local.outputs.clone() }
     }
 
     /// The two-trace product: two environment traces, and one output trace that serves both.
@@ -67,7 +68,7 @@ impl Relation {
         let traces =
             |pairs: &Language| Some(pairs.example()?).map(|w| [Track::LEFT, Track::RIGHT].map(|t| w.lasso(t, signals)));
         // The outputs that separate are private to the guess, since `among` may speak of the real ones.
-        let separated = self.left.and(&!&self.right).exists(&self.outputs);
+        let separated = self.left.with(&self.assumption).and(&!&self.right).exists(&self.outputs);
         let mut open = among.clone();
         let exactly = || traces(&self.pairs().and(among));
         for round in 0..GUESSES {

@@ -2,7 +2,7 @@
 
 use super::language::{Language, Track};
 use super::pumping::Family;
-use super::{Local, distinguishability, refined};
+use super::{Local, Relation, distinguishability, refined};
 use crate::collections::distinct;
 use crate::ltl::{Formula, Lasso, Op, Signal};
 
@@ -25,16 +25,22 @@ pub fn information_classes(local: &Local, source: &[Signal], most: usize) -> Opt
     let rest = local.environment_without(source);
     let compatible = distinguishability(local).product().moved(&rest, Track::RIGHT, Track::LEFT);
     let compatible = compatible.exists(&local.outputs).reduced();
-    let columns = [rest, Track::RIGHT.signals(source)].concat();
     let (mut classes, mut open) = (Vec::new(), possible(local, source));
     while let Some(word) = open.example() {
         if classes.len() == most {
             return None;
         }
         let example = word.lasso(Track::LEFT, source);
-        let differs = compatible.xor(&compatible.given(&example, Track::LEFT, source)).exists(&columns).reduced();
-        classes.push(Class { traces: open.and(&!&differs).reduced(), example });
-        open = open.and(&differs).reduced();
+        let (differs, mut class) = (compatible.xor(&compatible.given(&example, Track::LEFT, source)), open.clone());
+        // Each column in which some member's row differs from the example's splits the class.
+        while let Some(word) = class.and(&differs).example() {
+            let column = compatible.given(&word.lasso(Track::LEFT, &rest), Track::LEFT, &rest);
+            let column = column.given(&word.lasso(Track::RIGHT, source), Track::RIGHT, source);
+            let is_in = !column.given(&example, Track::LEFT, source).is_empty();
+            class = class.and(&if is_in { column } else { !column }).tidied();
+        }
+        open = open.and(&!&class).tidied();
+        classes.push(Class { traces: class, example });
     }
     Some(classes)
 }
@@ -48,8 +54,23 @@ fn possible(local: &Local, source: &[Signal]) -> Language {
 /// Looks for a proof that `source` has infinitely many classes: then new information must flow forever.
 pub fn has_endless_classes(local: &Local, source: &[Signal]) -> bool {
     let delta = distinguishability(local);
-    let families = delta.pair(&local.alike_but_for(source), &local.environment()).map(|pair| Family::around(&pair));
-    families.is_some_and(|families| families.iter().any(|family| family.has_endless_classes(local, &delta, source)))
+    delta.pair(&local.alike_but_for(source), &local.environment()).is_some_and(|pair| {
+        Family::around(&pair).iter().any(|family| family.has_endless_classes(local, &delta, source))
+            || has_endless_choices(local, &delta, &pair)
+    })
+}
+
+/// For a guarantee that forgives every finite prefix. Takes two letters in which the loops of `pair` differ, and shows
+/// that each word over them can be satisfied, and is in `delta` with all that differ from it infinitely often.
+fn has_endless_choices(local: &Local, delta: &Relation, [x, y]: &[Lasso; 2]) -> bool {
+    let environment = local.environment();
+    let letter = |trace: &Lasso, step| Formula::all(environment.iter().map(|s| Formula::atom(*s).negated_if(!trace.value(step, *s))));
+    let steps = (x.loop_start.max(y.loop_start)..).take(x.letters.len() * y.letters.len());
+    let Some((a, b)) = steps.map(|step| (letter(x, step), letter(y, step))).find(|(a, b)| a != b) else { return false };
+    let words = Language::of(&a.or(&b).always());
+    let apart = (!Track::LEFT.agrees(Track::RIGHT, &environment)).eventually().always();
+    let met = Language::of(&local.assumption.and(&local.guarantee)).exists(&[&local.outputs[..], &local.others].concat());
+    delta.product().and(&words).and(&words.mirrored()).with(&apart).is_empty() && words.and(&!met).is_empty()
 }
 
 impl Class {
@@ -63,7 +84,7 @@ impl Class {
         let timed = written.iter().filter(|f| f.horizon().is_some()).flat_map(|f| [f.always(), f.eventually()]);
         // Facts are dropped from the front, so those that the user wrote are kept where there is a choice.
         let facts = distinct(timed.filter(|fact| !written.contains(fact)).chain(written.iter().cloned()));
-        let outside = possible(local, source).and(&!&self.traces).reduced();
+        let outside = possible(local, source).and(&!&self.traces).tidied();
         let suffices = |facts: &[Formula]| outside.with(&Formula::all(facts.iter().cloned())).is_empty();
         let mut cases = Vec::new();
         while let Some(word) = self.traces.with(&!Formula::any(cases.iter().cloned())).example() {

@@ -8,6 +8,10 @@ use super::language::{Language, MARK, Track};
 use super::pumping::Family;
 use super::{Local, Relation, time_bounded_distinguishability};
 use crate::ltl::{Formula, Lasso, Signal};
+use crate::run;
+
+/// The work allowed for the first test, which must leave some for the others.
+const FUEL_PER_SIGNAL: u64 = 1 << 16;
 
 /// Shows that Λ is not uniform.
 #[derive(Clone)]
@@ -22,7 +26,8 @@ pub struct NoBound {
 /// `Ok` if Λ is uniform. Two symbolic tests, which settle most large games, run before the decision procedure.
 pub fn uniform_distinguishability(local: &Local) -> Result<(), NoBound> {
     let environment = local.environment();
-    if local.language().ever_breakable(&environment).is_empty() {
+    let fuel = FUEL_PER_SIGNAL * (environment.len() + local.outputs.len()).max(32) as u64;
+    if run::with_fuel(fuel, || local.language().ever_breakable(&environment).is_empty()) == Some(true) {
         return Ok(());
     }
     let lambda = time_bounded_distinguishability(local);

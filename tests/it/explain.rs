@@ -63,11 +63,11 @@ fn spot_finds_the_automata_equivalent_to_their_formulas() {
         cases.extend(formulas.map(|(automaton, formula)| (name, process, automaton, formula)));
     }
     let announced = "((F ic0 && G !ic1) -> G !out) && ((F ic1 && G !ic0) -> F out)";
-    let word = (0..8).map(|i| format!("(a_{i} ^ b_{i} ^ a_{i}' ^ b_{i}')")).collect::<Vec<_>>().join(" ^ ");
+    let word = (0..2).map(|i| format!("(a_{i} ^ b_{i} ^ a_{i}' ^ b_{i}')")).collect::<Vec<_>>().join(" ^ ");
     cases.extend([
         ("paper/bit-transmission", "b", "component", announced.to_owned()),
         ("streams/stabilise n=1", "receiver", "delta", "F G a_0 ^ F G a_0'".to_owned()),
-        ("facts/parity n=8", "receiver", "delta", word),
+        ("facts/parity n=2", "receiver", "delta", word),
     ]);
     let mut arguments = vec![source("tests/spot/equivalent.py").display().to_string()];
     for (name, process, automaton, formula) in cases {

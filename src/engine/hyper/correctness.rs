@@ -55,7 +55,9 @@ pub struct Requirement {
 
 /// The ports of a hyper implementation, and what it must meet.
 pub struct Task {
+    /// O_e and t_p. With all inputs in view, the wires from the other process have nothing to add.
     pub reads: Vec<Signal>,
+    pub wires: Vec<Signal>,
     pub writes: Vec<Signal>,
     pub requirements: Vec<Requirement>,
 }
@@ -67,8 +69,9 @@ pub fn local_correctness(p: &Party, q: &Party) -> Task {
     requirements.extend(q.bound.into_iter().flat_map(|bound| informs(q, bound)));
     let mut reads = [p.reads.clone(), q.reads.clone(), p.local.environment(), q.local.environment()].concat();
     reads.retain(|signal| !p.writes.contains(signal));
+    let (wires, reads): (Vec<Signal>, Vec<Signal>) = distinct(reads).into_iter().partition(|it| q.writes.contains(it));
     let writes = p.writes.iter().copied().chain(q.bound).collect();
-    Task { reads: distinct(reads.into_iter().chain(p.bound)), writes, requirements }
+    Task { reads: reads.into_iter().chain(p.bound).collect(), wires, writes, requirements }
 }
 
 /// η_p: the outputs agree until the process has read a difference. In Λ they may also part after t_p, and outside it

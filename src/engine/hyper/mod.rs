@@ -2,6 +2,7 @@
 
 mod correctness;
 mod knowledge;
+mod pairs;
 mod synthesis;
 
 use correctness::{Party, local_correctness};
@@ -37,7 +38,7 @@ fn local_strategies(spec: &Spec) -> Result<Vec<Circuit>, String> {
     };
     let composition = composition(&implementation(&p, &q)?, &implementation(&q, &p)?);
     let strategy = |party: &Party| {
-        let strategy = knowledge::local_strategy(&composition, &party.reads, &party.writes);
+        let strategy = knowledge::local_strategy(&composition, &party.reads, &party.writes).map(|it| it.circuit());
         strategy.ok_or_else(|| format!("the outputs of {} differ within one of its knowledge sets", party.name))
     };
     let circuits = vec![strategy(&p)?, strategy(&q)?];
@@ -45,7 +46,7 @@ fn local_strategies(spec: &Spec) -> Result<Vec<Circuit>, String> {
     Ok(circuits)
 }
 
-/// Definition 9. Each hyper implementation reads all inputs, and the other's wires and time bound.
+/// Definition 9. Each hyper implementation reads all inputs, and the time bound that the other writes.
 fn composition(p: &Circuit, q: &Circuit) -> Circuit {
     compose([p, q]).expect("Moore machines form no loop")
 }

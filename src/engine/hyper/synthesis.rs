@@ -1,11 +1,14 @@
 //! Bounded synthesis for requirements on pairs of runs. Each pair on which a candidate fails becomes a constraint.
 
 use super::correctness::{Requirement, Task};
+use super::knowledge::local_strategy;
+use super::pairs::accepted_pair;
 use crate::circuit::{Circuit, Lit, Simulation};
+use crate::collections::Set;
 use crate::engine::bounded::machine::{Configuration, Machine, Size};
 use crate::engine::sat::Sat;
 use crate::engine::unroll::may_hold;
-use crate::flow::language::{Language, Track, Word};
+use crate::flow::language::{Parity, Track, Word};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Semantics;
 
@@ -16,25 +19,26 @@ const SLACK: usize = 2;
 
 /// A smallest Moore machine for `task`; `None` if none has at most [`MOST_STATES`] states.
 pub fn hyper_implementation(task: &Task) -> Option<Circuit> {
-    let violation = |it: &Requirement| (it.premise.with(&!&it.obligation).reduced(), it.obligation.clone());
-    let mut violations: Vec<(Language, Formula)> = task.requirements.iter().map(violation).collect();
+    let violation = |it: &Requirement| (it.premise.with(&!&it.obligation).automaton(), it.obligation.clone());
+    let mut violations: Vec<(Parity, Formula)> = task.requirements.iter().map(violation).collect();
     let mut failures: Vec<Failure> = Vec::new();
     (1..=MOST_STATES).find_map(|states| {
         let mut search = Search::new(task, states);
         failures.iter().for_each(|failure| search.exclude(failure));
         while search.sat.solve(&[]) {
             let candidate = search.machine.circuit(&search.sat);
-            let second = candidate.renamed(|signal| Track::RIGHT.signal(signal));
-            let failure = |(index, (violation, obligation)): (usize, &(Language, Formula))| {
-                Some((index, violation.driven_by(&candidate).driven_by(&second).example()?, obligation.clone()))
+            let table = local_strategy(&candidate, &task.reads, &task.writes)?;
+            let failure = |(index, (violation, obligation)): (usize, &(Parity, Formula))| {
+                let inputs = accepted_pair(violation, &table)?;
+                Some((index, Failure { steps: steps_until_repeat(&candidate, &inputs), inputs, obligation: obligation.clone() }))
             };
-            let Some((index, inputs, obligation)) = violations.iter().enumerate().find_map(failure) else {
+            let Some((index, failure)) = violations.iter().enumerate().find_map(failure) else {
                 return Some(candidate);
             };
             // The requirements take turns, so that the search learns of all of them early.
             violations.rotate_left(index + 1);
-            failures.push(Failure { steps: steps_until_repeat(&candidate, &inputs), inputs, obligation });
-            search.exclude(&failures[failures.len() - 1]);
+            search.exclude(&failure);
+            failures.push(failure);
         }
         None
     })
@@ -48,18 +52,13 @@ struct Failure {
 }
 
 fn steps_until_repeat(candidate: &Circuit, inputs: &Word) -> usize {
-    let (mut simulation, mut visited, mut step) = (Simulation::new(candidate), Vec::new(), 0);
-    loop {
-        if inputs.position(step) == inputs.loop_start {
-            if visited.iter().any(|state| state == simulation.state()) {
-                return step;
-            }
-            visited.push(simulation.state().to_vec());
-        }
+    let (mut simulation, mut visited, mut step) = (Simulation::new(candidate), Set::default(), 0);
+    while inputs.position(step) != inputs.loop_start || visited.insert(simulation.state().to_vec()) {
         let value = |track: Track, signal| u64::from(inputs.value(step, track.signal(signal)));
         simulation.step(|signal| value(Track::LEFT, signal) | value(Track::RIGHT, signal) << 1);
         step += 1;
     }
+    step
 }
 
 struct Search<'a> {
@@ -82,7 +81,7 @@ impl Search<'_> {
     /// Requires that the unknown machine's two runs have no bad prefix, and meet the obligation wherever they close.
     fn exclude(&mut self, Failure { inputs, steps, obligation }: &Failure) {
         let Search { task, sat, machine } = self;
-        let width = task.reads.iter().chain(&task.writes).map(|signal| signal.0 + 1).max().unwrap_or(0);
+        let width = task.reads.iter().chain(&task.wires).chain(&task.writes).map(|signal| signal.0 + 1).max().unwrap_or(0);
         let period = inputs.letters.len() - inputs.loop_start;
         let steps = steps + SLACK * period;
         let (mut word, mut runs) = (Vec::new(), vec![TRACKS.map(|_| machine.initial())]);
@@ -91,7 +90,7 @@ impl Search<'_> {
             let mut both = Vec::new();
             runs.push([0, 1].map(|side| {
                 let value = |signal| {
-                    Lit::constant(task.reads.contains(&signal) && inputs.value(step, TRACKS[side].signal(signal)))
+                    Lit::constant(inputs.value(step, TRACKS[side].signal(signal)))
                 };
                 let mut letter: Vec<Lit> = (0..width).map(Signal).map(value).collect();
                 machine.write(sat, &runs[step][side], &mut letter);

@@ -3,11 +3,15 @@
 use std::ops::Not;
 
 use super::buchi::Buchi;
-use super::{Parity, Track, Word, driver, safra};
+use super::{Parity, Track, Word, driver, records, safra};
 use crate::automata::{Acceptance, Translator};
 use crate::circuit::{Circuit, Copier, Lit};
-use crate::collections::{Map, Set};
+use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Lasso, Signal};
+
+/// The work that it is worth spending to make a language smaller.
+const QUICK: u64 = 1 << 18;
+const MOST_CASES: usize = 64;
 
 /// The words on which, for some values of the hidden signals, the circuit's run is accepted.
 #[derive(Clone)]
@@ -181,7 +185,11 @@ impl Language {
 
     /// An explicit deterministic automaton, which is minimal if the language has a weak one.
     pub fn automaton(&self) -> Parity {
-        safra::determinize(&Buchi::new(self)).reduced()
+        match self.determinized_by_cases() {
+            Some(union) => union.automaton(),
+            None if self.hides_signals() || is_weak(&self.acceptance) => safra::determinize(&Buchi::new(self)).reduced(),
+            None => records::with_records(self).reduced(),
+        }
     }
 
     /// The same language on few states and without hidden signals.
@@ -189,10 +197,42 @@ impl Language {
         self.automaton().language()
     }
 
-    fn deterministic(&self) -> Language {
-        let signals = self.circuit.signals_behind(self.acceptance.lits());
-        if signals.iter().any(|signal| Track::of(*signal) >= Track::HIDDEN) { self.reduced() } else { self.clone() }
+    /// [`Language::reduced`] if that is quick, and otherwise the language as it is.
+    pub fn tidied(&self) -> Language {
+        crate::run::with_fuel(QUICK, || self.reduced()).unwrap_or_else(|| self.clone())
     }
+
+    fn hides_signals(&self) -> bool {
+        self.circuit.signals_behind(self.acceptance.lits()).iter().any(|signal| Track::of(*signal) >= Track::HIDDEN)
+    }
+
+    fn deterministic(&self) -> Language {
+        if self.hides_signals() { self.determinized_by_cases().unwrap_or_else(|| self.reduced()) } else { self.clone() }
+    }
+
+    /// Hiding distributes over the cases of the acceptance condition, and Safra's trees for one case are far smaller.
+    fn determinized_by_cases(&self) -> Option<Language> {
+        let cases = self.hides_signals().then(|| cases(&self.acceptance)).flatten().filter(|cases| cases.len() > 1)?;
+        let cases = cases.into_iter().map(|acceptance| Language { acceptance, ..self.clone() }.reduced());
+        cases.reduce(|union, case| union.or(&case))
+    }
+}
+
+fn is_weak(acceptance: &Acceptance) -> bool {
+    acceptance.atoms().into_iter().all(|atom| !matches!(atom, Acceptance::Inf(_) | Acceptance::Fin(_)))
+}
+
+/// A disjunctive normal form in which weak conditions stay whole; `None` if it is long.
+fn cases(acceptance: &Acceptance) -> Option<Vec<Acceptance>> {
+    let all = match acceptance {
+        Acceptance::Or(parts) if !is_weak(acceptance) => parts.iter().map(cases).collect::<Option<Vec<_>>>()?.concat(),
+        Acceptance::And(parts) => parts.iter().try_fold(vec![Acceptance::constant(true)], |so_far, part| {
+            let options = cases(part).filter(|options| options.len() * so_far.len() <= MOST_CASES)?;
+            Some(so_far.iter().flat_map(|a| options.iter().map(|b| Acceptance::all([a.clone(), b.clone()]))).collect())
+        })?,
+        _ => vec![acceptance.clone()],
+    };
+    Some(distinct(all))
 }
 
 impl Not for &Language {

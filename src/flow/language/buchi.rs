@@ -37,16 +37,23 @@ impl Buchi {
         if circuit.leaves([tick]).iter().any(|leaf| matches!(circuit.node(*leaf), Node::Input(_))) {
             tick = circuit.delayed(tick, 1);
         }
-        let encoding = Encoding::new(order(language, &circuit, tick), 2);
+        let encoding = Encoding::new(order(language, &circuit, &[tick]), 2);
         let (machine, tick) = (Machine::new(&circuit, &encoding), encoding.function(&circuit, tick));
         // Copies of one monitor move together, so most valuations of the latches never occur.
         let reachable = machine.reachable(&Bdd::constant(true));
         let mut before = predecessors(&machine, reachable.clone());
-        // νZ. μY. before((tick ∧ Z) ∨ Y)
-        let live = greatest(|z| {
-            let again = z & &tick;
-            least(|y| before(&(y | &again)))
-        });
+        let live = if settles {
+            // μY. (νZ. tick ∧ before Z) ∨ before Y
+            let forever = greatest(|z| &tick & before(z));
+            least(|y| &forever | before(y))
+        } else {
+            // νZ. μY. before((tick ∧ Z) ∨ Y), with dead ends trimmed in each round
+            greatest(|z| {
+                let again = z & &tick;
+                let hopeful = least(|y| before(&(y | &again)));
+                greatest(|w| &hopeful & before(w))
+            })
+        };
         let signals = circuit.inputs().filter_map(|(signal, lit)| Some((encoding.get(lit)?, signal))).collect();
         let added = circuit.latches().skip(language.circuit.latches().count());
         let added = added.filter_map(|(latch, ..)| encoding.get(latch)).collect();
@@ -147,7 +154,7 @@ fn tick(circuit: &mut Circuit, acceptance: &Acceptance) -> Tick {
 
 /// The structural order, with all copies of a signal or a latch where the first of them stands.
 /// The codes of explicit states, and latches that read very many others, go on top.
-fn order(language: &Language, circuit: &Circuit, root: Lit) -> Vec<Lit> {
+pub fn order(language: &Language, circuit: &Circuit, roots: &[Lit]) -> Vec<Lit> {
     let (mut signals, mut latches) = (Map::default(), Map::default());
     let inputs = circuit.inputs().count();
     let is_wide = |next: Lit| circuit.leaves([next]).len() > NARROW.max(inputs / 8);
@@ -158,7 +165,7 @@ fn order(language: &Language, circuit: &Circuit, root: Lit) -> Vec<Lit> {
         _ if leaf.index() < language.circuit.nodes().len() => 0,
         _ => place,
     };
-    let leaves = structural_order(circuit, &[root], |_| true).into_iter().zip(1..);
+    let leaves = structural_order(circuit, roots, |_| true).into_iter().zip(1..);
     let mut leaves: Vec<(usize, Lit)> = leaves.map(|(leaf, place)| (first_copy(place, leaf), leaf)).collect();
     leaves.sort_by_key(|(place, _)| *place);
     leaves.into_iter().map(|(_, leaf)| leaf).collect()

@@ -6,6 +6,7 @@
 mod algebra;
 mod buchi;
 mod parity;
+mod records;
 mod safra;
 #[cfg(test)]
 pub mod tests;

@@ -110,6 +110,11 @@ impl Parity {
         self.states.iter().enumerate().all(|(from, edges)| edges.iter().all(|edge| fits(from, edge)))
     }
 
+    /// Whether `state` is a rejecting sink.
+    pub fn rejects_all(&self, state: usize) -> bool {
+        self.states[state].iter().all(|edge| edge.target == state && edge.priority % 2 == 1)
+    }
+
     pub fn priorities(&self) -> usize {
         self.states.iter().flatten().map(|edge| edge.priority + 1).fold(1, usize::max)
     }

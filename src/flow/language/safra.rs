@@ -15,7 +15,7 @@ type Tree = Vec<(usize, Bdd)>;
 const QUIET: usize = usize::MAX;
 
 /// What the many operations on small BDDs cost for one set of letters, beyond the nodes that they count themselves.
-const CASE_WORK: u64 = 256;
+pub const CASE_WORK: u64 = 256;
 
 pub fn determinize(buchi: &Buchi) -> Parity {
     let is_hidden = |var: &Var| Track::of(buchi.signals[var]) >= Track::HIDDEN;
