@@ -102,8 +102,10 @@ impl Classes {
     /// Where no class is listed, the traces of a pair in Δ are examples of two.
     fn with_examples(mut self, local: &Local, source: &[Signal]) -> Classes {
         if self.listed.is_empty() {
-            let pair = decide(|| flow::distinguishability(local).pair(&local.alike_but_for(source), &local.environment()));
-            self.listed.extend(pair.flatten().into_iter().flatten().map(|it| Description::new(local, source, None, it)));
+            let pair =
+                decide(|| flow::distinguishability(local).pair(&local.alike_but_for(source), &local.environment()));
+            self.listed
+                .extend(pair.flatten().into_iter().flatten().map(|it| Description::new(local, source, None, it)));
         }
         self
     }

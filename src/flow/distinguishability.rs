@@ -37,7 +37,13 @@ impl Relation {
     fn new(local: &Local, left: &Language, right: &Language) -> Relation {
         let environment = local.environment();
         let right = right.moved(&environment, Track::LEFT, Track::RIGHT);
-        Relation { left: left.clone(), right, assumption: local.assumption.clone(), environment, outputs: local.outputs.clone() }
+        Relation {
+            left: left.clone(),
+            right,
+            assumption: local.assumption.clone(),
+            environment,
+            outputs: local.outputs.clone(),
+        }
     }
 
     /// The two-trace product: two environment traces, and one output trace that serves both.

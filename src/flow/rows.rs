@@ -64,12 +64,15 @@ pub fn has_endless_classes(local: &Local, source: &[Signal]) -> bool {
 /// that each word over them can be satisfied, and is in `delta` with all that differ from it infinitely often.
 fn has_endless_choices(local: &Local, delta: &Relation, [x, y]: &[Lasso; 2]) -> bool {
     let environment = local.environment();
-    let letter = |trace: &Lasso, step| Formula::all(environment.iter().map(|s| Formula::atom(*s).negated_if(!trace.value(step, *s))));
+    let letter = |trace: &Lasso, step| {
+        Formula::all(environment.iter().map(|s| Formula::atom(*s).negated_if(!trace.value(step, *s))))
+    };
     let steps = (x.loop_start.max(y.loop_start)..).take(x.letters.len() * y.letters.len());
     let Some((a, b)) = steps.map(|step| (letter(x, step), letter(y, step))).find(|(a, b)| a != b) else { return false };
     let words = Language::of(&a.or(&b).always());
     let apart = (!Track::LEFT.agrees(Track::RIGHT, &environment)).eventually().always();
-    let met = Language::of(&local.assumption.and(&local.guarantee)).exists(&[&local.outputs[..], &local.others].concat());
+    let met =
+        Language::of(&local.assumption.and(&local.guarantee)).exists(&[&local.outputs[..], &local.others].concat());
     delta.product().and(&words).and(&words.mirrored()).with(&apart).is_empty() && words.and(&!met).is_empty()
 }
 

@@ -92,7 +92,9 @@ fn traces_of_one_class_have_one_row_and_its_formula_says_which() {
 fn a_stream_has_endless_classes_however_late_it_starts() {
     let [input, start] = INPUTS.map(Formula::atom);
     let stream = input.iff(&Formula::atom(OUTPUT).next(2)).always();
-    for guarantee in [stream.clone(), stream.next(5), stream.eventually(), start.implies(&stream), start.implies(&stream).always()] {
+    for guarantee in
+        [stream.clone(), stream.next(5), stream.eventually(), start.implies(&stream), start.implies(&stream).always()]
+    {
         assert!(has_endless_classes(&local(guarantee.clone()), &INPUTS), "{guarantee:?}");
     }
 }

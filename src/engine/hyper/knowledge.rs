@@ -28,11 +28,14 @@ pub fn local_strategy(composition: &Circuit, reads: &[Signal], writes: &[Signal]
     let truthful: Vec<Lit> = wires.map(|(written, read)| !watched.xor(written, read)).collect();
     let truthful = watched.all(truthful);
     let outputs: Vec<Lit> = writes.iter().filter_map(|signal| composition.output(*signal)).collect();
-    let encoding = Encoding::new(structural_order(&watched, &[&outputs[..], &[truthful], &inputs].concat(), |_| true), 2);
+    let encoding =
+        Encoding::new(structural_order(&watched, &[&outputs[..], &[truthful], &inputs].concat(), |_| true), 2);
     let letters: Vec<Var> = inputs.iter().map(|input| encoding.var(*input)).collect();
-    let (sets, edges) = knowledge_sets(Machine::new(&watched, &encoding), &encoding.function(&watched, truthful), &letters);
+    let (sets, edges) =
+        knowledge_sets(Machine::new(&watched, &encoding), &encoding.function(&watched, truthful), &letters);
     let agreed = |(signal, high): (&Signal, Bdd)| {
-        let value = |set: &Bdd| if set.intersects(&high) { set.is_subset_of(&high).then_some(true) } else { Some(false) };
+        let value =
+            |set: &Bdd| if set.intersects(&high) { set.is_subset_of(&high).then_some(true) } else { Some(false) };
         Some((*signal, sets.iter().map(value).collect::<Option<_>>()?))
     };
     let outputs = writes.iter().zip(encoding.functions(&watched, &outputs)).map(agreed).collect::<Option<_>>()?;

@@ -24,12 +24,14 @@ pub fn accepted_pair(automaton: &Parity, machine: &Strategy) -> Option<Word> {
         let allowed = |step: &Step| step.priority >= priority;
         let targets = |steps: &Vec<Step>| steps.iter().filter(|step| allowed(step)).map(|step| step.to).collect();
         let component = strongly_connected(&steps.iter().map(targets).collect::<Vec<_>>());
-        let step = steps.iter().flatten().find(|it| it.priority == priority && component[it.from] == component[it.to])?;
+        let step =
+            steps.iter().flatten().find(|it| it.priority == priority && component[it.from] == component[it.to])?;
         Some((path(&steps, 0, step.from, |_| true), [vec![*step], path(&steps, step.to, step.from, allowed)].concat()))
     })?;
     let letter = |step: &Step| {
         let values = space.export(step.letters).pick().unwrap_or_default();
-        let mut high: Vec<Signal> = vars.iter().filter(|(_, var)| values.contains(&(**var, true))).map(|it| *it.0).collect();
+        let mut high: Vec<Signal> =
+            vars.iter().filter(|(_, var)| values.contains(&(**var, true))).map(|it| *it.0).collect();
         high.sort_unstable();
         high
     };
@@ -51,7 +53,8 @@ fn variables(automaton: &Parity, machine: &Strategy) -> Map<Signal, Var> {
 fn product(space: &mut Workspace, automaton: &Parity, machine: &Strategy, vars: &Map<Signal, Var>) -> Vec<Vec<Step>> {
     let [left, right] = [Track::LEFT, Track::RIGHT].map(|track| {
         let moves = |(state, edges): (usize, &Vec<(Bdd, usize)>)| {
-            let written = Bdd::cube(machine.outputs.iter().map(|(signal, high)| (vars[&track.signal(*signal)], high[state])));
+            let written =
+                Bdd::cube(machine.outputs.iter().map(|(signal, high)| (vars[&track.signal(*signal)], high[state])));
             let on_track = |guard: &Bdd| guard.rename(|var| vars[&track.signal(machine.signals[&var])]) & &written;
             edges.iter().map(|(guard, target)| (space.import(&on_track(guard)), *target)).collect::<Vec<_>>()
         };
@@ -63,7 +66,9 @@ fn product(space: &mut Workspace, automaton: &Parity, machine: &Strategy, vars: 
         let mut leaving = Vec::new();
         for edge in automaton.states[state].iter().filter(|edge| !automaton.rejects_all(edge.target)) {
             let label = *labels.entry(&edge.label).or_insert_with(|| space.import(&edge.label));
-            for (&(a, first), &(b, second)) in left[first].iter().flat_map(|a| right[second].iter().map(move |b| (a, b))) {
+            for (&(a, first), &(b, second)) in
+                left[first].iter().flat_map(|a| right[second].iter().map(move |b| (a, b)))
+            {
                 let both = space.and(a, b);
                 let letters = space.and(label, both);
                 if letters != Edge::FALSE {

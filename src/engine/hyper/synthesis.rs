@@ -30,7 +30,10 @@ pub fn hyper_implementation(task: &Task) -> Option<Circuit> {
             let table = local_strategy(&candidate, &task.reads, &task.writes)?;
             let failure = |(index, (violation, obligation)): (usize, &(Parity, Formula))| {
                 let inputs = accepted_pair(violation, &table)?;
-                Some((index, Failure { steps: steps_until_repeat(&candidate, &inputs), inputs, obligation: obligation.clone() }))
+                Some((
+                    index,
+                    Failure { steps: steps_until_repeat(&candidate, &inputs), inputs, obligation: obligation.clone() },
+                ))
             };
             let Some((index, failure)) = violations.iter().enumerate().find_map(failure) else {
                 return Some(candidate);
@@ -81,7 +84,8 @@ impl Search<'_> {
     /// Requires that the unknown machine's two runs have no bad prefix, and meet the obligation wherever they close.
     fn exclude(&mut self, Failure { inputs, steps, obligation }: &Failure) {
         let Search { task, sat, machine } = self;
-        let width = task.reads.iter().chain(&task.wires).chain(&task.writes).map(|signal| signal.0 + 1).max().unwrap_or(0);
+        let width =
+            task.reads.iter().chain(&task.wires).chain(&task.writes).map(|signal| signal.0 + 1).max().unwrap_or(0);
         let period = inputs.letters.len() - inputs.loop_start;
         let steps = steps + SLACK * period;
         let (mut word, mut runs) = (Vec::new(), vec![TRACKS.map(|_| machine.initial())]);
@@ -89,9 +93,7 @@ impl Search<'_> {
             // One letter holds the left run's signals, then the right one's.
             let mut both = Vec::new();
             runs.push([0, 1].map(|side| {
-                let value = |signal| {
-                    Lit::constant(inputs.value(step, TRACKS[side].signal(signal)))
-                };
+                let value = |signal| Lit::constant(inputs.value(step, TRACKS[side].signal(signal)));
                 let mut letter: Vec<Lit> = (0..width).map(Signal).map(value).collect();
                 machine.write(sat, &runs[step][side], &mut letter);
                 both.extend(&letter);

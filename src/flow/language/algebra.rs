@@ -187,7 +187,9 @@ impl Language {
     pub fn automaton(&self) -> Parity {
         match self.determinized_by_cases() {
             Some(union) => union.automaton(),
-            None if self.hides_signals() || is_weak(&self.acceptance) => safra::determinize(&Buchi::new(self)).reduced(),
+            None if self.hides_signals() || is_weak(&self.acceptance) => {
+                safra::determinize(&Buchi::new(self)).reduced()
+            }
             None => records::with_records(self).reduced(),
         }
     }

@@ -11,7 +11,8 @@ use crate::symbolic::{Encoding, Machine};
 pub fn with_records(language: &Language) -> Parity {
     // Each literal of an `Inf` or a `Fin` is a colour. A latch of its own shows whether the last step had it.
     let (mut circuit, acceptance) = (language.circuit.clone(), &language.acceptance);
-    let colours = distinct(acceptance.atoms().into_iter().filter(|it| matches!(it, Inf(_) | Fin(_))).filter_map(Acceptance::lit));
+    let colours =
+        distinct(acceptance.atoms().into_iter().filter(|it| matches!(it, Inf(_) | Fin(_))).filter_map(Acceptance::lit));
     let shown: Vec<Lit> = colours.iter().map(|_| circuit.latch(false)).collect();
     shown.iter().zip(&colours).for_each(|(latch, colour)| circuit.set_next(*latch, *colour));
     let lits = acceptance.lits();
