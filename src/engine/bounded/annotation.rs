@@ -51,15 +51,15 @@ pub fn encode(problem: &Problem, automaton: &Buchi, machines: &mut [Machine], st
                     sat.require([!taken]);
                     continue;
                 };
-                for to in 0..product {
+                for (to, &arrives) in reached[target].iter().enumerate() {
                     let consequence = *consequences.entry((index, to)).or_insert_with(|| {
                         let cycle = automaton.cycle_through(edge);
                         if cycle.is_empty() {
-                            return reached[target][to];
+                            return arrives;
                         }
                         let nodes = cycle.iter().flat_map(|&state| (0..product).map(move |global| (state, global)));
                         let link = paths.link(sat, nodes, (edge.from, from), (target, to), edge.accepting);
-                        sat.require([!link, reached[target][to]]);
+                        sat.require([!link, arrives]);
                         link
                     });
                     let elsewhere = next.iter().enumerate().map(|(process, it)| !it.state[local(to, process)]);
