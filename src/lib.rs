@@ -35,7 +35,6 @@
 //! Limits stop a computation by unwinding, so the crate needs `panic = "unwind"`, which is Cargo's default.
 
 #![warn(missing_docs)]
-#![allow(dead_code, unused_imports)]
 
 // Each module imports only from those above it.
 mod collections;
