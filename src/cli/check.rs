@@ -21,7 +21,7 @@ Examples:
 pub struct Args {
     /// The game; - for standard input
     game: PathBuf,
-    /// The folder with <process>.aag or .aig for each process; for one process, the file itself will do
+    /// The folder with PROCESS.aag or PROCESS.aig for each process; for one process, the file itself will do
     dir: PathBuf,
     /// Also say whether the circuits meet each process's information flow assumptions, ψ and χ
     #[arg(long)]
