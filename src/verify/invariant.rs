@@ -79,7 +79,8 @@ impl Exploration {
     /// Confines the `shared` steps, which must be those that were explored, to the reachable states.
     pub fn of_system(&mut self, model: &Model, shared: &Steps) -> Confinement {
         let reached = self.finish();
-        Confinement::to(self.relation(model).unwrap_or_else(|| shared.meeting(vec![reached])))
+        let steps = self.relation(model).unwrap_or_else(|| shared.meeting(vec![reached]));
+ Confinement::to(Steps { targets: Some(self.reached.clone()), ..steps })
     }
 
     /// Confines the `shared` steps to the values of the explored clocks. These have one run, so the last value is on its loop.
@@ -102,6 +103,6 @@ impl Exploration {
         let whole = self.parts.iter().try_fold(self.reached.clone(), join)?;
         let named = self.parts.iter().flat_map(|part| &part.support).copied().filter(|var| !model.is_state(*var));
         let related = named.chain(self.state.iter().map(|var| var.offset(1))).collect();
-        Some(Steps { parts: vec![Part::new(whole)], related: Rc::new(related) })
+        Some(Steps { parts: vec![Part::new(whole)], related: Rc::new(related), targets: None })
     }
 }

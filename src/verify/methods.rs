@@ -15,9 +15,8 @@ use crate::ltl::Lasso;
 use crate::run;
 
 /// A method that answered queries in its last turn, or is going round the clocks, may use up to this many times the fuel of the other.
-const LEAD: u64 = 8;
-/// Wide designs start from a good order, so their search spends only this percentage of its work on a better one.
-const CLOCK_SIFTING: u64 = 40;
+const LEAD: u64 = 24;
+
 /// Clocks that take longer to explore are left unexplored.
 const CLOCK_FUEL: u64 = 1 << 22;
 
@@ -84,7 +83,7 @@ impl<'a> Method<'a> {
         let model = Model::new(product, tuning);
         let mut explored = model.clocks.clone();
         if scope == Scope::Clocks {
-            model.manager.limit_sifting(CLOCK_SIFTING);
+            model.manager.expect_small_steps();
         } else {
             let roots =
                 circuit.outputs.iter().map(|(_, lit)| *lit).chain(shared.iter().copied()).chain(product.delays());

@@ -4,7 +4,9 @@ use std::rc::Rc;
 
 use super::model::{Model, Part, Schedule};
 use crate::bdd::{Composition, Function, Seen, Var};
-use crate::collections::{Map, Set};
+use crate::collections::Set;
+
+const FEW_PARTS: usize = 4;
 
 /// A set of steps: the conjunction of `parts`, of which there is at least one.
 #[derive(Clone, Default)]
@@ -12,12 +14,14 @@ pub struct Steps {
     pub parts: Vec<Rc<Part>>,
     /// The next values and named functions that the parts already tie to what they stand for.
     pub related: Rc<Set<Var>>,
+ /// Every step ends in one of these states, so what a set says of other states does not matter.
+ pub targets: Option<Function>,
 }
 
 impl Steps {
     /// Those that also meet `conditions`, which are joined first.
     pub fn meeting(&self, conditions: Vec<Rc<Part>>) -> Steps {
-        Steps { parts: [&conditions[..], &self.parts].concat(), related: self.related.clone() }
+        Steps { parts: [&conditions[..], &self.parts].concat(), ..self.clone() }
     }
 }
 
@@ -25,9 +29,17 @@ pub struct Preimage {
     steps: Steps,
     latches: Mentioned,
     others: Mentioned,
-    /// The timed latches and their relation.
-    timed: (Vec<Var>, Vec<Rc<Part>>),
-    plan: Option<(Composition, Schedule)>,
+    /// The latches that `steps` relates to their next values because they read the clocks.
+    timed: Set<Var>,
+    plan: Option<Plan>,
+    /// How many preimages have been computed.
+    pub calls: usize,
+}
+
+struct Plan {
+    next: Composition,
+    schedule: Schedule,
+    uses: usize,
 }
 
 /// The variables of a series of functions.
@@ -53,6 +65,7 @@ impl Preimage {
             others: Mentioned::default(),
             timed: Default::default(),
             plan: None,
+            calls: 0,
         }
     }
 
@@ -82,40 +95,52 @@ impl Preimage {
 
     /// The states with a step into `states` that also meets `condition`.
     pub fn apply(&mut self, model: &mut Model, states: &Function, condition: &Function) -> Function {
-        let is_outdated = self.latches.grows_by(states) | self.others.grows_by(condition);
-        let plan = self.plan.take().filter(|_| !is_outdated).unwrap_or_else(|| self.plan(model));
-        let (next, schedule) = self.plan.insert(plan);
+        let states = self.steps.targets.as_ref().map_or_else(|| states.clone(), |targets| states.simplify(targets));
+        if self.latches.grows_by(&states) | self.others.grows_by(condition) {
+            self.plan = None;
+        }
+        // Joining small parts pays only for a plan that lasts.
+        let is_lasting = self.plan.as_ref().is_some_and(|plan| plan.uses == model.tuning.lasting_plan);
+        let plan = self.plan.take().filter(|_| !is_lasting).unwrap_or_else(|| self.plan(model, is_lasting));
+        let Plan { next, schedule, uses } = self.plan.insert(plan);
+        (*uses, self.calls) = (*uses + 1, self.calls + 1);
         schedule.apply(states.compose(next) & condition)
     }
 
-    fn plan(&mut self, model: &mut Model) -> (Composition, Schedule) {
-        let (related, alone): (Vec<Var>, Vec<Var>) =
-            self.latches.vars.iter().partition(|var| self.steps.related.contains(&var.offset(1)));
-        let mut next: Map<Var, Rc<Part>> = alone.into_iter().map(|var| (var, model.next(var))).collect();
-        let clock_bits = |latch: &Var| next[latch].support.iter().filter(|var| model.is_clock(**var)).count();
-        let mut timed: Vec<Var> = next
-            .keys()
-            .copied()
-            .filter(|var| !model.is_clock(*var) && clock_bits(var) >= model.tuning.clock_bits)
-            .collect();
-        if timed.len() > model.tuning.few_timed.max(self.timed.0.len()) {
-            timed.sort_by_key(|var| model.manager.level(*var));
-            let steps: Vec<Function> = timed.iter().map(|var| model.step(*var)).collect();
-            self.timed = (timed, model.joined(&steps, &[]));
-        }
-        next.extend(
-            self.timed
-                .0
-                .iter()
-                .chain(&related)
-                .map(|var| (*var, Part::new(model.manager.literal(var.offset(1), true)))),
-        );
-        let first: Vec<Var> =
-            next.iter().flat_map(|(_, part)| &part.support).chain(&self.others.vars).copied().collect();
-        let mut parts = [&self.timed.1[..], &self.steps.parts].concat();
+    fn plan(&mut self, model: &mut Model, is_lasting: bool) -> Plan {
+        self.relate_timed(model);
+        let next = |var: &Var| match self.steps.related.contains(&var.offset(1)) || self.timed.contains(var) {
+            true => (*var, Part::new(model.manager.literal(var.offset(1), true))),
+            false => (*var, model.next(*var)),
+        };
+        let next: Vec<(Var, Rc<Part>)> = self.latches.vars.iter().map(next).collect();
+        let first: Vec<Var> = next.iter().flat_map(|(_, part)| &part.support).chain(&self.others.vars).copied().collect();
+        let mut parts = self.steps.parts.clone();
         let mentioned = parts.iter().flat_map(|part| &part.support).chain(&first).copied();
         parts.extend(model.definitions(mentioned.filter(|var| !self.steps.related.contains(var))));
-        let next = next.iter().map(|(var, part)| (*var, part.function.clone())).collect();
-        (next, Schedule::new(&parts, &first, |var| !model.is_state(var)))
+        if is_lasting && parts.len() > FEW_PARTS {
+            parts = model.joined(&parts.iter().map(|part| part.function.clone()).collect::<Vec<_>>(), &[]);
+        }
+        Plan {
+            next: next.iter().map(|(var, part)| (*var, part.function.clone())).collect(),
+            schedule: Schedule::new(&parts, &first, |var| !model.is_state(var)),
+            uses: if is_lasting { model.tuning.lasting_plan } else { 0 },
+        }
+    }
+
+    /// Adds the relation of the timed latches that have none yet, unless they are few.
+    fn relate_timed(&mut self, model: &mut Model) {
+        let mut timed = self.latches();
+        timed.retain(|var| !self.timed.contains(var) && !self.steps.related.contains(&var.offset(1)));
+        timed.retain(|var| {
+            let clock_bits = model.next(*var).support.iter().filter(|var| model.is_clock(**var)).count();
+            !model.is_clock(*var) && clock_bits >= model.tuning.clock_bits
+        });
+        if timed.len() > model.tuning.few_timed {
+            timed.sort_by_key(|var| model.manager.level(*var));
+            let steps: Vec<Function> = timed.iter().map(|var| model.step(*var)).collect();
+            self.confine(model.joined(&steps, &[]));
+            self.timed.extend(timed);
+        }
     }
 }

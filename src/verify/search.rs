@@ -42,6 +42,8 @@ pub struct Search {
     calm: usize,
     /// The latches that `cycle` keeps constant.
     frozen: Set<Var>,
+ /// More are sought once `cycle` has taken this many steps for each of its latches.
+ next_freeze: usize,
 }
 
 struct Wave {
@@ -74,7 +76,7 @@ impl Search {
             is_plausible: false,
             tours: 0,
             calm: 0,
-            frozen: Set::default(),
+            frozen: Set::default(), next_freeze: model.tuning.steps_before_freezing,
         }
     }
 
@@ -84,10 +86,11 @@ impl Search {
         self.remove_dead_ends(model);
         self.is_plausible = self.is_plausible || self.is_reachable(model, |_| ());
         while self.is_plausible && self.calm < self.often.len() && !self.fair.is_false() {
-            let (round, place) = (self.tours / self.often.len(), self.tours % self.often.len());
-            let slow_round = if self.often.len() < model.tuning.long_round { model.tuning.quick_rounds } else { 0 };
-            while (round, place) == (slow_round, 0) && self.wave.is_none() && self.freeze(model) {}
-            let kept = self.tour(model, self.often[place], |_| ());
+            if self.wave.is_none() && self.cycle.calls >= self.next_freeze * self.cycle.latches().len() {
+                while self.freeze(model) {}
+                self.next_freeze = 4 * self.next_freeze + 1;
+            }
+            let kept = self.tour(model, self.often[self.tours % self.often.len()], |_| ());
             self.has_dead_ends = kept != self.fair;
             self.calm = if self.has_dead_ends { 0 } else { self.calm + 1 };
             (self.fair, self.tours) = (kept, self.tours + 1);
@@ -130,8 +133,8 @@ impl Search {
         let constant: Vec<Function> = latches.iter().map(constant).collect();
         self.cycle.confine(model.joined(&constant, &[]));
         self.frozen.extend(&latches);
-        self.calm = 0;
-        !latches.is_empty()
+        self.calm = if latches.is_empty() { self.calm } else { 0 };
+ !latches.is_empty()
     }
 
     /// νZ. fair ∧ pre(Z)

@@ -27,9 +27,10 @@ pub struct Tuning {
     pub short_period: usize,
     /// The work that adding to the states that a search has passed may take at first.
     pub union_fuel: u64,
-    /// Latches that never change back are sought after this many rounds of tours, or at once if a round is long.
-    pub quick_rounds: usize,
-    pub long_round: usize,
+    /// After this many steps with the same latches, the parts of the transition relation are joined.
+    pub lasting_plan: usize,
+    /// Latches that never change back are sought once the search for loops has taken this many steps for each latch.
+    pub steps_before_freezing: usize,
     /// Each core gets at least this many queries, as it has to build its own BDDs.
     pub queries_per_core: usize,
 }
@@ -44,7 +45,6 @@ pub const TUNING: Tuning = Tuning {
     narrow: 12,
     short_period: 3,
     union_fuel: 1 << 12,
-    quick_rounds: 4,
-    long_round: 24,
+    lasting_plan: 3, steps_before_freezing: 8,
     queries_per_core: 64,
 };

@@ -56,8 +56,7 @@ fn random_tuning(rng: &mut Rng) -> Tuning {
         narrow: rng.usize(..5),
         short_period: 0,
         union_fuel: rng.u64(1..9),
-        quick_rounds: rng.usize(..2),
-        long_round: 3,
+        lasting_plan: rng.usize(1..4), steps_before_freezing: rng.usize(..2),
         queries_per_core: rng.usize(1..20),
     }
 }
