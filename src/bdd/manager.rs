@@ -27,7 +27,8 @@ struct Store {
     levels: Vec<Var>,
     /// Counts the workspaces, so that what was prepared for an earlier one is noticed.
     epoch: usize,
-    collect_at: usize, fewest_nodes: usize,
+    collect_at: usize,
+    fewest_nodes: usize,
     /// The work done since the order last changed, and how much is worth a new search.
     work: u64,
     patience: u64,
@@ -107,7 +108,8 @@ impl Manager {
             levels: order.clone(),
             order,
             epoch: 0,
-            collect_at: FEWEST_NODES, fewest_nodes: FEWEST_NODES,
+            collect_at: FEWEST_NODES,
+            fewest_nodes: FEWEST_NODES,
             work: 0,
             patience: FIRST_PATIENCE.max(256 * count as u64),
             sifted_size: 2 * count,
@@ -116,12 +118,12 @@ impl Manager {
     }
 
     /// Prepares for a long series of small operations in an order that is good already: little work goes into a better
-/// one, and garbage is collected while the nodes still fit the processor's cache.
-pub fn expect_small_steps(&self) {
-    let store = &mut *self.0.borrow_mut();
-    (store.sifting_share, store.fewest_nodes) = (40, FEWEST_NODES / 8);
-    store.collect_at = store.fewest_nodes;
-}
+    /// one, and garbage is collected while the nodes still fit the processor's cache.
+    pub fn expect_small_steps(&self) {
+        let store = &mut *self.0.borrow_mut();
+        (store.sifting_share, store.fewest_nodes) = (40, FEWEST_NODES / 8);
+        store.collect_at = store.fewest_nodes;
+    }
 
     /// An even number of new variables, above all others.
     pub fn add_variables(&self, count: usize) -> Vec<Var> {

@@ -29,7 +29,7 @@ impl Value {
 }
 
 /// `order`, with each latch that hears from only a few neighbouring inputs moved behind the last of them. Whatever
-/// reads only neighbours among those follows them, so that a chain of processes stays a chain.
+/// reads only neighbours among those, or is read only by them, follows: a chain of processes stays a chain.
 pub fn beside_sources(circuit: &Circuit, order: Vec<Lit>) -> Vec<Lit> {
     let inputs: Vec<Lit> = order.iter().copied().filter(|lit| matches!(circuit.node(*lit), Node::Input(_))).collect();
     let narrow = NARROW.min(inputs.len() / 8);
@@ -44,20 +44,24 @@ pub fn beside_sources(circuit: &Circuit, order: Vec<Lit>) -> Vec<Lit> {
         Node::Latch { next, .. } => (*lit, circuit.leaves([next])),
         _ => (*lit, circuit.leaves([*lit])),
     };
-    let mut homeless: Vec<(Lit, Vec<Lit>)> = order.iter().filter(|lit| !homes.contains_key(*lit)).map(reads).collect();
-    loop {
-        let home = |(lit, reads): &(Lit, Vec<Lit>)| {
-            let places = reads.iter().filter_map(|read| homes.get(read)).map(|place| (*place, *place));
-            let range = places.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).filter(is_narrow)?;
-            Some((*lit, range.1))
-        };
-        let found: Vec<(Lit, usize)> = homeless.iter().filter_map(home).collect();
-        if found.is_empty() {
-            break;
+    let reads: Map<Lit, Vec<Lit>> = order.iter().map(reads).collect();
+    let mut readers: Map<Lit, Vec<Lit>> = Map::default();
+    reads.iter().for_each(|(lit, reads)| reads.iter().for_each(|read| readers.entry(*read).or_default().push(*lit)));
+    for links in [reads, readers] {
+        let mut homeless: Vec<(Lit, Vec<Lit>)> = links.into_iter().collect();
+        loop {
+            run::spend(homeless.len() as u64);
+            homeless.retain(|(lit, _)| !homes.contains_key(lit));
+            let home = |(lit, linked): &(Lit, Vec<Lit>)| {
+                let places = linked.iter().filter_map(|other| homes.get(other)).map(|place| (*place, *place));
+                Some((*lit, places.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).filter(is_narrow)?.1))
+            };
+            let found: Vec<(Lit, usize)> = homeless.iter().filter_map(home).collect();
+            if found.is_empty() {
+                break;
+            }
+            homes.extend(found);
         }
-        run::spend(homeless.len() as u64);
-        homes.extend(found);
-        homeless.retain(|(lit, _)| !homes.contains_key(lit));
     }
     let (mut followers, mut rest) = (Map::<Lit, Vec<Lit>>::default(), Vec::new());
     for lit in order {

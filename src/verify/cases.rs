@@ -8,12 +8,12 @@ use crate::run;
 pub fn violations(guarantees: &[Formula], written: &Set<Signal>) -> Vec<Formula> {
     let mut splitter = Splitter { written, done: Map::default() };
     let cases = guarantees.iter().flat_map(|guarantee| splitter.cases(&(!guarantee).negation_normal_form(), true));
-    regrouped(distinct(cases), written)
+    distinct(cases)
 }
 
 /// Joins the cases that ask the same of the environment, and of the system only `F` or `G` of its outputs. Where many
 /// processes must react to one event, the way from the event to all of them is then searched once.
-fn regrouped(cases: Vec<Formula>, written: &Set<Signal>) -> Vec<Formula> {
+pub fn regrouped(cases: &[Formula], written: &Set<Signal>) -> Vec<Formula> {
     let is_reaction = |part: &Formula| {
         let operand = part.as_always().or(part.as_eventually()).filter(|operand| operand.horizon() == Some(0));
         operand.is_some_and(|operand| operand.signals().iter().all(|signal| written.contains(signal)))
@@ -23,7 +23,7 @@ fn regrouped(cases: Vec<Formula>, written: &Set<Signal>) -> Vec<Formula> {
         let (reaction, event): (Vec<_>, Vec<_>) = case.junction_operands(true).iter().cloned().partition(is_reaction);
         let (reaction, event) = (Formula::all(reaction), Formula::all(event));
         let is_outside = event.as_const().is_none() && is_about_inputs(&event, written);
-        let (reaction, event) = if is_outside { (reaction, event) } else { (Formula::constant(true), case) };
+        let (reaction, event) = if is_outside { (reaction, event) } else { (Formula::constant(true), case.clone()) };
         reactions.entry(event.clone()).or_default().push(reaction);
         events.push(event);
     }

@@ -80,7 +80,7 @@ impl Exploration {
     pub fn of_system(&mut self, model: &Model, shared: &Steps) -> Confinement {
         let reached = self.finish();
         let steps = self.relation(model).unwrap_or_else(|| shared.meeting(vec![reached]));
- Confinement::to(Steps { targets: Some(self.reached.clone()), ..steps })
+        Confinement::to(Steps { targets: Some(self.reached.clone()), ..steps })
     }
 
     /// Confines the `shared` steps to the values of the explored clocks. These have one run, so the last value is on its loop.

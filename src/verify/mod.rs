@@ -58,9 +58,15 @@ fn holds_with(
 ) -> Result<(), Counterexample> {
     let written: Set<_> = system.outputs.iter().map(|(signal, _)| *signal).collect();
     let assumption = Formula::all(assumptions.iter().cloned());
-    let product = tableau::product(system, &assumption, &cases::violations(guarantees, &written));
-    let Some(inputs) = methods::fair_run(&product, tuning) else { return Ok(()) };
-    let lasso = witness::replay(system, &inputs, product.signals);
+    let refute = |cases: &[Formula]| {
+        let product = tableau::product(system, &assumption, cases);
+        methods::fair_run(&product, tuning).map(|inputs| witness::replay(system, &inputs, product.signals))
+    };
+    let cases = cases::violations(guarantees, &written);
+    // Joined cases share their search if the reactions share their causes, and multiply it otherwise.
+    let joined = Some(cases::regrouped(&cases, &written)).filter(|joined| 2 * joined.len() <= cases.len());
+    let at_once = joined.and_then(|joined| run::with_fuel(tuning.case_fuel * cases.len() as u64, || refute(&joined)));
+    let Some(lasso) = at_once.unwrap_or_else(|| refute(&cases)) else { return Ok(()) };
     let violated = guarantees.iter().position(|guarantee| !lasso.satisfies(guarantee));
     Err(Counterexample { guarantee: violated.expect("a fair run of the tableau violates a guarantee"), lasso })
 }

@@ -14,8 +14,8 @@ pub struct Steps {
     pub parts: Vec<Rc<Part>>,
     /// The next values and named functions that the parts already tie to what they stand for.
     pub related: Rc<Set<Var>>,
- /// Every step ends in one of these states, so what a set says of other states does not matter.
- pub targets: Option<Function>,
+    /// Every step ends in one of these states, so what a set says of other states does not matter.
+    pub targets: Option<Function>,
 }
 
 impl Steps {
@@ -114,7 +114,8 @@ impl Preimage {
             false => (*var, model.next(*var)),
         };
         let next: Vec<(Var, Rc<Part>)> = self.latches.vars.iter().map(next).collect();
-        let first: Vec<Var> = next.iter().flat_map(|(_, part)| &part.support).chain(&self.others.vars).copied().collect();
+        let first: Vec<Var> =
+            next.iter().flat_map(|(_, part)| &part.support).chain(&self.others.vars).copied().collect();
         let mut parts = self.steps.parts.clone();
         let mentioned = parts.iter().flat_map(|part| &part.support).chain(&first).copied();
         parts.extend(model.definitions(mentioned.filter(|var| !self.steps.related.contains(var))));

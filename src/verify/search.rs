@@ -42,8 +42,8 @@ pub struct Search {
     calm: usize,
     /// The latches that `cycle` keeps constant.
     frozen: Set<Var>,
- /// More are sought once `cycle` has taken this many steps for each of its latches.
- next_freeze: usize,
+    /// More are sought once `cycle` has taken this many steps for each of its latches.
+    next_freeze: usize,
 }
 
 struct Wave {
@@ -76,7 +76,8 @@ impl Search {
             is_plausible: false,
             tours: 0,
             calm: 0,
-            frozen: Set::default(), next_freeze: model.tuning.steps_before_freezing,
+            frozen: Set::default(),
+            next_freeze: model.tuning.steps_before_freezing,
         }
     }
 
@@ -134,7 +135,7 @@ impl Search {
         self.cycle.confine(model.joined(&constant, &[]));
         self.frozen.extend(&latches);
         self.calm = if latches.is_empty() { self.calm } else { 0 };
- !latches.is_empty()
+        !latches.is_empty()
     }
 
     /// νZ. fair ∧ pre(Z)

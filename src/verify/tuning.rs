@@ -12,6 +12,8 @@ pub enum Scope {
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
     pub scopes: &'static [Scope],
+    /// What a case is expected to cost. Joined cases may use this much for each, before they are taken apart again.
+    pub case_fuel: u64,
     /// The fuel for a method's first turn.
     pub first_turn: u64,
     /// An output or next value with more nodes is not substituted, but named by a variable and joined as a relation.
@@ -37,6 +39,7 @@ pub struct Tuning {
 
 pub const TUNING: Tuning = Tuning {
     scopes: &[Scope::Clocks, Scope::System],
+    case_fuel: 100_000,
     first_turn: 1 << 16,
     small_function: 40,
     small_relation: 2_000,
@@ -45,6 +48,7 @@ pub const TUNING: Tuning = Tuning {
     narrow: 12,
     short_period: 3,
     union_fuel: 1 << 12,
-    lasting_plan: 3, steps_before_freezing: 8,
+    lasting_plan: 3,
+    steps_before_freezing: 8,
     queries_per_core: 64,
 };

@@ -48,6 +48,7 @@ fn assert_replays(system: &Circuit, lasso: &Lasso, formula: &Formula) {
 fn random_tuning(rng: &mut Rng) -> Tuning {
     Tuning {
         scopes: [&[Scope::Clocks], &[Scope::System], TUNING.scopes][rng.usize(..3)],
+        case_fuel: 1 << rng.u32(..20),
         first_turn: rng.u64(1..200),
         small_function: rng.usize(2..8),
         small_relation: rng.usize(..20),
@@ -56,7 +57,8 @@ fn random_tuning(rng: &mut Rng) -> Tuning {
         narrow: rng.usize(..5),
         short_period: 0,
         union_fuel: rng.u64(1..9),
-        lasting_plan: rng.usize(1..4), steps_before_freezing: rng.usize(..2),
+        lasting_plan: rng.usize(1..4),
+        steps_before_freezing: rng.usize(..2),
         queries_per_core: rng.usize(1..20),
     }
 }
@@ -180,7 +182,8 @@ fn circuits_must_fit_their_ports() {
 #[test]
 fn wide_designs_are_proved_with_little_work() {
     use designs::*;
-    for (spec, circuits) in [send_all(48), stabilise(32), eventual_commit(256), deadline(16), delay(256), arbiter(16)] {
+    let local = [send_all(48), stabilise(32), deadline(16), delay(256), arbiter(16)];
+    for (spec, circuits) in local.into_iter().chain([eventual_commit(256), equality(12), quorum(12)]) {
         assert!(run::with_fuel(3_000_000, || check(&spec, &circuits).is_ok()).unwrap());
     }
 }
