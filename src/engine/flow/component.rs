@@ -117,11 +117,11 @@ impl Component {
         }
     }
 
-    /// Hides the visible signals that the one source can learn too.
+    /// Leaves all inputs that one of the sources can learn to that source, the visible ones too.
     fn pool(&self, roles: &mut Map<Signal, Role>, topology: &Topology, pooling: Pooling) -> Option<usize> {
         let sources =
             roles.values().filter_map(|role| if let Role::Hidden { source, .. } = role { Some(*source) } else { None });
-        let (&[_], &[source]) = (&self.team[..], &distinct(sources)[..]) else { return None };
+        let source = sources.min().filter(|_| self.team.len() == 1)?;
         if source == NOWHERE || !(pooling == Pooling::Always || (pooling == Pooling::InCrowds && self.is_common)) {
             return None;
         }
@@ -130,7 +130,9 @@ impl Component {
             inputs.filter_map(|(signal, _)| Some((*signal, topology.route(source, *signal)?.hops))).collect();
         // One distance for all makes the crowd's tasks, and so their facts, equal.
         let distance = (known.iter().map(|(_, hops)| *hops).max()? + 1) * topology.hop();
-        known.iter().find(|(signal, _)| roles[signal] == Role::Visible)?;
+        let is_hidden = |signal: &&Signal| matches!(roles[*signal], Role::Hidden { .. });
+        let is_complete = roles.keys().filter(is_hidden).all(|signal| topology.route(source, *signal).is_some());
+        known.iter().find(|(signal, _)| is_complete && roles[signal] == Role::Visible)?;
         roles.extend(known.iter().map(|(signal, _)| (*signal, Role::Hidden { source, distance })));
         Some(source)
     }
