@@ -25,11 +25,12 @@ pub enum Count {
 impl Count {
     /// The classes of independent parts together. One part with endless classes settles it, even if others are undecided.
     pub fn product(counts: impl IntoIterator<Item = Option<Count>>) -> Option<Count> {
-        counts.into_iter().fold(Some(Count::Finite(1u8.into())), |a, b| match (a, b) {
-            (Some(Count::Unbounded), _) | (_, Some(Count::Unbounded)) => Some(Count::Unbounded),
-            (Some(Count::Finite(a)), Some(Count::Finite(b))) => Some(Count::Finite(a * b)),
-            _ => None,
-        })
+        let counts: Vec<Option<Count>> = counts.into_iter().collect();
+        if counts.contains(&Some(Count::Unbounded)) {
+            return Some(Count::Unbounded);
+        }
+        let finite = |count| if let Some(Count::Finite(count)) = count { Some(count) } else { None };
+        counts.into_iter().map(finite).product::<Option<BigUint>>().map(Count::Finite)
     }
 
     pub fn needs_no_flow(&self) -> bool {

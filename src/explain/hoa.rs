@@ -14,7 +14,7 @@ use crate::run;
 use crate::spec::Spec;
 
 /// The work allowed for one automaton.
-const AUTOMATON_FUEL: u64 = 16 * FUEL;
+const AUTOMATON_FUEL: u64 = 4 * FUEL;
 /// A longer label gets an alias, so the text grows only with the BDDs.
 const LONGEST_LABEL: usize = 80;
 

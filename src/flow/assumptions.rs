@@ -9,12 +9,12 @@ use crate::ltl::{Formula, Lasso, Signal};
 /// ψ: on a pair in Δ, what the process `reads` differs at some time.
 pub fn information_flow_assumption(local: &Local, reads: &[Signal]) -> Language {
     let differ = !Track::LEFT.agrees(Track::RIGHT, reads);
-    distinguishability(local).compatible_pairs().or(&Language::of(&differ.eventually()))
+    distinguishability(local).compatible_pairs().reduced().or(&Language::of(&differ.eventually()))
 }
 
 /// χ: on a pair in Λ, `bound` occurs on the left trace, and what the process `reads` has differed by that step.
 pub fn time_bounded_information_flow_assumption(local: &Local, reads: &[Signal], bound: Signal) -> Language {
-    time_bounded_distinguishability(local).compatible_pairs().or(&Language::of(&in_time(reads, bound)))
+    time_bounded_distinguishability(local).compatible_pairs().reduced().or(&Language::of(&in_time(reads, bound)))
 }
 
 /// What χ asks of a pair in Λ.

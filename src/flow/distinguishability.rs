@@ -53,7 +53,7 @@ impl Relation {
 
     /// The complement of the relation.
     pub fn compatible_pairs(&self) -> Language {
-        self.product().exists(&self.outputs)
+        self.left.tidied().and(&self.right.tidied()).exists(&self.outputs)
     }
 
     pub fn pairs(&self) -> Language {

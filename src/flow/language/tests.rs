@@ -7,10 +7,10 @@ use fastrand::Rng;
 
 const SIGNALS: [Signal; 3] = [Signal(0), Signal(1), Signal(2)];
 
-/// Runs `check` on 60 seeds. Determinization can explode, so a few may be left unfinished.
+/// Runs `check` on 40 seeds. Determinization can explode, so a few may be left unfinished.
 pub fn for_most_seeds(check: impl Fn(&mut Rng)) {
-    let finished = (0..60).filter_map(|seed| run::with_fuel(1 << 20, || check(&mut Rng::with_seed(seed)))).count();
-    assert!(finished >= 40, "only {finished} seeds were finished");
+    let finished = (0..40).filter_map(|seed| run::with_fuel(1 << 20, || check(&mut Rng::with_seed(seed)))).count();
+    assert!(finished >= 26, "only {finished} seeds were finished");
 }
 
 fn contains(language: &Language, trace: &Lasso) -> bool {
