@@ -18,7 +18,8 @@ pub fn structural_order(circuit: &Circuit, roots: &[Lit], through: impl Fn(Lit) 
     order_with_gates(circuit, roots, &[], through)
 }
 
-/// Like [`structural_order`], with a place for each of `gates` too, which may be latches. What lies behind them is searched last.
+/// Like [`structural_order`], with a place for each of `gates` too, which may be latches.
+/// What lies behind them is searched last.
 pub fn order_with_gates(circuit: &Circuit, roots: &[Lit], gates: &[Lit], through: impl Fn(Lit) -> bool) -> Vec<Lit> {
     let hubs = hubs(circuit, &[roots, gates].concat(), &through);
     let operands = |gate: &Lit| match circuit.node(*gate) {

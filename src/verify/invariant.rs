@@ -83,7 +83,8 @@ impl Exploration {
         Confinement::to(Steps { targets: Some(self.reached.clone()), ..steps })
     }
 
-    /// Confines the `shared` steps to the values of the explored clocks. These have one run, so the last value is on its loop.
+    /// Confines the `shared` steps to the values of the explored clocks. These have one run,
+    /// so the last value is on its loop.
     pub fn of_clocks(&mut self, model: &Model, shared: &Steps) -> Confinement {
         let stem = shared.meeting(vec![self.finish()]);
         let others = std::iter::successors(Some(self.successors(&self.frontier)), |value| Some(self.successors(value)));

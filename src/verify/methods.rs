@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::invariant::{Confinement, Exploration};
 use super::model::{Model, Part};
 use super::preimage::Steps;
+use super::product::{Product, Query};
 use super::search::Search;
-use super::tableau::{Product, Query};
 use super::tuning::{Scope, Tuning};
 use super::witness;
 use crate::circuit::Lit;
@@ -14,9 +14,8 @@ use crate::collections::{Map, Set};
 use crate::ltl::Lasso;
 use crate::run;
 
-/// A method that answered queries in its last turn, or is going round the clocks, may use up to this many times the fuel of the other.
+/// A method that is making progress may use up to this many times the fuel of another.
 const LEAD: u64 = 24;
-
 /// Clocks that take longer to explore are left unexplored.
 const CLOCK_FUEL: u64 = 1 << 22;
 
@@ -94,6 +93,7 @@ impl<'a> Method<'a> {
         Method { product, model, scope, spent: 0, answered: 0, explored, shared, confinements, exploration, search }
     }
 
+    /// Its fuel so far, discounted if it has just answered queries or is going round the clocks.
     fn debt(&self) -> u64 {
         let is_in_step = self.search.as_ref().is_some_and(|(_, search)| search.is_anchored());
         self.spent / if is_in_step { LEAD } else { LEAD.min(1 + self.answered) }
@@ -103,7 +103,6 @@ impl<'a> Method<'a> {
     fn answer(&mut self, query: &'a Query) -> Option<Search> {
         if self.search.as_ref().is_none_or(|(its, _)| !std::ptr::eq(*its, query)) {
             self.search = None;
-
             let own: Vec<Lit> = query.always.iter().copied().filter(|lit| !self.shared.contains(lit)).collect();
             let confinement = self.confinement(query);
             self.search = Some((query, Search::new(&mut self.model, query, &own, &confinement)));

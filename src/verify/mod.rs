@@ -1,8 +1,8 @@
 //! The model checker for full LTL. It has its own tableau and shares no automata with the engines.
 //!
-//! Each way to violate a guarantee (`cases`) becomes a question about fair runs of one circuit (`tableau`), which is
-//! answered on BDDs (`model`, `preimage`, `search`), within whichever `invariant` gives an answer first (`methods`).
-//! A run that is found becomes a lasso (`witness`).
+//! Each way to violate a guarantee (`cases`) becomes a question about the fair runs of one circuit (`tableau`,
+//! `product`). It is answered on BDDs (`model`, `preimage`, `search`), within whichever `invariant` gives an answer
+//! first (`methods`). A run that is found becomes a lasso (`witness`).
 
 mod cases;
 mod invariant;
@@ -10,6 +10,7 @@ mod methods;
 mod model;
 mod ports;
 mod preimage;
+mod product;
 mod search;
 mod tableau;
 #[cfg(test)]
@@ -45,7 +46,8 @@ pub fn check(spec: &Spec, circuits: &[Circuit]) -> Result<(), Violation> {
     })
 }
 
-/// Whether every run of `system` that meets all assumptions meets all guarantees. Signals that it does not write are free.
+/// Whether every run of `system` that meets all assumptions meets all guarantees.
+/// Signals that it does not write are free.
 pub fn holds(system: &Circuit, assumptions: &[Formula], guarantees: &[Formula]) -> Result<(), Counterexample> {
     holds_with(TUNING, system, assumptions, guarantees)
 }

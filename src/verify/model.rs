@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use bitvec::vec::BitVec;
 
-use super::tableau::{Product, Query};
+use super::product::{Product, Query};
 use super::tuning::Tuning;
 use crate::bdd::{Bdd, Function, Manager, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node};

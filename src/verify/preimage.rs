@@ -6,6 +6,7 @@ use super::model::{Model, Part, Schedule};
 use crate::bdd::{Composition, Function, Seen, Var};
 use crate::collections::Set;
 
+/// So few parts are not worth joining.
 const FEW_PARTS: usize = 4;
 
 /// A set of steps: the conjunction of `parts`, of which there is at least one.

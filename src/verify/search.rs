@@ -3,7 +3,7 @@
 use super::invariant::Confinement;
 use super::model::Model;
 use super::preimage::Preimage;
-use super::tableau::Query;
+use super::product::Query;
 use crate::bdd::{Bdd, Function, Var};
 use crate::circuit::Lit;
 use crate::collections::Set;

@@ -7,40 +7,15 @@
 use std::collections::BTreeMap;
 
 use super::cases::either;
+use super::product::{Product, Query};
 use crate::circuit::{Circuit, Lit, Node};
-use crate::collections::{Map, Set, distinct};
+use crate::collections::{Map, distinct};
 use crate::ltl::{Formula, Op, Signal};
-use crate::symbolic::{beside_sources, order_with_gates};
 
+/// See [`Tableau::is_near`].
 const NEAR: u32 = 2;
 
-/// Asks for a run on which `G always ∧ FG finally ∧ ⋀ GF often`.
-#[derive(Clone, Default)]
-pub struct Query {
-    pub always: Vec<Lit>,
-    pub finally: Vec<Lit>,
-    pub often: Vec<Lit>,
-}
-
-impl Query {
-    pub fn lits(&self) -> impl Iterator<Item = Lit> {
-        self.always.iter().chain(&self.finally).chain(&self.often).copied()
-    }
-}
-
-/// The system with the testers of all violations.
-pub struct Product {
-    /// Its outputs are those of the system that the formulas mention.
-    pub circuit: Circuit,
-    /// One for each violation that is not false on its face.
-    pub queries: Vec<Query>,
-    /// Inputs with this index or a higher one are guesses.
-    pub signals: usize,
-    /// The first variable order: of the inputs, latches and outputs.
-    pub order: Vec<Lit>,
-}
-
-/// `violations` must be in negation normal form.
+/// Asks, for each of `violations`, for a run that meets it and `assumption`. They must be in negation normal form.
 pub fn product(system: &Circuit, assumption: &Formula, violations: &[Formula]) -> Product {
     let whole = Formula::all(violations.iter().chain([assumption]).filter(|f| f.as_const().is_none()).cloned());
     let mentioned = whole.signals();
@@ -53,33 +28,6 @@ pub fn product(system: &Circuit, assumption: &Formula, violations: &[Formula]) -
     let assumed = tableau.query(&assumption.negation_normal_form(), Query::default());
     let queries = violations.iter().map(|violation| tableau.query(violation, assumed.clone())).collect();
     Product::new(tableau.circuit, queries, signals)
-}
-
-impl Product {
-    /// The latches that hold a signal's last value.
-    pub fn delays(&self) -> impl Iterator<Item = Lit> {
-        let inputs = self.circuit.inputs().filter(|(signal, _)| signal.index() < self.signals);
-        let ports: Set<Lit> =
-            inputs.chain(self.circuit.outputs.iter().copied()).map(|(_, lit)| lit.positive()).collect();
-        self.circuit.latches().filter(move |(_, next, _)| ports.contains(&next.positive())).map(|(latch, ..)| latch)
-    }
-
-    /// Merges latches that are built alike, such as a delay line of the system with that of a tester.
-    fn new(mut circuit: Circuit, mut queries: Vec<Query>, signals: usize) -> Product {
-        let (ports, lits) = (circuit.outputs.len(), distinct(queries.iter().flat_map(Query::lits)));
-        circuit.outputs.extend((signals as u32..).map(Signal).zip(lits.iter().copied()));
-        let mut circuit = circuit.shrunk();
-        let mut outputs: Vec<Lit> = circuit.outputs.iter().map(|(_, lit)| *lit).collect();
-        let roots = outputs.split_off(ports);
-        circuit.outputs.truncate(ports);
-        let image: Map<Lit, Lit> = lits.into_iter().zip(roots.iter().copied()).collect();
-        for lits in queries.iter_mut().flat_map(|Query { always, finally, often }| [always, finally, often]) {
-            *lits = distinct(lits.iter().map(|lit| image[lit]).filter(|lit| *lit != Lit::TRUE));
-        }
-        queries.retain(|query| query.lits().all(|lit| lit != Lit::FALSE));
-        let order = beside_sources(&circuit, order_with_gates(&circuit, &roots, &outputs, |_| true));
-        Product { circuit, queries, signals, order }
-    }
 }
 
 /// At step `t + lag`, `lit` speaks of step `t`. Before step `lag` it means nothing.
@@ -171,7 +119,7 @@ impl Tableau {
         let lit = match (f.op(), inner) {
             (Op::And(parts) | Op::Or(parts), _) if !Tableau::is_near(f) => {
                 let is_or = matches!(f.op(), Op::Or(_));
-                let (near, far): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(|part| Tableau::is_near(part));
+                let (near, far): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(Tableau::is_near);
                 let near = (!near.is_empty()).then(|| Formula::join(!is_or, near));
                 let lits: Vec<Lit> = near.iter().chain(&far).map(|part| self.limit(part, step)).collect();
                 self.junction(is_or, lits)
@@ -270,7 +218,8 @@ impl Tableau {
         joined.expect("a junction has operands")
     }
 
-    /// `a U b = b ∨ (a ∧ X (a U b))` and `a R b = b ∧ (a ∨ X (a R b))`, where the `X` is a guess that binds the next step.
+    /// `a U b = b ∨ (a ∧ X (a U b))` and `a R b = b ∧ (a ∨ X (a R b))`,
+    /// where the `X` is a guess that binds the next step.
     fn fixpoint_tester(&mut self, f: &Formula, a: &Formula, b: &Formula) -> (Lit, u64) {
         let guess = self.guess(f, false);
         let owed = self.circuit.delayed(guess, 1);

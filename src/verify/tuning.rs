@@ -24,7 +24,8 @@ pub struct Tuning {
     /// value of the clock at every node, so more than `few_timed` of them are joined as a relation.
     pub clock_bits: usize,
     pub few_timed: usize,
-    /// A search over more latches than this goes round the clocks one value at a time, if they have more than `short_period`.
+    /// A search over more latches than this goes round the clocks one value at a time,
+    /// if they have more than `short_period`.
     pub narrow: usize,
     pub short_period: usize,
     /// The work that adding to the states that a search has passed may take at first.

@@ -2,8 +2,8 @@
 
 use bitvec::vec::BitVec;
 
+use super::product::Query;
 use super::search::FairRuns;
-use super::tableau::Query;
 use crate::bdd::{Bdd, Edge, Workspace};
 use crate::circuit::{Circuit, Lit, Node, Simulation};
 use crate::collections::Map;
