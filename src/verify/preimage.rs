@@ -5,9 +5,12 @@ use std::rc::Rc;
 use super::model::{Model, Part, Schedule};
 use crate::bdd::{Composition, Function, Seen, Var};
 use crate::collections::Set;
+use crate::run;
 
 /// So few parts are not worth joining.
 const FEW_PARTS: usize = 4;
+/// The most nodes in one relation of timed latches.
+const LARGEST_RELATION: usize = 1 << 20;
 
 /// A set of steps: the conjunction of `parts`, of which there is at least one.
 #[derive(Clone, Default)]
@@ -141,7 +144,11 @@ impl Preimage {
         if timed.len() > model.tuning.few_timed {
             timed.sort_by_key(|var| model.manager.level(*var));
             let steps: Vec<Function> = timed.iter().map(|var| model.step(*var)).collect();
-            self.confine(model.joined(&steps, &[]));
+            // With a slot for each latch the whole relation is quadratic, and a step reads only one slot's share of it.
+            let square = timed.len().pow(2).min(LARGEST_RELATION / 4);
+            let whole = run::with_fuel(32 * square as u64, || model.manager.all(steps.iter().cloned()));
+            let whole = whole.filter(|whole| whole.export().size() <= 4 * square);
+            self.confine(whole.map_or_else(|| model.joined(&steps, &[]), |whole| vec![Part::new(whole)]));
             self.timed.extend(timed);
         }
     }
