@@ -24,7 +24,7 @@ fn the_small_realizable_rows_are_solved() {
         let parameters: Vec<&str> = row[2].split(' ').filter(|parameter| parameter.contains('=')).collect();
         let is_small =
             parameters.iter().all(|p| p.split_once('=').unwrap().1.parse::<u32>().unwrap() <= LARGEST_PARAMETER);
-        // Late start has no finite classes that fit its wire, and is left to the bounded engine.
+        // No code fits the wire of late-start, which is left to the bounded engine.
         if row[3] == "REALIZABLE" && is_small && !row[0].starts_with('e') && !row[1].contains("late-start") {
             solve_and_check(source("games").join(row[1]).to_str().unwrap(), &parameters);
             solved += 1;
@@ -60,4 +60,15 @@ fn the_same_input_gives_the_same_circuits() {
             .exits(0);
     }
     assert_eq!(folder.read("first/system.aag"), folder.read("second/system.aag"));
+}
+
+#[test]
+fn explain_gives_each_slot_of_each_wire() {
+    let explained =
+        Folder::new().inflow(&["explain", &crate::common::game("facts/deadline"), "--json"]).exits(0).json();
+    let slots = serde_json::json!([
+        {"carries": "a_0 at step 0", "when": "step 1", "delay": 1},
+        {"carries": "a_1 at step 0", "when": "step 2", "delay": 2},
+    ]);
+    assert_eq!(explained["wires"][0]["slots"], slots);
 }
