@@ -17,6 +17,7 @@ const ROUND_FUEL: u64 = 1 << 20;
 const FUEL_PER_GATE: u64 = 1 << 12;
 const MOST_FUEL: u64 = 1 << 22;
 const FEW_GATES_PER_LATCH: usize = 3;
+const MANY_LATCHES: usize = 30;
 /// The work allowed for narrowing the support of one function.
 const NARROWING_FUEL: u64 = 1 << 17;
 /// Each latch beyond a few counts as this many further gates, since it makes the model check harder.
@@ -32,6 +33,11 @@ pub fn circuit(arena: &Arena, solution: Solution) -> Circuit {
     let Solution { mut region, moves } = solution;
     let mut last = Choices::new(arena, &oblivious(arena, &moves, &region, ROUND_FUEL / 2), &region, false);
     let mut best = last.circuit();
+    // A wide circuit with few gates to a latch has little to lose, and the search for that would dwarf the game.
+    let latches = best.latches().count();
+    if latches > MANY_LATCHES && best.gate_count() <= FEW_GATES_PER_LATCH * latches {
+        return best;
+    }
     // The first round follows only the latches that the strategy reads, which is cheaper.
     let all: Vec<Var> = arena.latches.iter().map(|latch| latch.var).collect();
     for (round, observed) in [&arena.own, &all, &all].into_iter().enumerate() {
