@@ -18,6 +18,11 @@ pub fn shortened(mut items: Vec<String>, most: usize) -> Vec<String> {
     items
 }
 
+/// Such as `1 latch` or `3 latches`.
+pub fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
 /// Folds neighbours pairwise, so that no operand grows with the whole list. `None` for no items.
 pub fn fold_balanced<T>(items: impl IntoIterator<Item = T>, mut join: impl FnMut(T, T) -> T) -> Option<T> {
     let mut level: Vec<T> = items.into_iter().collect();

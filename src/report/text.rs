@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::{Outcome, Summary};
-use crate::collections::shortened;
+use crate::collections::{counted, shortened};
 use crate::engine::{Answer, Flow};
 use crate::ltl::Lasso;
 use crate::simulation::Trace;
@@ -71,8 +71,4 @@ pub(super) fn cost(summary: &Summary) -> String {
 
 pub(super) fn duration(seconds: f64) -> String {
     if seconds < 1.0 { format!("{:.1} ms", seconds * 1e3) } else { format!("{seconds:.2} s") }
-}
-
-pub(super) fn counted(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
 }

@@ -77,3 +77,8 @@ fn holds_with(
 pub fn satisfiable(formula: &Formula) -> Option<Lasso> {
     holds(&Circuit::default(), &[], &[!formula]).err().map(|counterexample| counterexample.lasso)
 }
+
+/// Whether `formula` is shown to have no model within `fuel` units of work.
+pub fn is_refuted_within(fuel: u64, formula: &Formula) -> bool {
+    run::with_fuel(fuel, || satisfiable(formula).is_none()) == Some(true)
+}

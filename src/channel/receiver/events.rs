@@ -190,8 +190,7 @@ impl Notices<'_> {
                 .map(|i| keeps_contract(&Formula::atom(view.copy(i)).negated_if(negated(mix, i)), &notice(i)));
             let restated = abstracted.substitute(|signal| index(signal).map(|i| notice(i).negated_if(negated(mix, i))));
             let wrong = if exact { restated.xor(&abstracted) } else { restated.and(&!&abstracted) };
-            let is_impossible =
-                |query: &Formula| run::with_fuel(FUEL, || verify::satisfiable(query).is_none()) == Some(true);
+            let is_impossible = |query: &Formula| verify::is_refuted_within(FUEL, query);
             *self.proved.entry(Formula::all(kept).and(&wrong).canonical().0).or_insert_with_key(is_impossible)
         })?;
         let copy = |i: usize| self.notice(&conditions[i].negated_if(negated(mix, i))).negated_if(negated(mix, i));

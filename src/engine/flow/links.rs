@@ -4,7 +4,7 @@ use crate::channel::Link;
 use crate::collections::connected;
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
-use crate::{run, verify};
+use crate::verify;
 
 /// The work allowed for proving that an input echoes a wire.
 const FUEL: u64 = 1 << 22;
@@ -33,9 +33,7 @@ fn echoes(spec: &Spec) -> Vec<Link> {
         if wires.len() + inputs.len() > FEW_SIGNALS {
             continue;
         }
-        let follows = |claim: Formula| {
-            run::with_fuel(FUEL, || verify::satisfiable(&assumed.and(&!claim)).is_none()) == Some(true)
-        };
+        let follows = |claim: Formula| verify::is_refuted_within(FUEL, &assumed.and(&!claim));
         for (&wire, &heard) in wires.iter().flat_map(|wire| inputs.iter().map(move |input| (wire, input))) {
             let (sent, got) = (Formula::atom(wire), Formula::atom(heard));
             let lossy = !follows(sent.iff(&got).always());

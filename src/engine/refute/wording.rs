@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::network::Network;
 use super::prefix::Slot;
-use crate::collections::distinct;
+use crate::collections::{counted, distinct};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
 
@@ -35,12 +35,12 @@ impl Shortage<'_> {
             let need = if self.counts.is_some() { "tell these two traces apart" } else { "learn something" };
             return format!("{who} must {need} by step {deadline}, and {problem}");
         };
-        let wires = counted(distinct(self.cut.iter().map(|slot| slot.signal)).len(), "wire");
-        let steps = counted(distinct(self.cut.iter().map(|slot| slot.step)).len(), "step");
+        let wires = counted(distinct(self.cut.iter().map(|slot| slot.signal)).len(), "wire", "wires");
+        let steps = counted(distinct(self.cut.iter().map(|slot| slot.step)).len(), "step", "steps");
         let channel = format!("{wires} ({}) in {steps}", signals(spec, &self.cut));
         let is_constrained = *words != BigUint::from(1u8) << self.cut.len();
         if classes.count_ones() == 1 && !is_constrained {
-            let bits = counted(classes.bits() as usize - 1, "bit");
+            let bits = counted(classes.bits() as usize - 1, "bit", "bits");
             return format!("{bits} about {about} must cross {channel} to reach {who} by step {deadline}");
         }
         let reason = if is_constrained { " within the guarantees" } else { "" };
@@ -123,8 +123,4 @@ fn listed(names: Vec<&str>) -> String {
         [most @ .., last] if names.len() <= MOST_NAMES => format!("{} and {last}", most.join(", ")),
         _ => format!("{} and {} more", names[..MOST_NAMES].join(", "), names.len() - MOST_NAMES),
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

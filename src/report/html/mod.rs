@@ -2,8 +2,9 @@
 
 mod pictures;
 
-use super::text::{cost, counted, duration, flows};
+use super::text::{cost, duration, flows};
 use super::{Outcome, Summary};
+use crate::collections::counted;
 use crate::collections::shortened;
 use crate::export::architecture::links;
 use crate::export::machine::{Machine, Size};
