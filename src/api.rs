@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::engine::portfolio::Engine;
+use crate::engine::Engine;
 use crate::export::{Module, aiger};
 use crate::report::{Fault, Outcome, Verdict};
 use crate::run::{self, Budget, Exhausted};

@@ -47,6 +47,8 @@ mod ltl;
 
 mod circuit;
 
+mod sat;
+
 mod spec;
 
 mod symbolic;
@@ -79,5 +81,5 @@ mod api;
 pub mod cli;
 
 pub use api::{Check, Circuit, Error, Game, Options, Solution};
-pub use engine::portfolio::Engine;
+pub use engine::Engine;
 pub use report::Verdict;

@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Limits, Reading};
 use super::output::{self, Error, Exit};
-use crate::engine::portfolio::Engine;
+use crate::engine::Engine;
 use crate::profile::{self, Game, Record, Results, Run, Settings, Status, Sweep};
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);

@@ -7,7 +7,7 @@ use super::arguments::{Limits, Reading};
 use super::circuits;
 use super::output::{self, Error, Exit};
 use super::watchdog::watch;
-use crate::engine::portfolio::Engine;
+use crate::engine::{Engine, portfolio};
 use crate::export::{Format, aiger};
 use crate::report::{self, Outcome, Summary};
 use crate::run::Budget;
@@ -31,6 +31,12 @@ pub struct Args {
     /// The method of synthesis
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
+    /// Leave out these methods, separated by commas
+    #[arg(long, value_name = "METHOD", value_delimiter = ',', value_parser = portfolio::method_names())]
+    skip: Vec<String>,
+    /// Print every attempt on standard error
+    #[arg(short, long)]
+    verbose: bool,
     /// Only decide, and build no circuits
     #[arg(long, conflicts_with = "print")]
     realizability: bool,
@@ -106,7 +112,7 @@ impl Args {
 
 pub fn run(args: Args) -> Result<Exit, Error> {
     output::use_json(args.results.json);
-    let (budget, source) = (args.limits.budget(), args.clone());
+    let (budget, source) = (args.limits.budget().skipping(&args.skip), args.clone());
     let spec = Arc::new(watch(&budget, move || source.read())?);
     if let Some(folder) = &args.results.out {
         // Better to fail now than after an hour of solving.
@@ -133,6 +139,9 @@ fn present(args: &Args, spec: &Spec, mut outcome: Outcome) -> Result<Exit, Error
     files.extend(results.trace.clone().map(|path| (path, report::chrome_trace(&recorder).into())));
     output::write_files(&files)?;
 
+    if args.verbose {
+        eprint!("{}", report::attempts(&summary));
+    }
     outcome.warnings.iter().for_each(|warning| output::warn(warning));
     let (headline, exit) = output::headline(summary.verdict);
     output::print(match &outcome.netlist.system {

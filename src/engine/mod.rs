@@ -5,11 +5,12 @@ pub mod bounded;
 pub mod central;
 pub mod flow;
 pub mod hyper;
+mod method;
 pub mod portfolio;
 pub mod refute;
-mod sat;
 #[cfg(test)]
 mod tests;
 mod unroll;
 
 pub use answer::{Answer, Design, Flow, Protocol, Refutation, Slot, WireUse};
+pub use method::{Engine, Method};

@@ -1,151 +1,79 @@
-//! Choosing an engine, or running several side by side.
+//! The list of methods, and how an engine runs its own.
 
-use std::sync::{Condvar, Mutex, PoisonError};
-use std::time::{Duration, Instant};
-
-use super::{Answer, bounded, central, flow, hyper, refute};
-use crate::run::{self, Budget, Exhausted};
+use super::{Answer, Engine, Method, bounded, central, flow, hyper, refute};
+use crate::collections::distinct;
+use crate::run::{self, Exhausted, Failure};
 use crate::spec::Spec;
 
-/// The flow engine settles most games within this time, and has the machine to itself for it.
-const HEAD_START: Duration = Duration::from_millis(250);
-/// While the flow engine runs, another engine rests this many times as long as it has worked.
-const REST: u32 = 7;
-/// Bounded synthesis never ends on an unrealizable game, so without a timeout it is stopped after this long.
-const PATIENCE: Duration = Duration::from_secs(120);
-/// How often a resting engine looks at its budget.
-const POLL: Duration = Duration::from_millis(20);
+/// A named engine tries its methods in this order. Under `auto` they run side by side, and the first has priority.
+#[rustfmt::skip]
+const METHODS: &[&dyn Method] = &[
+    &flow::Contracts,
+    &refute::Rules,
+    &bounded::Machines,
+    &hyper::HyperImplementations,
+];
 
-/// The method of synthesis.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Information flow, refutation and bounded synthesis side by side
-    #[default]
-    Auto,
-    /// Information classes, contracts and one symbolic game per process
-    Flow,
-    /// Hyper implementations and their composition
-    Hyper,
-    /// SAT-based bounded synthesis of all processes at once
-    Bounded,
-    /// Proofs of unrealizability only
-    Refute,
+/// All that `--skip` takes.
+pub fn method_names() -> Vec<&'static str> {
+    distinct(METHODS.iter().flat_map(|method| [vec![method.name()], method.parts()].concat()))
 }
 
 /// The answer, and the name of the engine that gave it.
 pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'static str) {
-    match engine {
-        Engine::Auto | Engine::Flow if spec.is_centralised() => (central::solve(spec, circuits_wanted), "flow"),
-        Engine::Auto => side_by_side(spec),
-        Engine::Flow => (flow::solve(spec), "flow"),
-        Engine::Hyper => (hyper::solve(spec), "hyper"),
-        Engine::Bounded => (bounded::solve(spec), "bounded"),
-        Engine::Refute => (refute::solve(spec), "refute"),
+    if spec.is_centralised() && matches!(engine, Engine::Auto | Engine::Flow) {
+        return (central::solve(spec, circuits_wanted), Engine::Flow.name());
     }
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Stage {
-    #[default]
-    FlowRuns,
-    FlowGaveUp,
-    Decided,
-}
-
-#[derive(Default)]
-struct Race {
-    stage: Mutex<Stage>,
-    changed: Condvar,
-}
-
-impl Race {
-    fn enter(&self, next: Stage) {
-        let mut stage = self.stage.lock().unwrap_or_else(PoisonError::into_inner);
-        if *stage != Stage::Decided {
-            *stage = next;
-        }
-        self.changed.notify_all();
-    }
-
-    /// Waits for `rest`, but no longer than the flow engine runs, and tells the stage then.
-    fn wait(&self, mut rest: Duration) -> Stage {
-        loop {
-            run::check();
-            let stage = self.stage.lock().unwrap_or_else(PoisonError::into_inner);
-            let waited = self.changed.wait_timeout_while(stage, rest.min(POLL), |stage| *stage == Stage::FlowRuns);
-            let stage = *waited.unwrap_or_else(PoisonError::into_inner).0;
-            rest = rest.saturating_sub(POLL);
-            if stage != Stage::FlowRuns || rest.is_zero() {
-                return stage;
-            }
-        }
-    }
-
-    fn lead(&self, engine: impl FnOnce() -> Answer) -> Answer {
-        /// Frees the others even if the engine is stopped.
-        struct Leader<'a>(&'a Race);
-        impl Drop for Leader<'_> {
-            fn drop(&mut self) {
-                self.0.enter(Stage::FlowGaveUp);
-            }
-        }
-        let _leader = Leader(self);
-        self.announce(engine())
-    }
-
-    /// Runs an engine that asks between its turns whether to go on.
-    fn follow(&self, engine: impl Fn(&mut dyn FnMut() -> bool) -> Answer) -> Answer {
-        let (budget, mut worked) = (Budget::current(), Duration::ZERO);
-        let mut start = |delay: Duration| {
-            if self.wait(delay) == Stage::Decided {
-                run::give_up(Exhausted::Cancelled);
-            }
-            let mut turn = Instant::now();
-            engine(&mut || {
-                worked += turn.elapsed();
-                let stage = self.wait(turn.elapsed() * REST);
-                turn = Instant::now();
-                stage != Stage::Decided && (budget.has_deadline() || worked < PATIENCE)
-            })
-        };
-        self.announce(match budget.run(|| start(HEAD_START)) {
-            Ok(answer) => answer,
-            // The memory may have been another engine's, which is then stopped as well.
-            Err(Exhausted::Memory) => {
-                std::thread::sleep(HEAD_START);
-                start(Duration::MAX)
-            }
-            Err(reason) => run::give_up(reason),
-        })
-    }
-
-    fn announce(&self, answer: Answer) -> Answer {
-        if is_decisive(&answer) {
-            self.enter(Stage::Decided);
-        }
-        answer
-    }
-}
-
-fn is_decisive(answer: &Answer) -> bool {
-    !matches!(answer, Answer::Unknown(_))
-}
-
-fn side_by_side(spec: &Spec) -> (Answer, &'static str) {
-    let race = Race::default();
-    let jobs: Vec<Box<dyn FnOnce() -> Answer + Send>> = vec![
-        Box::new(|| race.lead(|| flow::solve(spec))),
-        Box::new(|| race.follow(|go_on| refute::solve_while(spec, go_on))),
-        Box::new(|| race.follow(|go_on| bounded::solve_while(spec, go_on))),
-    ];
-    let mut reasons = Vec::new();
-    for (name, result) in ["flow", "refute", "bounded"].into_iter().zip(run::race(jobs, is_decisive)) {
+    let belongs = |method: &&dyn Method| match engine {
+        Engine::Auto => method.engine() != Engine::Hyper,
+        _ => method.engine() == engine,
+    };
+    let methods: Vec<&dyn Method> = METHODS.iter().copied().filter(belongs).collect();
+    let results = if engine == Engine::Auto { side_by_side(spec, &methods) } else { in_order(spec, &methods) };
+    let mut failures = Vec::new();
+    for (method, result) in methods.iter().zip(results) {
         match result {
-            Ok(Answer::Unknown(reason)) => reasons.push(format!("{name}: {reason}")),
-            Ok(answer) => return (answer, name),
-            Err(reason) => reasons.push(format!("{name}: {reason}")),
+            Ok(answer) => return (answer, method.engine().name()),
+            Err(failure) => failures.push(failure),
         }
     }
-    (Answer::Unknown(reasons.join("; ")), "auto")
+    (Answer::Unknown(most_telling(&failures)), engine.name())
+}
+
+fn attempt(spec: &Spec, method: &dyn Method) -> Result<Answer, Failure> {
+    run::attempt(method.name(), "the game", || method.solve(spec))
+}
+
+fn in_order(spec: &Spec, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
+    let mut results = Vec::new();
+    for method in methods {
+        results.push(attempt(spec, *method));
+        if results.last().is_some_and(Result::is_ok) {
+            break;
+        }
+    }
+    results
+}
+
+fn side_by_side(spec: &Spec, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
+    let jobs = methods.iter().map(|method| || attempt(spec, *method)).collect();
+    let mut results = run::race(jobs, Result::is_ok);
+    // The memory may have been another method's, so each of those that ran out of it gets a turn alone.
+    for (index, method) in methods.iter().enumerate().skip(1) {
+        let is_decided = results.iter().any(|result| matches!(result, Ok(Ok(_))));
+        if !is_decided && matches!(results[index], Err(Exhausted::Memory)) {
+            results[index] = run::Budget::current().run(|| attempt(spec, *method));
+        }
+    }
+    results.into_iter().map(|result| result.unwrap_or_else(|why| Err(Failure::RanOut(why.to_string())))).collect()
+}
+
+/// A limit that was passed, and the first loss: methods are listed with the most informative first.
+fn most_telling(failures: &[Failure]) -> String {
+    let ran_out = failures.iter().find(|failure| matches!(failure, Failure::RanOut(_)));
+    let lost = failures.iter().find(|failure| matches!(failure, Failure::Lost(_)));
+    match (ran_out, lost) {
+        (Some(ran_out), Some(lost)) => format!("{ran_out}; {lost}"),
+        _ => ran_out.or(lost).or(failures.first()).map(Failure::to_string).unwrap_or_default(),
+    }
 }

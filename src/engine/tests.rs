@@ -2,8 +2,7 @@
 
 use fastrand::Rng;
 
-use super::portfolio::{self, Engine};
-use super::{Answer, bounded, flow, hyper, refute};
+use super::{Answer, Engine, portfolio};
 use crate::ltl::random;
 use crate::run;
 use crate::spec::{self, Spec};
@@ -11,6 +10,10 @@ use crate::spec::{self, Spec};
 pub fn bundled(name: &str, parameters: &[(&str, i64)]) -> Spec {
     let path = format!("{}/games/{name}.toml", env!("CARGO_MANIFEST_DIR"));
     spec::read(path.as_ref(), None, parameters).unwrap()
+}
+
+pub fn solve(spec: &Spec, engine: Engine) -> Answer {
+    portfolio::solve(spec, engine, true).0
 }
 
 /// A sender that reads `a[n]` and writes `c`, and a receiver that reads `b[n]` and `c` and writes `out[n]`.
@@ -94,9 +97,9 @@ fn no_engine_contradicts_another_on_random_games() {
     let games = std::env::var("INFLOW_RANDOM_GAMES").map_or(60, |count| count.parse().unwrap());
     for _ in 0..games {
         let (text, spec) = random_game(&mut rng);
-        let engines: [fn(&Spec) -> Answer; 4] = [flow::solve, hyper::solve, bounded::solve, refute::solve];
+        let engines = [Engine::Flow, Engine::Hyper, Engine::Bounded, Engine::Refute];
         let answers: Vec<Answer> =
-            engines.iter().filter_map(|solve| run::with_fuel(1 << 20, || solve(&spec))).collect();
+            engines.iter().filter_map(|engine| run::with_fuel(1 << 20, || solve(&spec, *engine))).collect();
         let realizable = answers.iter().any(|answer| matches!(answer, Answer::Realizable(_)));
         let unrealizable = answers.iter().any(|answer| matches!(answer, Answer::Unrealizable(_)));
         assert!(!(realizable && unrealizable), "{text}");
@@ -118,10 +121,10 @@ fn auto_names_the_engine_that_answered_and_stops_the_others() {
 }
 
 #[test]
-fn auto_tells_for_each_engine_why_it_stopped() {
+fn auto_tells_why_it_stopped() {
     let (spec, budget) = (bundled("joint/two-generals", &[]), run::Budget::new(None, None));
     budget.cancel();
     let answer = budget.run(|| portfolio::solve(&spec, Engine::Auto, true));
     let Ok((Answer::Unknown(reason), "auto")) = answer else { panic!("nothing had the time to answer") };
-    assert!(reason.starts_with("flow: ") && reason.ends_with("refute: cancelled; bounded: cancelled"), "{reason}");
+    assert_eq!(reason, "cancelled");
 }

@@ -10,7 +10,7 @@ use std::{fs, io};
 use clap::ValueEnum;
 
 use crate::collections::distinct;
-use crate::engine::portfolio::Engine;
+use crate::engine::Engine;
 use crate::spec::Format;
 
 const MOST_VALUES: usize = 10_000;

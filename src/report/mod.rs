@@ -10,5 +10,5 @@ mod timeline;
 pub use fault::Fault;
 pub use outcome::{Outcome, Verdict, assumption_warning};
 pub use summary::Summary;
-pub use text::text;
+pub use text::{attempts, text};
 pub use timeline::chrome_trace;

@@ -2,8 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::engine::Answer;
-use crate::engine::portfolio::{self, Engine};
+use crate::engine::{Answer, Engine, portfolio};
 use crate::export::Netlist;
 use crate::ltl::Lasso;
 use crate::run::{self, Budget};

@@ -8,7 +8,7 @@ use super::{Outcome, Verdict};
 use crate::engine::{self, Answer};
 use crate::export::Module;
 use crate::ltl::{Lasso, Signal};
-use crate::run::{Recorder, memory};
+use crate::run::{self, Failure, Recorder, memory};
 use crate::spec::Spec;
 
 /// Fields may be added within a version, and none changes its meaning.
@@ -30,6 +30,31 @@ pub struct Summary {
     pub phases: Vec<Phase>,
     pub peak_memory_bytes: u64,
     pub peak_bdd_nodes: usize,
+    #[serde(default)]
+    pub attempts: Vec<Attempt>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Attempt {
+    pub method: String,
+    pub subject: String,
+    pub work: u64,
+    /// `won`, `lost`, `not applicable` or `ran out`.
+    pub ending: String,
+    pub reason: Option<String>,
+}
+
+impl From<run::Attempt> for Attempt {
+    fn from(run::Attempt { method, subject, work, failure }: run::Attempt) -> Attempt {
+        let ending = match failure {
+            None => "won",
+            Some(Failure::Lost(_)) => "lost",
+            Some(Failure::NotApplicable(_)) => "not applicable",
+            Some(Failure::RanOut(_)) => "ran out",
+        };
+        let reason = failure.as_ref().map(Failure::to_string);
+        Attempt { method: method.to_owned(), subject, work, ending: ending.to_owned(), reason }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -93,6 +118,7 @@ impl Summary {
             seconds: recorder.elapsed().as_secs_f64(),
             peak_memory_bytes: memory::peak(),
             peak_bdd_nodes: recorder.peak_bdd_nodes(),
+            attempts: recorder.attempts().into_iter().map(Attempt::from).collect(),
         }
     }
 

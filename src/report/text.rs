@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 
+use super::summary::Attempt;
 use super::{Outcome, Summary};
 use crate::collections::{counted, shortened};
 use crate::engine::{Answer, Flow};
@@ -35,6 +36,16 @@ pub fn text(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
     section("phases", phases.chunks(4).map(|line| line.join(", ")).collect());
     section("total", vec![cost(summary)]);
     lines.join("\n") + "\n"
+}
+
+/// The log of attempts, one a line.
+pub fn attempts(summary: &Summary) -> String {
+    let line = |attempt: &Attempt| {
+        let Attempt { method, subject, work, ending, reason } = attempt;
+        let reason = reason.as_ref().map_or(String::new(), |reason| format!(": {reason}"));
+        format!("{method} on {subject}, {work} units of work, {ending}{reason}\n")
+    };
+    summary.attempts.iter().map(line).collect()
 }
 
 /// One table for each input trace, under its number.

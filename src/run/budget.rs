@@ -11,6 +11,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::memory;
+use super::pacing::Lane;
 use super::phases::Recorder;
 
 /// Units of work between two looks at the clock.
@@ -49,6 +50,10 @@ pub struct Budget {
     memory: Option<u64>,
     /// This budget's own flag comes last, after those of the budgets that it was derived from.
     cancelled: Vec<Arc<AtomicBool>>,
+    /// The methods that the user has left out.
+    skipped: Arc<[String]>,
+    /// Its place in a race of methods.
+    pub(super) lane: Option<Arc<Lane>>,
     pub recorder: Recorder,
 }
 
@@ -67,8 +72,13 @@ impl Budget {
             deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
             memory: memory.or_else(memory::available),
             cancelled: vec![Arc::default()],
-            recorder: Recorder::default(),
+            ..Budget::default()
         }
+    }
+
+    /// The same budget, under which [`super::attempt`] does not run these methods.
+    pub fn skipping(self, methods: &[String]) -> Budget {
+        Budget { skipped: methods.into(), ..self }
     }
 
     /// The budget that this thread runs under.
@@ -155,11 +165,32 @@ pub fn spend(work: u64) {
     }
 }
 
-/// Stops the computation if time or memory has run out, or it was cancelled.
+/// The work that this thread has done.
+pub(super) fn spent() -> u64 {
+    SPENT.get()
+}
+
+pub(super) fn is_skipped(method: &str) -> bool {
+    CURRENT.with_borrow(|budget| budget.skipped.iter().any(|skipped| skipped == method))
+}
+
+/// Stops the computation if time or memory has run out, or it was cancelled. In a race, it may rest first.
 pub fn check() {
-    if let Some(reason) = CURRENT.with_borrow(Budget::interruption) {
+    let interruption = CURRENT.with_borrow(|budget| {
+        if let Some(lane) = &budget.lane {
+            lane.give_way(|| budget.interruption().is_some());
+        }
+        budget.interruption()
+    });
+    if let Some(reason) = interruption {
         give_up(reason);
     }
+}
+
+/// Runs a `job` that is likely to end a race, while the other jobs of the race slow down.
+pub fn with_priority<T>(job: impl FnOnce() -> T) -> T {
+    let _priority = CURRENT.with_borrow(|budget| budget.lane.as_ref().map(Lane::priority));
+    job()
 }
 
 pub fn give_up(reason: Exhausted) -> ! {

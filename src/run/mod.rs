@@ -1,10 +1,13 @@
-//! What every layer shares during one run: its budget, its threads and the record of its phases.
+//! What every layer shares during one run: its budget, its threads, and the record of its phases and attempts.
 
+mod attempts;
 mod budget;
 pub mod memory;
+mod pacing;
 mod phases;
 mod threads;
 
-pub use budget::{Budget, Exhausted, check, give_up, spend, with_fuel};
+pub use attempts::{Attempt, Failure, attempt, within};
+pub use budget::{Budget, Exhausted, check, give_up, spend, with_fuel, with_priority};
 pub use phases::{Recorder, Span, note_bdd_nodes, phase};
 pub use threads::{cores, deep_thread, parallel_map, race, spawn};

@@ -1,10 +1,11 @@
-//! The record of a run: which phase ran when, on which thread, and the largest BDD.
+//! The record of a run: which phase ran when and on which thread, the attempts, and the largest BDD.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::attempts::Attempt;
 use super::budget::with_recorder;
 use crate::collections::distinct;
 
@@ -27,18 +28,33 @@ pub struct Recorder(Arc<Record>);
 struct Record {
     began: Instant,
     spans: Mutex<Vec<Span>>,
+    attempts: Mutex<Vec<Attempt>>,
     peak_bdd_nodes: AtomicUsize,
 }
 
 impl Default for Recorder {
     fn default() -> Recorder {
-        Recorder(Arc::new(Record { began: Instant::now(), spans: Mutex::default(), peak_bdd_nodes: 0.into() }))
+        Recorder(Arc::new(Record {
+            began: Instant::now(),
+            spans: Mutex::default(),
+            attempts: Mutex::default(),
+            peak_bdd_nodes: 0.into(),
+        }))
     }
 }
 
 impl Recorder {
     pub fn spans(&self) -> Vec<Span> {
         self.lock().clone()
+    }
+
+    /// In the order in which they began.
+    pub fn attempts(&self) -> Vec<Attempt> {
+        self.log().clone()
+    }
+
+    pub(super) fn log(&self) -> MutexGuard<'_, Vec<Attempt>> {
+        self.0.attempts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The innermost phase that each thread is in.

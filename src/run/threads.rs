@@ -4,8 +4,9 @@ use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
-use super::budget::{Budget, Exhausted, give_up, is_metered};
+use super::budget::{Budget, Exhausted, check, give_up, is_metered};
 use super::memory;
+use super::pacing::{Priority, Race};
 
 /// A thread with a deep stack. Only the pages that are touched cost memory, but all count as address space.
 pub fn deep_thread() -> thread::Builder {
@@ -55,12 +56,15 @@ pub fn parallel_map<I: Sync, T: Send>(items: &[I], job: impl Fn(&I) -> T + Sync)
 }
 
 /// Runs all `jobs` side by side, and cancels the others as soon as one result is `decisive`. Results keep their order.
+/// The first job has priority for as long as it runs.
 pub fn race<T: Send, J: FnOnce() -> T + Send>(
     jobs: Vec<J>,
     decisive: impl Fn(&T) -> bool + Sync,
 ) -> Vec<Result<T, Exhausted>> {
     let budget = Budget::current().child();
-    let enter = |job: J| {
+    let race = Race::new();
+    let enter = |job: J, _priority: Option<Priority>| {
+        check();
         let result = job();
         if decisive(&result) {
             budget.cancel();
@@ -68,7 +72,15 @@ pub fn race<T: Send, J: FnOnce() -> T + Send>(
         result
     };
     thread::scope(|scope| {
-        let tasks: Vec<_> = jobs.into_iter().map(|job| spawn(scope, budget.clone(), || enter(job))).collect();
+        let start = |(place, job): (usize, J)| {
+            let lane = race.lane();
+            let priority = (place == 0).then(|| lane.priority());
+            let mut its_budget = budget.clone();
+            // A race within a race keeps the pace of the outer one.
+            its_budget.lane.get_or_insert(lane);
+            spawn(scope, its_budget, || enter(job, priority))
+        };
+        let tasks: Vec<_> = jobs.into_iter().enumerate().map(start).collect();
         tasks.into_iter().map(Task::join).collect()
     })
 }

@@ -8,8 +8,8 @@ use super::machine::{Configuration, Machine};
 use super::problem::Problem;
 use crate::circuit::Lit;
 use crate::collections::Map;
-use crate::engine::sat::Sat;
 use crate::engine::unroll::may_hold;
+use crate::sat::Sat;
 
 /// About how many clauses the encoding may have.
 const MOST_CLAUSES: usize = 1 << 21;

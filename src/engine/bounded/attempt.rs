@@ -7,8 +7,8 @@ use super::environment::{Failure, Probe};
 use super::machine::{Configuration, Machine, Size};
 use super::problem::Problem;
 use crate::circuit::{Circuit, Lit, compose};
-use crate::engine::sat::Sat;
 use crate::engine::unroll::may_hold;
+use crate::sat::Sat;
 use crate::verify;
 
 /// Probes are far cheaper than the model checker, and their failures are shorter.

@@ -5,8 +5,8 @@ use bitvec::vec::BitVec;
 use super::learn::decision_tree;
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, distinct};
-use crate::engine::sat::Sat;
 use crate::ltl::Signal;
+use crate::sat::Sat;
 use crate::spec::Semantics;
 
 /// The bound on a machine.

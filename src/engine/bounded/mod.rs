@@ -14,14 +14,15 @@ mod problem;
 mod tests;
 
 use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use attempt::{Attempt, Progress};
 use machine::Size;
 use problem::Problem;
 
-use super::{Answer, Design, Protocol};
+use super::{Answer, Design, Engine, Method, Protocol};
 use crate::circuit::Circuit;
-use crate::run;
+use crate::run::{self, Failure};
 use crate::spec::Spec;
 
 const STATES: [usize; 14] = [1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48];
@@ -35,16 +36,27 @@ const WINDOWED: [(usize, [usize; 2]); 18] = [
 const SIZES_AT_ONCE: usize = 4;
 /// The work that a size gets before the next one joins in.
 const HEAD_START: u64 = 1 << 21;
+/// The search never ends on an unrealizable game, so without a timeout it is stopped after this long.
+const PATIENCE: Duration = Duration::from_secs(120);
 
-pub fn solve(spec: &Spec) -> Answer {
-    solve_while(spec, || true)
-}
+/// One machine for each process.
+pub struct Machines;
 
-/// Asks `go_on` between two slices of work.
-pub(super) fn solve_while(spec: &Spec, go_on: impl FnMut() -> bool) -> Answer {
-    match run::phase("bounded synthesis", || search(spec, go_on)) {
-        Ok(circuits) => Answer::Realizable(Design { circuits, protocol: Protocol::default() }),
-        Err(reason) => Answer::Unknown(reason),
+impl Method for Machines {
+    fn name(&self) -> &'static str {
+        "bounded"
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::Bounded
+    }
+
+    fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
+        let has_deadline = run::Budget::current().has_deadline();
+        let began = Instant::now();
+        let go_on = || has_deadline || began.elapsed() < PATIENCE;
+        let circuits = run::phase("bounded synthesis", || search(spec, go_on)).map_err(Failure::Lost)?;
+        Ok(Answer::Realizable(Design { circuits, protocol: Protocol::default() }))
     }
 }
 

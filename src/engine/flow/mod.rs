@@ -15,16 +15,30 @@ mod search;
 mod tests;
 mod turns;
 
-use super::{Answer, Protocol};
+use super::{Answer, Design, Engine, Method, Protocol};
+use crate::run::Failure;
 use crate::spec::Spec;
 use crate::verify;
 
-pub fn solve(spec: &Spec) -> Answer {
-    let check = |design: &super::Design| {
-        verify::check(spec, &design.circuits)
-            .map_err(|_| "the circuits that were found fail the model check".to_string())
-    };
-    search::first_design(spec, check).map_or_else(Answer::Unknown, Answer::Realizable)
+/// Each process plays against contracts on the class bits that it needs, and the network delivers them.
+pub struct Contracts;
+
+impl Method for Contracts {
+    fn name(&self) -> &'static str {
+        "contracts"
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::Flow
+    }
+
+    fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
+        let check = |design: &Design| {
+            verify::check(spec, &design.circuits)
+                .map_err(|_| "the circuits that were found fail the model check".to_string())
+        };
+        search::first_design(spec, check).map(Answer::Realizable).map_err(Failure::Lost)
+    }
 }
 
 /// The protocol of the first design that fits the wires. It has not been model-checked.

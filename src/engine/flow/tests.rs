@@ -1,14 +1,15 @@
 use fastrand::Rng;
 use num_bigint::BigUint;
 
-use super::solve;
 use crate::circuit::compose;
+use crate::engine::Engine;
+use crate::engine::tests::solve;
 use crate::engine::{Answer, Design};
 use crate::spec::{Spec, parse_toml};
 
 #[track_caller]
 fn solved(spec: &Spec) -> Design {
-    match solve(spec) {
+    match solve(spec, Engine::Flow) {
         Answer::Realizable(design) => design,
         Answer::Unknown(reason) => panic!("{reason}"),
         Answer::Unrealizable(_) => unreachable!(),

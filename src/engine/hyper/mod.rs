@@ -8,20 +8,35 @@ mod synthesis;
 use correctness::{Party, local_correctness};
 use synthesis::{MOST_STATES, hyper_implementation};
 
-use super::{Answer, Design, Protocol};
+use super::{Answer, Design, Engine, Method, Protocol};
 use crate::circuit::{Circuit, compose};
 use crate::flow::{distinguishability, time_bounded_distinguishability, uniform_distinguishability};
+use crate::run::{self, Failure};
 use crate::spec::Spec;
-use crate::{run, verify};
 
 /// The work allowed for each of the automata that the method needs, and for each hyper implementation.
 const AUTOMATA_FUEL: u64 = 1 << 29;
 const SEARCH_FUEL: u64 = 1 << 31;
+/// The same for the whole method, whose subset constructions have no limit of their own.
+const TOTAL_FUEL: u64 = 1 << 34;
 
-pub fn solve(spec: &Spec) -> Answer {
-    match run::phase("hyper implementations", || local_strategies(spec)) {
-        Ok(circuits) => Answer::Realizable(Design { circuits, protocol: Protocol::default() }),
-        Err(reason) => Answer::Unknown(reason),
+/// The paper's construction, step by step. It is too slow to join `auto`.
+pub struct HyperImplementations;
+
+impl Method for HyperImplementations {
+    fn name(&self) -> &'static str {
+        "hyper"
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::Hyper
+    }
+
+    fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
+        let circuits = run::within(TOTAL_FUEL, || {
+            run::phase("hyper implementations", || local_strategies(spec)).map_err(Failure::Lost)
+        })?;
+        Design { circuits, protocol: Protocol::default() }.checked(spec)
     }
 }
 
@@ -41,9 +56,7 @@ fn local_strategies(spec: &Spec) -> Result<Vec<Circuit>, String> {
         let strategy = knowledge::local_strategy(&composition, &party.reads, &party.writes).map(|it| it.circuit());
         strategy.ok_or_else(|| format!("the outputs of {} differ within one of its knowledge sets", party.name))
     };
-    let circuits = vec![strategy(&p)?, strategy(&q)?];
-    verify::check(spec, &circuits).map_err(|fault| format!("the local strategies fail: {}", fault.describe(spec)))?;
-    Ok(circuits)
+    Ok(vec![strategy(&p)?, strategy(&q)?])
 }
 
 /// Definition 9. Each hyper implementation reads all inputs, and the time bound that the other writes.

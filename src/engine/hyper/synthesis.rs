@@ -6,10 +6,10 @@ use super::pairs::accepted_pair;
 use crate::circuit::{Circuit, Lit, Simulation};
 use crate::collections::Set;
 use crate::engine::bounded::machine::{Configuration, Machine, Size};
-use crate::engine::sat::Sat;
 use crate::engine::unroll::may_hold;
 use crate::flow::language::{Parity, Track, Word};
 use crate::ltl::{Formula, Signal};
+use crate::sat::Sat;
 use crate::spec::Semantics;
 
 pub const MOST_STATES: usize = 8;

@@ -8,8 +8,8 @@ use super::wording;
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::collections::Set;
 use crate::engine::Refutation;
-use crate::engine::sat::Sat;
 use crate::ltl::{Formula, Signal};
+use crate::sat::Sat;
 use crate::spec::{Process, Semantics, Spec};
 
 pub const MOST_STEPS: usize = 16;

@@ -19,10 +19,10 @@ use copies::Copies;
 use parts::{Parts, Side};
 use prefix::Prefixes;
 
-use super::{Answer, Refutation};
+use super::{Answer, Engine, Method, Refutation};
 use crate::collections::Map;
 use crate::ltl::{Formula, Signal};
-use crate::run;
+use crate::run::{self, Failure};
 use crate::spec::Spec;
 
 /// The fuel of one rule in the first round, and in the last.
@@ -65,22 +65,29 @@ impl Rule<'_> {
     }
 }
 
-pub fn solve(spec: &Spec) -> Answer {
-    solve_while(spec, || true)
+/// The necessary conditions, in turns.
+pub struct Rules;
+
+impl Method for Rules {
+    fn name(&self) -> &'static str {
+        "refute"
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::Refute
+    }
+
+    fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
+        if !spec.observer.outputs.is_empty() {
+            return Err(Failure::NotApplicable("refutation needs formulas, and this game is an automaton".into()));
+        }
+        let none =
+            || Failure::Lost("no proof of unrealizability by counting, over a finite horizon or with copies".into());
+        run::phase("refutation", || search(spec)).map(Answer::Unrealizable).ok_or_else(none)
+    }
 }
 
-/// Asks `go_on` between two turns.
-pub(super) fn solve_while(spec: &Spec, go_on: impl FnMut() -> bool) -> Answer {
-    if !spec.observer.outputs.is_empty() {
-        return Answer::Unknown("refutation needs formulas, and this game is an automaton".into());
-    }
-    match run::phase("refutation", || search(spec, go_on)) {
-        Some(refutation) => Answer::Unrealizable(refutation),
-        None => Answer::Unknown("no proof of unrealizability by counting, over a finite horizon or with copies".into()),
-    }
-}
-
-fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Option<Refutation> {
+fn search(spec: &Spec) -> Option<Refutation> {
     let (parts, prefixes) = (Parts::new(spec), Prefixes::new(spec));
     let (sides, slices) = (parts.receiving_sides(), parts.slices());
     let environments =
@@ -97,9 +104,6 @@ fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Option<Refutation> {
             rules.retain(|(_, parameters)| !parameters.is_empty());
             let share = fuel / rules.len().max(1) as u64;
             for (rule, parameters) in rules {
-                if !go_on() {
-                    return None;
-                }
                 if let Some(mut refutation) = run::with_fuel(share, || rule.climb(&prefixes, parameters)).flatten() {
                     if let Rule::Copies(slice, merged) = rule {
                         refutation.traces = Copies::new(spec, slice, merged, parameters[0]).traces();

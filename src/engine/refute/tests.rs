@@ -20,7 +20,7 @@ fn counted(spec: &Spec) -> Option<String> {
 }
 
 fn refuted(spec: &Spec) -> Refutation {
-    search(spec, || true).expect("the game is unrealizable")
+    search(spec).expect("the game is unrealizable")
 }
 
 #[test]

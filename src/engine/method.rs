@@ -1,0 +1,62 @@
+//! What a method of synthesis or refutation is.
+
+use super::{Answer, Design};
+use crate::run::{self, Failure};
+use crate::spec::Spec;
+use crate::verify;
+
+/// The method of synthesis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Information flow, refutation and bounded synthesis side by side
+    #[default]
+    Auto,
+    /// Information classes, contracts and one symbolic game per process
+    Flow,
+    /// Hyper implementations and their composition
+    Hyper,
+    /// SAT-based bounded synthesis of all processes at once
+    Bounded,
+    /// Proofs of unrealizability only
+    Refute,
+}
+
+impl Engine {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Engine::Auto => "auto",
+            Engine::Flow => "flow",
+            Engine::Hyper => "hyper",
+            Engine::Bounded => "bounded",
+            Engine::Refute => "refute",
+        }
+    }
+}
+
+/// One way to answer a game. To add one, implement this and name it in `portfolio::METHODS`.
+pub trait Method: Sync {
+    /// As `--skip` and the log of attempts have it.
+    fn name(&self) -> &'static str;
+
+    /// The engine that it belongs to.
+    fn engine(&self) -> Engine;
+
+    /// The names under which its own steps appear in the log, and can be skipped.
+    fn parts(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// A verdict that has passed its check. The method must come to an end, and give the same answer in every run.
+    fn solve(&self, spec: &Spec) -> Result<Answer, Failure>;
+}
+
+impl Design {
+    /// The final model check: the one way from circuits to a verdict.
+    pub fn checked(self, spec: &Spec) -> Result<Answer, Failure> {
+        match run::with_priority(|| verify::check(spec, &self.circuits)) {
+            Ok(()) => Ok(Answer::Realizable(self)),
+            Err(_) => Err(Failure::Lost("the circuits that were found fail the model check".into())),
+        }
+    }
+}
