@@ -37,7 +37,8 @@ fn read_one(reader: &aiger::Reader, process: &Process, folder: &Path) -> Result<
 pub fn read_netlist(spec: &Spec, folder: &Path) -> Result<Netlist, Error> {
     let circuits = read(spec, folder)?;
     verify::check_ports(spec, &circuits).map_err(|violation| violation.describe(spec))?;
-    let system = Process { name: "system".to_owned(), reads: spec.inputs(), writes: spec.outputs() };
+    let system =
+        Process { name: "system".to_owned(), role: String::new(), reads: spec.inputs(), writes: spec.outputs() };
     let comment = read_one(&aiger::Reader::new(spec), &system, folder).map(|(_, comment)| comment).unwrap_or_default();
     let looping = |CombinationalLoop(signal)| format!("`{}` depends on itself within one step", spec.name(signal));
     Ok(Netlist::new(spec, &circuits, architecture::from_comment(spec, &comment)).map_err(looping)?)

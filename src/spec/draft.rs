@@ -3,7 +3,6 @@
 use super::error::{Error, Result};
 use super::expand::{Scope, Value};
 use super::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec, limits};
-use crate::circuit::Circuit;
 use crate::collections::{Set, distinct, shortened};
 use crate::ltl::{Formula, Signal};
 
@@ -18,8 +17,8 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(semantics: Semantics) -> Draft {
-        let (signals, processes, assumptions, guarantees) = Default::default();
-        let spec = Spec { signals, processes, assumptions, guarantees, semantics, observer: Circuit::default() };
+        let (signals, processes, assumptions, guarantees, observer, parameters, origin) = Default::default();
+        let spec = Spec { signals, processes, assumptions, guarantees, semantics, observer, parameters, origin };
         Draft { spec, scope: Scope::default(), process_names: Set::default() }
     }
 
@@ -64,7 +63,7 @@ impl Draft {
         if !self.process_names.insert(name.clone()) {
             return Err(Error::new(format!("two processes are named `{name}`")));
         }
-        self.spec.processes.push(Process { name, reads, writes: Vec::new() });
+        self.spec.processes.push(Process { role: name.clone(), name, reads, writes: Vec::new() });
         Ok(self.spec.processes.len() - 1)
     }
 

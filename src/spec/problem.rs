@@ -1,5 +1,8 @@
 //! An architecture with its formulas, with parameters, buses and families spelled out.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use crate::circuit::Circuit;
 use crate::ltl::{Formula, Signal};
 
@@ -32,6 +35,8 @@ pub struct SignalInfo {
 #[derive(Clone, Debug)]
 pub struct Process {
     pub name: String,
+    /// The table that it comes from. The members of a `for` family share it.
+    pub role: String,
     /// Never one of its own outputs.
     pub reads: Vec<Signal>,
     pub writes: Vec<Signal>,
@@ -42,6 +47,13 @@ pub struct Guarantee {
     pub formula: Formula,
     /// The process in whose table it was written, if any.
     pub process: Option<usize>,
+}
+
+/// The text of a game file, and the folder that its paths start from.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    pub text: Arc<str>,
+    pub folder: PathBuf,
 }
 
 /// A solution is one circuit per process such that every run that meets all assumptions meets all guarantees.
@@ -55,6 +67,10 @@ pub struct Spec {
     pub semantics: Semantics,
     /// Computes further signals for the formulas from inputs and outputs. Empty unless the game came as an automaton.
     pub observer: Circuit,
+    /// The parameters that a game file declares, with the values that they have here.
+    pub parameters: Vec<(String, i64)>,
+    /// For reading the game again with other values.
+    pub origin: Option<Origin>,
 }
 
 impl Spec {

@@ -69,6 +69,15 @@ pub fn parse_formula(
     on_a_deep_stack(|| Source::new("<formula>", text).read(|text| formula::read(text, inputs, outputs, semantics)))
 }
 
+impl Spec {
+    /// The same game with other values for its parameters, if it is valid with them.
+    #[allow(dead_code)]
+    pub fn resized(&self, parameters: &[(&str, i64)]) -> Option<Spec> {
+        let origin = self.origin.as_ref()?;
+        read_source(&Source::new("<game>", &origin.text), Format::Toml, &origin.folder, parameters).ok()
+    }
+}
+
 fn read_source(source: &Source, format: Format, folder: &Path, parameters: &[(&str, i64)]) -> Result<Spec> {
     let reader = |text: &str| match format {
         Format::Toml => game::read(text, folder, parameters),

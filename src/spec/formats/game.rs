@@ -8,6 +8,7 @@ use crate::ltl::Signal;
 use crate::spec::draft::{Draft, UNWRITTEN};
 use crate::spec::error::{Error, Result, fail};
 use crate::spec::expand::{Scope, Value};
+use crate::spec::problem::Origin;
 use crate::spec::source::{Quoted, Source};
 use crate::spec::syntax::dialect::TOML;
 use crate::spec::syntax::{Expr, Name, Parser};
@@ -25,6 +26,7 @@ pub fn read(text: &str, folder: &Path, given: Parameters<'_>) -> Result<Spec> {
         return Err(Error::new("the game is empty: it has only comments"));
     }
     let mut draft = with_parameters(game, folder, given)?;
+    draft.spec.origin = Some(Origin { text: text.into(), folder: folder.into() });
     if let Some(semantics) = game.string("semantics")? {
         draft.spec.semantics = semantics.read(semantics_named)?;
     }
@@ -69,6 +71,8 @@ fn with_parameters(game: Node<'_>, folder: &Path, given: Parameters<'_>) -> Resu
     let known: Vec<&str> = own.iter().map(|(name, _)| *name).chain(inherited.iter().map(|name| &**name)).collect();
     check_parameters(given, &known)?;
     draft.scope.constants.extend(values.iter().map(|(name, value)| ((*name).into(), Value::Number(*value))));
+    let last_value = |name: &str| values.iter().rfind(|(its, _)| *its == name).map(|(_, value)| (name.into(), *value));
+    draft.spec.parameters = known.into_iter().filter_map(last_value).collect();
     Ok(draft)
 }
 
@@ -128,6 +132,7 @@ fn add_family(draft: &mut Draft, name: Quoted<'_>, table: Node<'_>) -> Result<()
         let seen = reads.iter().map(|(entry, signals)| entry.read(|_| select(&mut draft.scope, signals)));
         let seen = seen.collect::<Result<Vec<_>>>()?.concat();
         let process = name.read(|_| draft.process(full_name.clone(), seen))?;
+        draft.spec.processes[process].role = name.text.into();
         for (entry, signals) in &writes {
             entry.read(|_| select(&mut draft.scope, signals)?.iter().try_for_each(|s| draft.write(process, *s)))?;
         }
