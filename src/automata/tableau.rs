@@ -3,7 +3,7 @@
 //! For a formula with no `U` below an `R`, a run is accepting iff it ends up in states without a `U`.
 
 use super::normal::is_safety;
-use crate::bdd::{Bdd, Edge, Var, Workspace};
+use crate::bdd::{Function, Manager, Var};
 use crate::collections::{Map, fold_balanced};
 use crate::ltl::{Formula, Op};
 use crate::run;
@@ -20,7 +20,7 @@ pub struct Tableau {
 
 pub struct State {
     pub kind: Kind,
-    pub successors: Vec<(Bdd, usize)>,
+    pub successors: Vec<(Function, usize)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,15 +34,15 @@ pub enum Kind {
 }
 
 /// The ways to meet a formula: a guard on this step, and the sorted obligations that remain for the next.
-type Options = Vec<(Edge, Vec<usize>)>;
+type Options = Vec<(Function, Vec<usize>)>;
 
 #[derive(Default)]
 struct Builder {
-    space: Workspace,
+    manager: Manager,
     /// Whether propositions may look ahead.
     late: bool,
     propositions: Vec<Formula>,
-    variables: Map<Formula, Edge>,
+    variables: Map<Formula, Function>,
     obligations: Vec<Formula>,
     numbers: Map<Formula, usize>,
     expanded: Map<Formula, Options>,
@@ -79,7 +79,7 @@ impl Tableau {
                     sets.push(target.clone());
                     sets.len() - 1
                 });
-                successors.push((builder.space.export(guard), number));
+                successors.push((guard.export(), number));
             }
             states.push(State { kind, successors });
         }
@@ -105,16 +105,16 @@ impl Builder {
         numbers
     }
 
-    fn proposition(&mut self, f: &Formula) -> Edge {
+    fn proposition(&mut self, f: &Formula) -> Function {
         if let Some(value) = f.as_const() {
-            return Edge::FALSE.negated_if(value);
+            return Function::constant(value);
         }
         if !self.variables.contains_key(f) {
-            let variable = self.space.var(Var::new(self.propositions.len()));
+            let variable = self.manager.literal(Var::new(self.propositions.len()), true);
             self.propositions.push(f.clone());
-            self.variables.extend([(f.clone(), variable), ((!f).negation_normal_form(), !variable)]);
+            self.variables.extend([(f.clone(), variable.clone()), ((!f).negation_normal_form(), !variable)]);
         }
-        self.variables[f]
+        self.variables[f].clone()
     }
 
     fn expand(&mut self, f: &Formula) -> Options {
@@ -129,7 +129,7 @@ impl Builder {
             }
             Op::Or(parts) => parts.iter().flat_map(|part| self.expand(part)).collect(),
             Op::Xor(a, b) => self.expand(&a.and(&!b).or(&b.and(&!a)).negation_normal_form()),
-            Op::Next(steps, a) => vec![(Edge::TRUE, self.oblige(&a.next(steps - 1)))],
+            Op::Next(steps, a) => vec![(Function::constant(true), self.oblige(&a.next(steps - 1)))],
             Op::Until(hold, goal) => self.expand(&goal.or(&hold.and(&f.next(1)))),
             Op::Release(goal, hold) => self.expand(&hold.and(&goal.or(&f.next(1)))),
             Op::Const(_) | Op::Atom(_) | Op::Not(_) => unreachable!("literals are propositions"),
@@ -147,7 +147,7 @@ impl Builder {
                 let mut union = [&obligations[..], more].concat();
                 union.sort_unstable();
                 union.dedup();
-                options.push((self.space.and(*guard, *other), union));
+                options.push((guard & other, union));
             }
         }
         self.pruned(options)
@@ -155,17 +155,17 @@ impl Builder {
 
     /// Keeps each option only for the letters that allow no other with fewer obligations.
     fn pruned(&mut self, mut options: Options) -> Options {
-        options.retain(|(guard, _)| *guard != Edge::FALSE);
+        options.retain(|(guard, _)| !guard.is_false());
         options.sort_by(|a, b| (a.1.len(), &a.1).cmp(&(b.1.len(), &b.1)));
         let mut kept = Options::new();
         for alike in options.chunk_by(|a, b| a.1 == b.1) {
             run::spend(kept.len() as u64);
             let obligations = &alike[0].1;
-            let mut guard = alike.iter().fold(Edge::FALSE, |all, (guard, _)| self.space.or(all, *guard));
+            let mut guard = alike.iter().fold(Function::constant(false), |all, (guard, _)| all | guard);
             for (easier, _) in kept.iter().filter(|(_, fewer)| fewer.iter().all(|it| obligations.contains(it))) {
-                guard = self.space.and(guard, !*easier);
+                guard = guard.and_not(easier);
             }
-            if guard != Edge::FALSE {
+            if !guard.is_false() {
                 kept.push((guard, obligations.clone()));
             }
         }

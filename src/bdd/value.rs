@@ -1,242 +1,117 @@
-//! BDDs as values, and their Boolean algebra.
+//! The nodes of a function that stands alone.
 
 use std::cell::Cell;
-use std::ops::{BitAnd, BitOr, BitXor, Not};
-use std::sync::{Arc, LazyLock};
 
-use biodivine_lib_bdd::{self as library, BddNode, BddPointer, BddVariable, op_function};
+use biodivine_lib_bdd::{self as library, BddNode, BddPointer, BddVariable};
 
-use super::workspace::{Edge, Workspace};
-use crate::collections::fold_balanced;
-use crate::run::{self, Exhausted};
+use super::Var;
+use crate::run;
 
-/// The library's limit. Every BDD is declared over all of them, so any two can be combined.
-pub(super) const VARIABLES: u16 = 65_533;
+/// The library's limit. Each of its diagrams is declared over all of them, so any two can be combined.
+const LIBRARY_VARIABLES: u16 = 65_533;
+/// Steps of the library between two reports to the budget.
+const STEPS_PER_BATCH: u64 = 1 << 10;
 
-/// A variable. Lower indices are nearer the root.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Var(pub(super) u16);
+/// A binary connective as the library takes it: `None` is an operand that is not yet constant.
+pub(super) type Connective = fn(Option<bool>, Option<bool>) -> Option<bool>;
 
-impl Var {
-    /// Stops the computation if there is no such variable.
-    pub fn new(index: usize) -> Var {
-        if index >= usize::from(VARIABLES) {
-            run::give_up(Exhausted::Variables);
-        }
-        Var(index as u16)
-    }
-
-    pub fn index(self) -> usize {
-        self.0.into()
-    }
-
-    /// The variable `places` further from the root: by convention, a copy of this one.
-    pub fn offset(self, places: usize) -> Var {
-        Var::new(self.index() + places)
-    }
+/// Branches are numbers of nodes: 0 is false, 1 is true, and the decisions follow.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Decision {
+    pub var: Var,
+    pub low: u32,
+    pub high: u32,
 }
 
-/// A Boolean function. Cloning is cheap, and equal functions compare and hash equal.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Bdd(pub(super) Arc<library::Bdd>);
-
-static CONSTANTS: LazyLock<[Bdd; 2]> =
-    LazyLock::new(|| [Bdd::from_nodes(&terminals()[..1]), Bdd::from_nodes(&terminals())]);
-
-pub(super) fn terminals() -> Vec<BddNode> {
-    vec![BddNode::mk_zero(VARIABLES), BddNode::mk_one(VARIABLES)]
+/// Equal functions have equal values: decisions are listed depth first, high branch first, root last.
+#[derive(PartialEq, Eq)]
+pub(super) enum Value {
+    Library(library::Bdd),
+    /// Some variable is past the library's limit.
+    Wide(Vec<Decision>),
 }
 
-impl Bdd {
-    /// `nodes` must be in the library's canonical order: depth first, high branch first, root last.
-    pub(super) fn from_nodes(nodes: &[BddNode]) -> Bdd {
-        Bdd(Arc::new(library::Bdd::from_nodes(nodes).expect("the nodes are ordered")))
-    }
-
-    pub fn constant(value: bool) -> Bdd {
-        CONSTANTS[usize::from(value)].clone()
-    }
-
-    pub fn var(var: Var) -> Bdd {
-        Bdd::cube([(var, true)])
-    }
-
-    /// The conjunction of literals over distinct variables.
-    pub fn cube(literals: impl IntoIterator<Item = (Var, bool)>) -> Bdd {
-        let mut literals: Vec<_> = literals.into_iter().collect();
-        literals.sort_unstable();
-        let mut nodes = terminals();
-        for (var, value) in literals.into_iter().rev() {
-            let (zero, rest) = (BddPointer::zero(), BddPointer::from_index(nodes.len() - 1));
-            let (low, high) = if value { (zero, rest) } else { (rest, zero) };
-            nodes.push(BddNode::mk_node(BddVariable::from_index(var.index()), low, high));
+impl Value {
+    /// There must be at least one decision.
+    pub fn new(decisions: Vec<Decision>) -> Value {
+        if decisions.iter().any(|decision| decision.var.0 >= LIBRARY_VARIABLES.into()) {
+            return Value::Wide(decisions);
         }
-        Bdd::from_nodes(&nodes)
-    }
-
-    pub fn is_true(&self) -> bool {
-        self.0.is_true()
-    }
-
-    pub fn is_false(&self) -> bool {
-        self.0.is_false()
+        let pointer = |number: u32| BddPointer::from_index(number as usize);
+        let node = |it: &Decision| {
+            BddNode::mk_node(BddVariable::from_index(it.var.index()), pointer(it.low), pointer(it.high))
+        };
+        let terminals = [BddNode::mk_zero(LIBRARY_VARIABLES), BddNode::mk_one(LIBRARY_VARIABLES)];
+        let nodes: Vec<BddNode> = terminals.into_iter().chain(decisions.iter().map(node)).collect();
+        Value::Library(library::Bdd::from_nodes(&nodes).expect("the nodes are ordered"))
     }
 
     /// The number of nodes, terminals included.
     pub fn size(&self) -> usize {
-        self.0.size()
+        match self {
+            Value::Library(bdd) => bdd.size(),
+            Value::Wide(decisions) => decisions.len() + 2,
+        }
     }
 
-    fn apply(&self, other: &Bdd, op: fn(Option<bool>, Option<bool>) -> Option<bool>) -> Bdd {
-        const BATCH: u64 = 1 << 10;
-        let steps = Cell::new(0_u64);
-        let result = library::Bdd::binary_op(&self.0, &other.0, |left, right| {
-            steps.set(steps.get() + 1);
-            if steps.get().is_multiple_of(BATCH) {
-                run::spend(BATCH);
-            }
-            op(left, right)
-        });
-        run::spend(8 + steps.get() % BATCH);
-        run::note_bdd_nodes(result.size());
-        Bdd(Arc::new(result))
+    pub fn root(&self) -> u32 {
+        self.size() as u32 - 1
     }
 
-    pub fn and_not(&self, other: &Bdd) -> Bdd {
-        if other.is_false() { self.clone() } else { self.apply(other, op_function::and_not) }
-    }
-
-    pub fn implies(&self, other: &Bdd) -> Bdd {
-        self.apply(other, op_function::imp)
-    }
-
-    pub fn iff(&self, other: &Bdd) -> Bdd {
-        self.apply(other, op_function::iff)
-    }
-
-    pub fn negated_if(&self, negate: bool) -> Bdd {
-        if negate { !self } else { self.clone() }
-    }
-
-    pub fn is_subset_of(&self, other: &Bdd) -> bool {
-        self.and_not(other).is_false()
-    }
-
-    pub fn intersects(&self, other: &Bdd) -> bool {
-        !(self & other).is_false()
-    }
-
-    pub fn all(parts: impl IntoIterator<Item = Bdd>) -> Bdd {
-        fold_balanced(parts, |a, b| a & b).unwrap_or_else(|| Bdd::constant(true))
-    }
-
-    pub fn any(parts: impl IntoIterator<Item = Bdd>) -> Bdd {
-        fold_balanced(parts, |a, b| a | b).unwrap_or_else(|| Bdd::constant(false))
-    }
-
-    /// Runs one operation in a workspace of its own.
-    fn through<const N: usize>(operands: [&Bdd; N], op: impl FnOnce(&mut Workspace, [Edge; N]) -> Edge) -> Bdd {
-        let mut space = Workspace::with_capacity(operands.iter().map(|operand| operand.size()).sum());
-        let edges = operands.map(|operand| space.import(operand));
-        let result = op(&mut space, edges);
-        space.export(result)
-    }
-
-    /// (self ∧ then) ∨ (¬self ∧ otherwise)
-    pub fn ite(&self, then: &Bdd, otherwise: &Bdd) -> Bdd {
-        Bdd::through([self, then, otherwise], |space, [f, g, h]| space.ite(f, g, h))
-    }
-
-    /// ∃vars. self
-    pub fn exists(&self, vars: &[Var]) -> Bdd {
-        self.and_exists(&Bdd::constant(true), vars)
-    }
-
-    /// ∀vars. self
-    pub fn forall(&self, vars: &[Var]) -> Bdd {
-        Bdd::through([self], |space, [f]| {
-            let vars = space.quantifier(vars);
-            !space.exists(!f, &vars)
-        })
-    }
-
-    /// ∃vars. self ∧ other, without building the conjunction.
-    pub fn and_exists(&self, other: &Bdd, vars: &[Var]) -> Bdd {
-        Bdd::through([self, other], |space, [f, g]| {
-            let vars = space.quantifier(vars);
-            space.and_exists(f, g, &vars)
-        })
-    }
-
-    /// Replaces all the given variables at once. The functions may mention any variable, the replaced ones too.
-    pub fn compose(&self, functions: &[(Var, Bdd)]) -> Bdd {
-        Bdd::through([self], |space, [f]| {
-            let edges: Vec<_> = functions.iter().map(|(var, function)| (*var, space.import(function))).collect();
-            let substitution = space.substitution(edges);
-            space.compose(f, &substitution)
-        })
-    }
-
-    /// Replaces every variable by its image. Linear if that keeps their order, and correct in any case.
-    pub fn rename(&self, image: impl Fn(Var) -> Var) -> Bdd {
-        let mut space = Workspace::with_capacity(self.size());
-        let renamed = space.import_renamed(self, image);
-        space.export(renamed)
-    }
-
-    /// The cofactor: the function with the given variables fixed.
-    pub fn restrict(&self, values: &[(Var, bool)]) -> Bdd {
-        self.simplify(&Bdd::cube(values.iter().copied()))
-    }
-
-    /// A function, usually smaller, that agrees with this one on `care` (Coudert and Madre's restrict).
-    pub fn simplify(&self, care: &Bdd) -> Bdd {
-        Bdd::through([self, care], |space, [f, care]| space.simplify(f, care))
-    }
-}
-
-/// Implements an operator for values and references. `$unit` is the operand that changes nothing.
-macro_rules! operator {
-    ($name:ident, $method:ident, $op:path, $unit:ident) => {
-        impl<Right: std::borrow::Borrow<Bdd>> $name<Right> for &Bdd {
-            type Output = Bdd;
-
-            fn $method(self, other: Right) -> Bdd {
-                match other.borrow() {
-                    other if other.$unit() => self.clone(),
-                    other if self.$unit() => other.clone(),
-                    other => self.apply(other, $op),
+    /// `None` for a terminal.
+    pub fn decision(&self, number: u32) -> Option<Decision> {
+        let index = (number as usize).checked_sub(2)?;
+        Some(match self {
+            Value::Wide(decisions) => decisions[index],
+            Value::Library(bdd) => {
+                let node = BddPointer::from_index(number as usize);
+                Decision {
+                    var: Var(bdd.var_of(node).to_index() as u32),
+                    low: bdd.low_link_of(node).to_index() as u32,
+                    high: bdd.high_link_of(node).to_index() as u32,
                 }
             }
+        })
+    }
+
+    pub fn decisions(&self) -> impl Iterator<Item = Decision> {
+        (2..=self.root()).filter_map(|number| self.decision(number))
+    }
+
+    /// Computes a value for each node from those of its low and high branch, and returns the root's.
+    pub fn fold<T>(&self, terminal: impl Fn(bool) -> T, mut node: impl FnMut(Var, &T, &T) -> T) -> T {
+        let mut values = vec![terminal(false), terminal(true)];
+        for Decision { var, low, high } in self.decisions() {
+            run::spend(1);
+            values.push(node(var, &values[low as usize], &values[high as usize]));
         }
+        values.swap_remove(self.size() - 1)
+    }
 
-        impl<Right: std::borrow::Borrow<Bdd>> $name<Right> for Bdd {
-            type Output = Bdd;
-
-            fn $method(self, other: Right) -> Bdd {
-                (&self).$method(other)
+    pub fn complement(&self) -> Value {
+        run::spend(self.size() as u64 / 8);
+        let flip = |number: u32| if number < 2 { 1 - number } else { number };
+        match self {
+            Value::Library(bdd) => Value::Library(bdd.not()),
+            Value::Wide(all) => {
+                Value::Wide(all.iter().map(|it| Decision { low: flip(it.low), high: flip(it.high), ..*it }).collect())
             }
         }
-    };
-}
-
-operator!(BitAnd, bitand, op_function::and, is_true);
-operator!(BitOr, bitor, op_function::or, is_false);
-operator!(BitXor, bitxor, op_function::xor, is_false);
-
-impl Not for &Bdd {
-    type Output = Bdd;
-
-    fn not(self) -> Bdd {
-        run::spend(self.size() as u64 / 8);
-        Bdd(Arc::new(self.0.not()))
     }
-}
 
-impl Not for Bdd {
-    type Output = Bdd;
-
-    fn not(self) -> Bdd {
-        !&self
+    /// The library's result, which may be constant; `None` if an operand is wide.
+    pub fn connect(&self, other: &Value, connective: Connective) -> Option<Value> {
+        let (Value::Library(left), Value::Library(right)) = (self, other) else { return None };
+        let steps = Cell::new(0_u64);
+        let result = library::Bdd::binary_op(left, right, |left, right| {
+            steps.set(steps.get() + 1);
+            if steps.get().is_multiple_of(STEPS_PER_BATCH) {
+                run::spend(STEPS_PER_BATCH);
+            }
+            connective(left, right)
+        });
+        run::spend(8 + steps.get() % STEPS_PER_BATCH);
+        run::note_bdd_nodes(result.size());
+        Some(Value::Library(result))
     }
 }

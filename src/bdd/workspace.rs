@@ -1,13 +1,11 @@
-//! Nodes and a cache shared by a sequence of operations: import the operands, compute, export the results.
-//!
-//! Nothing is freed until the workspace is dropped, so a long loop should start a new one when [`Workspace::len`] grows.
+//! A table of nodes with complemented edges, and a cache of operations on them. Nothing in it is ever freed.
 
 use std::ops::Not;
 
-use biodivine_lib_bdd::{BddNode, BddPointer, BddVariable};
 use bitvec::vec::BitVec;
 
-use super::value::{Bdd, Var, terminals};
+use super::value::{Decision, Value};
+use super::{Function, Var};
 use crate::collections::Map;
 use crate::run;
 
@@ -90,12 +88,6 @@ pub struct Workspace {
     misses: usize,
 }
 
-impl Default for Workspace {
-    fn default() -> Workspace {
-        Workspace::with_capacity(0)
-    }
-}
-
 fn hash(a: u32, b: u32, c: u32) -> usize {
     let mixed = (u64::from(a) << 32 | u64::from(b)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     ((mixed ^ mixed >> 29).wrapping_add(c.into()).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 32) as usize
@@ -120,55 +112,51 @@ impl Workspace {
         self.steps
     }
 
-    pub fn import(&mut self, bdd: &Bdd) -> Edge {
-        self.import_renamed(bdd, |var| var)
+    /// One more than the lowest level that has a node.
+    pub(super) fn levels(&self) -> usize {
+        self.nodes[1..].iter().map(|node| node.var as usize + 1).max().unwrap_or(0)
     }
 
-    pub fn import_renamed(&mut self, bdd: &Bdd, image: impl Fn(Var) -> Var) -> Edge {
-        bdd.fold(|value| Edge::FALSE.negated_if(value), |var, low, high| self.branch(image(var).0.into(), *low, *high))
+    pub(super) fn load(&mut self, value: &Value) -> Edge {
+        value.fold(|value| Edge::FALSE.negated_if(value), |var, low, high| self.node(var.0, *low, *high))
     }
 
-    pub fn export(&self, edge: Edge) -> Bdd {
-        fn walk(
-            space: &Workspace,
-            edge: Edge,
-            nodes: &mut Vec<BddNode>,
-            done: &mut Map<Edge, BddPointer>,
-        ) -> BddPointer {
-            if edge.is_const() {
-                return BddPointer::from_bool(edge == Edge::TRUE);
-            }
-            if let Some(pointer) = done.get(&edge) {
-                return *pointer;
-            }
-            run::spend(1);
-            let var = space.top(edge);
-            let (low, high) = space.cofactors(edge, var);
-            let high = walk(space, high, nodes, done);
-            let low = walk(space, low, nodes, done);
-            nodes.push(BddNode::mk_node(BddVariable::from_index(var as usize), low, high));
-            let pointer = BddPointer::from_index(nodes.len() - 1);
-            done.insert(edge, pointer);
-            pointer
-        }
+    pub fn export(&self, edge: Edge) -> Function {
+        if edge.is_const() { Function::constant(edge == Edge::TRUE) } else { self.value(edge).into() }
+    }
+
+    /// `edge` must not be constant.
+    pub(super) fn value(&self, edge: Edge) -> Value {
         run::note_bdd_nodes(self.len());
-        if edge.is_const() {
-            return Bdd::constant(edge == Edge::TRUE);
+        let mut decisions = Vec::new();
+        self.list(edge, &mut decisions, &mut Map::default());
+        Value::new(decisions)
+    }
+
+    /// Appends the decisions of `edge` that are not listed yet, and returns its number.
+    fn list(&self, edge: Edge, decisions: &mut Vec<Decision>, numbers: &mut Map<Edge, u32>) -> u32 {
+        let Some((var, low, high)) = self.split(edge) else { return edge.0 };
+        if let Some(number) = numbers.get(&edge) {
+            return *number;
         }
-        let mut nodes = terminals();
-        walk(self, edge, &mut nodes, &mut Map::default());
-        Bdd::from_nodes(&nodes)
+        run::spend(1);
+        let high = self.list(high, decisions, numbers);
+        let low = self.list(low, decisions, numbers);
+        decisions.push(Decision { var, low, high });
+        let number = decisions.len() as u32 + 1;
+        numbers.insert(edge, number);
+        number
     }
 
     pub fn var(&mut self, var: Var) -> Edge {
-        self.node(var.0.into(), Edge::FALSE, Edge::TRUE)
+        self.node(var.0, Edge::FALSE, Edge::TRUE)
     }
 
     /// The top variable with the low and high branch; `None` for a constant.
     pub fn split(&self, edge: Edge) -> Option<(Var, Edge, Edge)> {
         let var = self.top(edge);
         let (low, high) = self.cofactors(edge, var);
-        (!edge.is_const()).then_some((Var(var as u16), low, high))
+        (!edge.is_const()).then_some((Var(var), low, high))
     }
 
     #[inline]
@@ -212,7 +200,7 @@ impl Workspace {
     }
 
     /// Like `node`, for a variable in any position.
-    fn branch(&mut self, var: u32, low: Edge, high: Edge) -> Edge {
+    pub(super) fn branch(&mut self, var: u32, low: Edge, high: Edge) -> Edge {
         if var < self.top(low).min(self.top(high)) {
             return self.node(var, low, high);
         }
@@ -345,10 +333,6 @@ impl Workspace {
         let mut members = BitVec::repeat(false, vars.iter().max().map_or(0, |last| last.index() + 1));
         vars.iter().for_each(|var| members.set(var.index(), true));
         Quantifier { tag: self.fresh_tag(), members }
-    }
-
-    pub fn exists(&mut self, f: Edge, vars: &Quantifier) -> Edge {
-        self.and_exists(Edge::TRUE, f, vars)
     }
 
     /// ∃vars. f ∧ g

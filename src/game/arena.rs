@@ -110,7 +110,7 @@ impl Arena {
     }
 
     pub fn without_updates(&self, moves: &Function) -> Function {
-        moves.exists(&self.updates.iter().copied().collect())
+        moves.exists(&self.updates)
     }
 
     pub fn latch(&self, var: Var) -> Option<&Latch> {

@@ -127,7 +127,7 @@ impl<'a> Choices<'a> {
     fn choose(&mut self, moves: &Function, vars: &[Var]) {
         if vars.len() > FEW_OUTPUTS {
             let (front, back) = vars.split_at(vars.len() / 2);
-            self.choose_locally(&moves.exists(&back.iter().copied().collect()), front);
+            self.choose_locally(&moves.exists(back), front);
             return self.choose_locally(moves, back);
         }
         let mut possible = vec![moves.simplify(&self.steps)];
@@ -146,7 +146,7 @@ impl<'a> Choices<'a> {
     fn choose_locally(&mut self, moves: &Function, vars: &[Var]) {
         let (moves, steps) = (moves.simplify(&self.steps), self.steps.clone());
         let read: Set<Var> = Set::from_iter(moves.support());
-        self.steps = steps.exists(&steps.support().into_iter().filter(|var| !read.contains(var)).collect());
+        self.steps = steps.exists(&steps.support().into_iter().filter(|var| !read.contains(var)).collect::<Vec<_>>());
         self.choose(&moves, vars);
         self.steps = &self.steps & steps;
     }

@@ -24,8 +24,6 @@ const MEMORY_INTERVAL: Duration = Duration::from_millis(10);
 pub enum Exhausted {
     Time,
     Memory,
-    /// More BDD variables were needed than the library has.
-    Variables,
     /// The work allowed by [`with_fuel`] was used up.
     Fuel,
     Cancelled,
@@ -36,7 +34,6 @@ impl fmt::Display for Exhausted {
         f.write_str(match self {
             Exhausted::Time => "out of time",
             Exhausted::Memory => "out of memory",
-            Exhausted::Variables => "out of BDD variables",
             Exhausted::Fuel => "out of the work allowed for this method",
             Exhausted::Cancelled => "cancelled",
         })
@@ -197,7 +194,7 @@ pub fn give_up(reason: Exhausted) -> ! {
     resume_unwind(Box::new(reason))
 }
 
-/// Runs `job` for at most `fuel` units of work on this thread; `None` if that, or the BDD variables, did not suffice.
+/// Runs `job` for at most `fuel` units of work on this thread; `None` if that did not suffice.
 /// Unlike a time slice, this gives the same result on every machine.
 pub fn with_fuel<T>(fuel: u64, job: impl FnOnce() -> T) -> Option<T> {
     let outer = FUEL_ENDS.get();
@@ -206,7 +203,7 @@ pub fn with_fuel<T>(fuel: u64, job: impl FnOnce() -> T) -> Option<T> {
     FUEL_ENDS.set(outer);
     match stopped(result) {
         Ok(value) => Some(value),
-        Err(Exhausted::Fuel | Exhausted::Variables) if SPENT.get() <= outer => None,
+        Err(Exhausted::Fuel) if SPENT.get() <= outer => None,
         Err(reason) => give_up(reason),
     }
 }

@@ -1,6 +1,6 @@
 //! Which BDD variable stands for which input or latch, and the translation of functions both ways.
 
-use crate::bdd::{Bdd, Edge, Var, Workspace};
+use crate::bdd::{Function, Manager, Var};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::Map;
 
@@ -36,49 +36,42 @@ impl Encoding {
         self.order[var.index() / self.copies]
     }
 
-    pub fn function(&self, circuit: &Circuit, root: Lit) -> Bdd {
+    pub fn function(&self, circuit: &Circuit, root: Lit) -> Function {
         self.functions(circuit, &[root]).remove(0)
     }
 
     /// What `roots` compute from the leaves within one step.
-    pub fn functions(&self, circuit: &Circuit, roots: &[Lit]) -> Vec<Bdd> {
-        let mut space = Workspace::default();
-        let edges = self.edges(&mut space, circuit, roots);
-        edges.into_iter().map(|edge| space.export(edge)).collect()
-    }
-
-    /// Like [`Encoding::functions`], inside a workspace.
-    pub fn edges(&self, space: &mut Workspace, circuit: &Circuit, roots: &[Lit]) -> Vec<Edge> {
-        let mut done: Map<Lit, Edge> = Map::from_iter([(Lit::FALSE, Edge::FALSE)]);
-        let known = |done: &Map<Lit, Edge>, lit: Lit| Some(done.get(&lit.positive())?.negated_if(lit.is_negated()));
+    pub fn functions(&self, circuit: &Circuit, roots: &[Lit]) -> Vec<Function> {
+        let manager = Manager::fixed();
+        let mut done: Map<Lit, Function> = Map::from_iter([(Lit::FALSE, Function::constant(false))]);
+        let known = |done: &Map<Lit, Function>, lit: Lit| Some(done.get(&lit.positive())?.negated_if(lit.is_negated()));
         let mut stack: Vec<Lit> = roots.iter().map(|root| root.positive()).collect();
-        while let Some(&lit) = stack.last() {
-            let edge = match (circuit.node(lit), self.get(lit)) {
-                _ if done.contains_key(&lit) => done[&lit],
+        while let Some(lit) = stack.pop() {
+            let function = match (circuit.node(lit), self.get(lit)) {
+                _ if done.contains_key(&lit) => continue,
                 (Node::And(a, b), None) => match (known(&done, a), known(&done, b)) {
-                    (Some(a), Some(b)) => space.and(a, b),
+                    (Some(a), Some(b)) => a & b,
                     _ => {
-                        stack.extend([a.positive(), b.positive()]);
+                        stack.extend([lit, a.positive(), b.positive()]);
                         continue;
                     }
                 },
-                _ => space.var(self.var(lit)),
+                _ => manager.literal(self.var(lit), true),
             };
-            done.insert(lit, edge);
-            stack.pop();
+            done.insert(lit, function);
         }
-        roots.iter().filter_map(|root| known(&done, *root)).collect()
+        roots.iter().filter_map(|root| Some(known(&done, *root)?.export())).collect()
     }
 
     /// Builds `function` from gates over the leaves, in the circuit that they belong to.
-    pub fn gates(&self, circuit: &mut Circuit, function: &Bdd) -> Lit {
+    pub fn gates(&self, circuit: &mut Circuit, function: &Function) -> Lit {
         circuit.gates_for(function, |var| self.leaf(var))
     }
 }
 
 impl Circuit {
     /// One multiplexer per BDD node. A function and its complement share their gates.
-    pub fn gates_for(&mut self, function: &Bdd, leaf: impl Fn(Var) -> Lit) -> Lit {
+    pub fn gates_for(&mut self, function: &Function, leaf: impl Fn(Var) -> Lit) -> Lit {
         // Each node also yields its value where all variables are false, which decides the polarity that is built.
         let node = |var: Var, &(low, negate): &(Lit, bool), &(high, _): &(Lit, bool)| {
             (self.ite(leaf(var), high.negated_if(negate), low.negated_if(negate)).negated_if(negate), negate)

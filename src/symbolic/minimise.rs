@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Gates, structural_order};
-use crate::bdd::{Edge, Function, Manager, Var, Workspace};
+use crate::bdd::{Function, Manager, Var};
 use crate::circuit::{Circuit, Copier, Lit, Node};
 use crate::collections::Map;
 use crate::run;
@@ -15,9 +15,9 @@ const SIFTING_WORK: u64 = 1 << 18;
 
 #[derive(PartialEq, Eq, Hash)]
 struct State {
-    outputs: Vec<Edge>,
+    outputs: Vec<Function>,
     /// Each successor with the letters that lead to it, sorted.
-    successors: Vec<(usize, Edge)>,
+    successors: Vec<(usize, Function)>,
 }
 
 /// A manager moves variables in pairs, so each leaf takes two.
@@ -30,19 +30,16 @@ pub fn minimised(circuit: &Circuit) -> Option<Circuit> {
     let roots: Vec<Lit> = circuit.outputs.iter().map(|(_, lit)| *lit).collect();
     let mut inputs = structural_order(circuit, &roots, |_| true);
     inputs.retain(|leaf| matches!(circuit.node(*leaf), Node::Input(_)));
-    let mut space = Workspace::default();
-    let states = explore(circuit, &inputs, &mut space)?;
-    let states = quotient(&states, &mut space);
+    let states = quotient(&explore(circuit, &inputs)?);
 
     let width = states.len().next_power_of_two().ilog2() as usize;
     let manager = Manager::new(2 * (STATE_BITS + inputs.len()));
     let row = |state: &State| {
         let next = |bit: usize| {
             let setting = state.successors.iter().filter(|(successor, _)| successor >> bit & 1 == 1);
-            setting.fold(Edge::FALSE, |all, (_, letters)| space.or(all, *letters))
+            Function::any(setting.map(|(_, letters)| letters.clone()))
         };
-        let edges: Vec<Edge> = (0..width).map(next).chain(state.outputs.iter().copied()).collect();
-        edges.into_iter().map(|edge| manager.import(&space.export(edge))).collect()
+        (0..width).map(next).chain(state.outputs.iter().cloned()).map(|function| manager.import(&function)).collect()
     };
     let functions = select(&manager, states.iter().map(row).collect());
     manager.reorder(SIFTING_WORK);
@@ -61,28 +58,29 @@ pub fn minimised(circuit: &Circuit) -> Option<Circuit> {
 }
 
 /// The reachable states, the initial one first.
-fn explore(circuit: &Circuit, inputs: &[Lit], space: &mut Workspace) -> Option<Vec<State>> {
+fn explore(circuit: &Circuit, inputs: &[Lit]) -> Option<Vec<State>> {
     let latches: Vec<_> = circuit.latches().collect();
-    let mut values = vec![Edge::FALSE; circuit.nodes().len()];
-    (STATE_BITS..).zip(inputs).for_each(|(leaf, input)| values[input.index()] = space.var(var(leaf)));
-    let of = |values: &[Edge], lit: Lit| values[lit.index()].negated_if(lit.is_negated());
+    let manager = Manager::fixed();
+    let mut values = vec![Function::constant(false); circuit.nodes().len()];
+    (STATE_BITS..).zip(inputs).for_each(|(leaf, input)| values[input.index()] = manager.literal(var(leaf), true));
+    let of = |values: &[Function], lit: Lit| values[lit.index()].negated_if(lit.is_negated());
     let mut found: Vec<Vec<bool>> = vec![latches.iter().map(|latch| latch.2).collect()];
     let (mut numbers, mut states) = (Map::<_, usize>::from_iter([(found[0].clone(), 0)]), Vec::new());
     while let Some(bits) = found.get(states.len()) {
         run::spend(values.len() as u64 / 4);
-        latches.iter().zip(bits).for_each(|(latch, bit)| values[latch.0.index()] = Edge::FALSE.negated_if(*bit));
+        latches.iter().zip(bits).for_each(|(latch, bit)| values[latch.0.index()] = Function::constant(*bit));
         for (lit, node) in circuit.nodes() {
             if let Node::And(a, b) = node {
-                values[lit.index()] = space.and(of(&values, a), of(&values, b));
+                values[lit.index()] = of(&values, a) & of(&values, b);
             }
         }
-        let (mut letters, mut successors) = (Edge::TRUE, Vec::new());
-        while letters != Edge::FALSE {
-            let (mut alike, mut bits) = (letters, Vec::new());
+        let (mut letters, mut successors) = (Function::constant(true), Vec::new());
+        while !letters.is_false() {
+            let (mut alike, mut bits) = (letters.clone(), Vec::new());
             for next in latches.iter().map(|latch| of(&values, latch.1)) {
-                let clear = space.and(alike, !next);
-                bits.push(clear == Edge::FALSE);
-                alike = if clear == Edge::FALSE { alike } else { clear };
+                let clear = alike.and_not(&next);
+                bits.push(clear.is_false());
+                alike = if clear.is_false() { alike } else { clear };
             }
             let number = *numbers.entry(bits).or_insert_with_key(|bits| {
                 found.push(bits.clone());
@@ -91,8 +89,8 @@ fn explore(circuit: &Circuit, inputs: &[Lit], space: &mut Workspace) -> Option<V
             if number == MOST_STATES {
                 return None;
             }
+            letters = letters.and_not(&alike);
             successors.push((number, alike));
-            letters = space.and(letters, !alike);
         }
         states.push(State { outputs: circuit.outputs.iter().map(|(_, lit)| of(&values, *lit)).collect(), successors });
     }
@@ -100,7 +98,7 @@ fn explore(circuit: &Circuit, inputs: &[Lit], space: &mut Workspace) -> Option<V
 }
 
 /// Moore's partition refinement. The initial state stays first.
-fn quotient(states: &[State], space: &mut Workspace) -> Vec<State> {
+fn quotient(states: &[State]) -> Vec<State> {
     let (mut classes, mut count) = (vec![0; states.len()], 0);
     loop {
         let mut numbers: Map<State, usize> = Map::default();
@@ -108,8 +106,8 @@ fn quotient(states: &[State], space: &mut Workspace) -> Vec<State> {
             run::spend(state.successors.len() as u64);
             let mut successors = BTreeMap::new();
             for (successor, letters) in &state.successors {
-                let all = successors.entry(classes[*successor]).or_insert(Edge::FALSE);
-                *all = space.or(*all, *letters);
+                let all = successors.entry(classes[*successor]).or_insert(Function::constant(false));
+                *all = &*all | letters;
             }
             let (merged, fresh) =
                 (State { outputs: state.outputs.clone(), successors: Vec::from_iter(successors) }, numbers.len());

@@ -1,35 +1,31 @@
 //! Relational products over a partitioned relation, with early quantification.
 
-use crate::bdd::{Bdd, Edge, Quantifier, Substitution, Var, Workspace};
+use crate::bdd::{Composition, Function, Manager, Var, Variables};
 use crate::collections::{Map, Set};
 
 /// Neighbouring parts are joined while the result has at most this many nodes, or is no larger than they are apart.
 const CLUSTER_NODES: usize = 2_000;
-/// The workspace is renewed once it holds this many nodes, mostly garbage by then.
-const WORKSPACE_NODES: usize = 1 << 21;
 
 /// Computes `∃quantified. set ∧ parts`, then renames, for many sets. Its cache lasts from one set to the next.
 pub struct RelationalProduct {
     /// Each cluster, with the variables that no later one mentions.
-    schedule: Vec<(Bdd, Vec<Var>)>,
-    renaming: Vec<(Var, Var)>,
-    loaded: Option<Loaded>,
-}
-
-struct Loaded {
-    space: Workspace,
-    schedule: Vec<(Edge, Quantifier)>,
-    renaming: Substitution,
-    renew_at: usize,
+    schedule: Vec<(Function, Variables)>,
+    renaming: Composition,
+    manager: Manager,
 }
 
 impl RelationalProduct {
     /// Sets may mention the `quantified` variables but not the `local` ones, which are quantified as soon as one
     /// cluster holds all their occurrences. `parts` that belong together should be neighbours.
-    pub fn new(parts: Vec<Bdd>, quantified: &[Var], local: &[Var], renaming: Vec<(Var, Var)>) -> RelationalProduct {
+    pub fn new(
+        parts: Vec<Function>,
+        quantified: &[Var],
+        local: &[Var],
+        renaming: Vec<(Var, Var)>,
+    ) -> RelationalProduct {
         let mut clusters = clusters(parts, local);
         if clusters.is_empty() {
-            clusters.push(Bdd::constant(true));
+            clusters.push(Function::constant(true));
         }
         let mentions =
             clusters.iter().enumerate().flat_map(|(i, cluster)| cluster.support().into_iter().map(move |v| (v, i)));
@@ -38,36 +34,27 @@ impl RelationalProduct {
         for var in quantified.iter().chain(local) {
             schedule[last_use.get(var).copied().unwrap_or(0)].1.push(*var);
         }
-        RelationalProduct { schedule, renaming, loaded: None }
+        let manager = Manager::fixed();
+        let load = |(cluster, vars): (Function, Vec<Var>)| (manager.import(&cluster), Variables::from_iter(vars));
+        let schedule = schedule.into_iter().map(load).collect();
+        let renaming = renaming.into_iter().map(|(from, to)| (from, manager.literal(to, true))).collect();
+        RelationalProduct { schedule, renaming, manager }
     }
 
-    pub fn apply(&mut self, set: &Bdd) -> Bdd {
-        let mut loaded = self.loaded.take().filter(|it| it.space.len() < it.renew_at).unwrap_or_else(|| self.load());
-        let Loaded { space, schedule, renaming, .. } = &mut loaded;
-        let start = space.import(set);
-        let product = schedule.iter().fold(start, |edge, (cluster, vars)| space.and_exists(edge, *cluster, vars));
-        let renamed = space.compose(product, renaming);
-        let result = space.export(renamed);
-        self.loaded = Some(loaded);
-        result
-    }
-
-    fn load(&self) -> Loaded {
-        let mut space = Workspace::default();
-        let schedule =
-            self.schedule.iter().map(|(cluster, vars)| (space.import(cluster), space.quantifier(vars))).collect();
-        let pairs: Vec<_> = self.renaming.iter().map(|&(from, to)| (from, space.var(to))).collect();
-        Loaded { renaming: space.substitution(pairs), schedule, renew_at: 2 * space.len() + WORKSPACE_NODES, space }
+    pub fn apply(&mut self, set: &Function) -> Function {
+        let start = self.manager.import(set);
+        let product = self.schedule.iter().fold(start, |set, (cluster, vars)| set.and_exists(cluster, vars));
+        product.compose(&self.renaming).export()
     }
 }
 
 /// Joins neighbours pairwise, round after round, so that a long list costs n log n.
-pub fn clusters(mut parts: Vec<Bdd>, local: &[Var]) -> Vec<Bdd> {
+pub fn clusters(mut parts: Vec<Function>, local: &[Var]) -> Vec<Function> {
     let local: Set<Var> = local.iter().copied().collect();
     // Whether a part has refused to join the next one.
     let mut refused = vec![false; parts.len()];
     loop {
-        let supports: Vec<Vec<Var>> = parts.iter().map(Bdd::support).collect();
+        let supports: Vec<Vec<Var>> = parts.iter().map(Function::support).collect();
         let mut uses: Map<Var, usize> = Map::default();
         supports.iter().flatten().for_each(|var| *uses.entry(*var).or_default() += 1);
         for (part, support) in parts.iter_mut().zip(supports) {
@@ -94,7 +81,7 @@ pub fn clusters(mut parts: Vec<Bdd>, local: &[Var]) -> Vec<Bdd> {
     }
 }
 
-fn join(a: &Bdd, b: &Bdd) -> Option<Bdd> {
+fn join(a: &Function, b: &Function) -> Option<Function> {
     let limit = CLUSTER_NODES.max((a.size() + b.size()) * 9 / 8);
     crate::run::with_fuel(16 * limit as u64, || a & b).filter(|joined| joined.size() <= limit)
 }

@@ -4,7 +4,7 @@ use bitvec::vec::BitVec;
 
 use super::product::Query;
 use super::search::FairRuns;
-use crate::bdd::{Bdd, Edge, Workspace};
+use crate::bdd::{Function, Manager};
 use crate::circuit::{Circuit, Lit, Node, Simulation};
 use crate::collections::Map;
 use crate::ltl::Lasso;
@@ -14,7 +14,7 @@ use crate::symbolic::Encoding;
 pub fn inputs(circuit: &Circuit, query: &Query, runs: &FairRuns) -> Lasso {
     // An invariant may have brought in latches that the query does not read.
     let rings = runs.tours.iter().flat_map(|(_, rings)| rings).chain(&runs.stem).chain([&runs.fair]);
-    let roots = rings.flat_map(Bdd::support).map(|var| runs.encoding.leaf(var)).chain(query.lits());
+    let roots = rings.flat_map(Function::support).map(|var| runs.encoding.leaf(var)).chain(query.lits());
     let mut walk = Walk::new(circuit, &runs.encoding, circuit.cone(roots, |_| true));
     walk.descend(&runs.stem, &query.always);
     let in_loop = [&query.always[..], &query.finally].concat();
@@ -47,9 +47,9 @@ impl<'a> Walk<'a> {
         Walk { circuit, encoding, state: cone.iter().filter_map(reset).collect(), cone, letters: Vec::new() }
     }
 
-    fn descend(&mut self, mut rings: &[Bdd], conditions: &[Lit]) {
+    fn descend(&mut self, mut rings: &[Function], conditions: &[Lit]) {
         loop {
-            let inside = |ring: &Bdd| ring.eval(|var| self.state[&self.encoding.leaf(var)]);
+            let inside = |ring: &Function| ring.eval(|var| self.state[&self.encoding.leaf(var)]);
             rings = &rings[..rings.iter().position(inside).expect("the rings cover every state that the walk enters")];
             let Some(nearer) = rings.last() else { return };
             self.step(nearer, conditions);
@@ -57,26 +57,24 @@ impl<'a> Walk<'a> {
     }
 
     /// Takes the least input that meets `conditions` and leads into `target`.
-    fn step(&mut self, target: &Bdd, conditions: &[Lit]) {
-        let (circuit, encoding, mut space) = (self.circuit, self.encoding, Workspace::default());
-        let mut edges = vec![Edge::FALSE; circuit.nodes().len()];
-        let of = |edges: &[Edge], lit: Lit| edges[lit.index()].negated_if(lit.is_negated());
+    fn step(&mut self, target: &Function, conditions: &[Lit]) {
+        let (circuit, encoding, manager) = (self.circuit, self.encoding, Manager::fixed());
+        let mut values = vec![Function::constant(false); circuit.nodes().len()];
+        let of = |values: &[Function], lit: Lit| values[lit.index()].negated_if(lit.is_negated());
         let mut next = Vec::new();
         for &lit in &self.cone {
-            edges[lit.index()] = match circuit.node(lit) {
-                Node::And(a, b) => space.and(of(&edges, a), of(&edges, b)),
+            values[lit.index()] = match circuit.node(lit) {
+                Node::And(a, b) => of(&values, a) & of(&values, b),
                 Node::Latch { next: function, .. } => {
                     next.push((lit, function));
-                    Edge::FALSE.negated_if(self.state[&lit])
+                    Function::constant(self.state[&lit])
                 }
-                _ => space.var(encoding.var(lit)),
+                _ => manager.literal(encoding.var(lit), true),
             };
         }
-        let substitution = space.substitution(next.iter().map(|&(latch, f)| (encoding.var(latch), of(&edges, f))));
-        let target = space.import(target);
-        let entering = space.compose(target, &substitution);
-        let choices = conditions.iter().fold(entering, |edge, lit| space.and(edge, of(&edges, *lit)));
-        let chosen = space.export(choices).pick().expect("each state of a ring has a step into the next");
+        let updates: Vec<_> = next.iter().map(|&(latch, f)| (encoding.var(latch), of(&values, f))).collect();
+        let choices = conditions.iter().fold(target.compose(&updates), |all, lit| all & of(&values, *lit));
+        let chosen = choices.pick().expect("each state of a ring has a step into the next");
         let mut letter = BitVec::new();
         for (var, _) in chosen.iter().filter(|(_, value)| *value) {
             if let Node::Input(signal) = circuit.node(encoding.leaf(*var)) {
@@ -85,7 +83,7 @@ impl<'a> Walk<'a> {
             }
         }
         let is_set = |var| chosen.binary_search(&(var, true)).is_ok();
-        self.state = next.iter().map(|&(latch, f)| (latch, space.export(of(&edges, f)).eval(is_set))).collect();
+        self.state = next.iter().map(|&(latch, f)| (latch, of(&values, f).eval(is_set))).collect();
         self.letters.push(letter);
         crate::run::spend(self.cone.len() as u64);
     }

@@ -3,33 +3,36 @@
 use std::collections::VecDeque;
 
 use super::knowledge::Strategy;
-use crate::bdd::{Bdd, Edge, Var, Workspace};
+use crate::bdd::{Function, Manager, Var};
 use crate::collections::{Map, strongly_connected};
 use crate::flow::language::{Parity, Track, Word};
 use crate::ltl::Signal;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Step {
     from: usize,
     to: usize,
     priority: usize,
-    letters: Edge,
+    letters: Function,
 }
 
 /// An accepted pair with a short prefix and a short loop.
 pub fn accepted_pair(automaton: &Parity, machine: &Strategy) -> Option<Word> {
-    let (mut space, vars) = (Workspace::default(), variables(automaton, machine));
-    let steps = product(&mut space, automaton, machine, &vars);
+    let vars = variables(automaton, machine);
+    let steps = product(automaton, machine, &vars);
     let (prefix, cycle) = (0..automaton.priorities()).step_by(2).find_map(|priority| {
         let allowed = |step: &Step| step.priority >= priority;
         let targets = |steps: &Vec<Step>| steps.iter().filter(|step| allowed(step)).map(|step| step.to).collect();
         let component = strongly_connected(&steps.iter().map(targets).collect::<Vec<_>>());
         let step =
             steps.iter().flatten().find(|it| it.priority == priority && component[it.from] == component[it.to])?;
-        Some((path(&steps, 0, step.from, |_| true), [vec![*step], path(&steps, step.to, step.from, allowed)].concat()))
+        Some((
+            path(&steps, 0, step.from, |_| true),
+            [vec![step.clone()], path(&steps, step.to, step.from, allowed)].concat(),
+        ))
     })?;
     let letter = |step: &Step| {
-        let values = space.export(step.letters).pick().unwrap_or_default();
+        let values = step.letters.pick().unwrap_or_default();
         let mut high: Vec<Signal> =
             vars.iter().filter(|(_, var)| values.contains(&(**var, true))).map(|it| *it.0).collect();
         high.sort_unstable();
@@ -50,28 +53,29 @@ fn variables(automaton: &Parity, machine: &Strategy) -> Map<Signal, Var> {
 }
 
 /// The steps from each reachable triple of the automaton's state and the machine's two, nearest first.
-fn product(space: &mut Workspace, automaton: &Parity, machine: &Strategy, vars: &Map<Signal, Var>) -> Vec<Vec<Step>> {
+fn product(automaton: &Parity, machine: &Strategy, vars: &Map<Signal, Var>) -> Vec<Vec<Step>> {
+    let manager = Manager::fixed();
     let [left, right] = [Track::LEFT, Track::RIGHT].map(|track| {
-        let moves = |(state, edges): (usize, &Vec<(Bdd, usize)>)| {
-            let written =
-                Bdd::cube(machine.outputs.iter().map(|(signal, high)| (vars[&track.signal(*signal)], high[state])));
-            let on_track = |guard: &Bdd| guard.rename(|var| vars[&track.signal(machine.signals[&var])]) & &written;
-            edges.iter().map(|(guard, target)| (space.import(&on_track(guard)), *target)).collect::<Vec<_>>()
+        let moves = |(state, edges): (usize, &Vec<(Function, usize)>)| {
+            let written = Function::cube(
+                machine.outputs.iter().map(|(signal, high)| (vars[&track.signal(*signal)], high[state])),
+            );
+            let on_track = |guard: &Function| guard.rename(|var| vars[&track.signal(machine.signals[&var])]) & &written;
+            edges.iter().map(|(guard, target)| (manager.import(&on_track(guard)), *target)).collect::<Vec<_>>()
         };
         machine.edges.iter().enumerate().map(moves).collect::<Vec<_>>()
     });
-    let mut labels: Map<&Bdd, Edge> = Map::default();
+    let mut labels: Map<&Function, Function> = Map::default();
     let (mut nodes, mut numbers, mut steps) = (vec![(0, 0, 0)], Map::from_iter([((0, 0, 0), 0)]), Vec::new());
     while let Some(&(state, first, second)) = nodes.get(steps.len()) {
         let mut leaving = Vec::new();
         for edge in automaton.states[state].iter().filter(|edge| !automaton.rejects_all(edge.target)) {
-            let label = *labels.entry(&edge.label).or_insert_with(|| space.import(&edge.label));
-            for (&(a, first), &(b, second)) in
+            let label = &*labels.entry(&edge.label).or_insert_with(|| manager.import(&edge.label));
+            for (&(ref a, first), &(ref b, second)) in
                 left[first].iter().flat_map(|a| right[second].iter().map(move |b| (a, b)))
             {
-                let both = space.and(a, b);
-                let letters = space.and(label, both);
-                if letters != Edge::FALSE {
+                let letters = a & b & label;
+                if !letters.is_false() {
                     let to = *numbers.entry((edge.target, first, second)).or_insert_with_key(|node| {
                         nodes.push(*node);
                         nodes.len() - 1
@@ -91,12 +95,12 @@ fn path(steps: &[Vec<Step>], from: usize, to: usize, allowed: impl Fn(&Step) -> 
     while let Some(node) = queue.pop_front() {
         for step in steps[node].iter().filter(|step| allowed(step) && step.to != from) {
             if entered_by[step.to].is_none() {
-                entered_by[step.to] = Some(*step);
+                entered_by[step.to] = Some(step);
                 queue.push_back(step.to);
             }
         }
     }
-    let mut path: Vec<Step> = std::iter::successors(entered_by[to], |step| entered_by[step.from]).collect();
+    let mut path: Vec<Step> = std::iter::successors(entered_by[to], |step| entered_by[step.from]).cloned().collect();
     path.reverse();
     path
 }

@@ -2,32 +2,32 @@
 
 use num_bigint::BigUint;
 
-use crate::bdd::{Bdd, Edge, Var, Workspace};
+use crate::bdd::{Function, Manager, Var};
 use crate::collections::{Map, Set};
 
 /// An equivalence on the valuations of some variables. The variable after each of them must be free for its twin.
 pub struct Partition {
     vars: Vec<Var>,
-    care: Bdd,
+    care: Function,
     /// Relates a valuation to those of the twins that are in its class.
-    same: Bdd,
+    same: Function,
     /// The least member of each class.
-    representatives: Bdd,
+    representatives: Function,
 }
 
 /// Names the classes of a [`Partition`] by words of bits.
 pub struct Code {
     /// The bits of a valuation's name.
-    pub bits: Vec<Bdd>,
+    pub bits: Vec<Function>,
     /// The variables that stand for the bits in `representative`.
     pub letters: Vec<Var>,
     /// Each variable's value in one member of the named class.
-    pub representative: Vec<(Var, Bdd)>,
+    pub representative: Vec<(Var, Function)>,
 }
 
 impl Partition {
     /// Two valuations of `vars` in `care` share a class if no values of the other variables let a relation tell them apart.
-    pub fn of_rows(vars: &[Var], relations: &[Bdd], care: &Bdd) -> Partition {
+    pub fn of_rows(vars: &[Var], relations: &[Function], care: &Function) -> Partition {
         let mut vars = vars.to_vec();
         vars.sort_unstable();
         let own: Set<Var> = vars.iter().copied().collect();
@@ -35,7 +35,7 @@ impl Partition {
             let columns: Vec<Var> = relation.support().into_iter().filter(|var| !own.contains(var)).collect();
             (relation ^ twin(relation, &vars)).exists(&columns)
         });
-        let same = (care & twin(care, &vars)).and_not(&Bdd::any(differ));
+        let same = (care & twin(care, &vars)).and_not(&Function::any(differ));
         let representatives = care.and_not(&same.and_exists(&twin_is_less(&vars), &twins(&vars)));
         Partition { vars, care: care.clone(), same, representatives }
     }
@@ -45,8 +45,8 @@ impl Partition {
     }
 
     /// The bits of each class's least member, less those that follow from earlier ones.
-    pub fn bits(&self) -> Vec<Bdd> {
-        self.choices().into_iter().map(|var| self.spread(&Bdd::var(var))).collect()
+    pub fn bits(&self) -> Vec<Function> {
+        self.choices().into_iter().map(|var| self.spread(&Function::var(var))).collect()
     }
 
     /// The code of [`Partition::bits`], or if `dense` and that is shorter, each class's rank in binary.
@@ -55,19 +55,19 @@ impl Partition {
         let names = if dense && width < choices.len() {
             rank(&self.representatives, &self.vars, width, &mut Map::default())
         } else {
-            choices.iter().copied().map(Bdd::var).collect()
+            choices.iter().copied().map(Function::var).collect()
         };
         let letters = twins(&choices[..names.len()]);
-        let named = Bdd::all(letters.iter().zip(&names).map(|(letter, name)| Bdd::var(*letter).iff(name)))
+        let named = Function::all(letters.iter().zip(&names).map(|(letter, name)| Function::var(*letter).iff(name)))
             & &self.representatives;
         let used = named.exists(&self.vars);
-        let value = |var: &Var| (*var, named.and_exists(&Bdd::var(*var), &self.vars).simplify(&used));
+        let value = |var: &Var| (*var, named.and_exists(&Function::var(*var), &self.vars).simplify(&used));
         let representative = self.vars.iter().map(value).collect();
         Code { bits: names.iter().map(|name| self.spread(name)).collect(), letters, representative }
     }
 
     /// Extends a property of representatives to their classes.
-    fn spread(&self, property: &Bdd) -> Bdd {
+    fn spread(&self, property: &Function) -> Function {
         let chosen = twin(&(&self.representatives & property), &self.vars);
         self.same.and_exists(&chosen, &twins(&self.vars)).simplify(&self.care)
     }
@@ -104,39 +104,38 @@ fn twins(vars: &[Var]) -> Vec<Var> {
     vars.iter().map(|var| var.offset(1)).collect()
 }
 
-fn twin(function: &Bdd, sorted: &[Var]) -> Bdd {
+fn twin(function: &Function, sorted: &[Var]) -> Function {
     function.rename(|var| if sorted.binary_search(&var).is_ok() { var.offset(1) } else { var })
 }
 
 /// The twins spell a smaller number than `vars` do.
-fn twin_is_less(vars: &[Var]) -> Bdd {
-    let mut space = Workspace::default();
-    let less = vars.iter().rev().fold(Edge::FALSE, |rest, var| {
-        let (bit, twin) = (space.var(*var), space.var(var.offset(1)));
-        let (high, low) = (space.or(!twin, rest), space.and(!twin, rest));
-        space.ite(bit, high, low)
+fn twin_is_less(vars: &[Var]) -> Function {
+    let manager = Manager::fixed();
+    let less = vars.iter().rev().fold(Function::constant(false), |rest, var| {
+        let twin = manager.literal(var.offset(1), true);
+        manager.literal(*var, true).ite(&twin.implies(&rest), &rest.and_not(&twin))
     });
-    space.export(less)
+    less.export()
 }
 
 /// For each member of `set`, the number of smaller members, lowest bit first.
-fn rank(set: &Bdd, vars: &[Var], width: usize, done: &mut Map<(Bdd, usize), Vec<Bdd>>) -> Vec<Bdd> {
+fn rank(set: &Function, vars: &[Var], width: usize, done: &mut Map<(Function, usize), Vec<Function>>) -> Vec<Function> {
     let Some((&var, rest)) = vars.split_first().filter(|_| !set.is_false()) else {
-        return vec![Bdd::constant(false); width];
+        return vec![Function::constant(false); width];
     };
     if let Some(bits) = done.get(&(set.clone(), vars.len())) {
         return bits.clone();
     }
     let [low, high] = [false, true].map(|value| set.restrict(&[(var, value)]));
-    let (skipped, mut carry) = (low.count(rest), Bdd::constant(false));
+    let (skipped, mut carry) = (low.count(rest), Function::constant(false));
     let branches = rank(&low, rest, width, done).into_iter().zip(rank(&high, rest, width, done));
-    let add = |(place, (low, high)): (usize, (Bdd, Bdd))| {
+    let add = |(place, (low, high)): (usize, (Function, Function))| {
         let one = skipped.bit(place as u64);
         let sum = (&high ^ &carry).negated_if(one);
         carry = if one { &high | &carry } else { &high & &carry };
-        Bdd::var(var).ite(&sum, &low)
+        Function::var(var).ite(&sum, &low)
     };
-    let bits: Vec<Bdd> = branches.enumerate().map(add).collect();
+    let bits: Vec<Function> = branches.enumerate().map(add).collect();
     done.insert((set.clone(), vars.len()), bits.clone());
     bits
 }
@@ -145,9 +144,9 @@ fn rank(set: &Bdd, vars: &[Var], width: usize, done: &mut Map<(Bdd, usize), Vec<
 mod tests {
     use super::*;
 
-    fn table(vars: &[Var], member: impl Fn(usize) -> bool) -> Bdd {
-        let cube = |word: usize| Bdd::cube(vars.iter().enumerate().map(|(i, var)| (*var, word >> i & 1 == 1)));
-        Bdd::any((0..1 << vars.len()).filter(|word| member(*word)).map(cube))
+    fn table(vars: &[Var], member: impl Fn(usize) -> bool) -> Function {
+        let cube = |word: usize| Function::cube(vars.iter().enumerate().map(|(i, var)| (*var, word >> i & 1 == 1)));
+        Function::any((0..1 << vars.len()).filter(|word| member(*word)).map(cube))
     }
 
     #[test]
