@@ -59,6 +59,8 @@ mod game;
 
 mod verify;
 
+mod normal;
+
 mod flow;
 
 mod channel;

@@ -20,8 +20,8 @@ pub enum Contract {
 pub enum Clock {
     /// Ticks at step 0, and then with this period.
     Every(u32),
-    /// Ticks when the signal is true, which is assumed to be at least `spacing` steps apart.
-    Guard { spacing: u32, signal: Signal },
+    /// Ticks when the signal is at `level`, which is assumed to be at least `spacing` steps apart.
+    Guard { spacing: u32, signal: Signal, level: bool },
     /// Ticks at step 0 alone.
     Once,
 }
@@ -46,8 +46,8 @@ impl Clock {
                 let started = circuit.since_step(if steps < period { 0 } else { steps.into() });
                 circuit.and(started, due)
             }
-            Clock::Guard { signal, .. } => {
-                let tick = circuit.input(signal);
+            Clock::Guard { signal, level, .. } => {
+                let tick = circuit.input(signal).negated_if(!level);
                 circuit.delayed(tick, steps as usize)
             }
             Clock::Once => circuit.at_step(steps.into()),
@@ -69,8 +69,10 @@ impl Contract {
     }
 
     pub fn renamed(self, image: impl Fn(Signal) -> Signal) -> Contract {
-        let Contract::Timed { clock: Clock::Guard { spacing, signal }, offset, latency } = self else { return self };
-        Contract::Timed { clock: Clock::Guard { spacing, signal: image(signal) }, offset, latency }
+        let Contract::Timed { clock: Clock::Guard { spacing, signal, level }, offset, latency } = self else {
+            return self;
+        };
+        Contract::Timed { clock: Clock::Guard { spacing, signal: image(signal), level }, offset, latency }
     }
 
     /// Whether new information flows for ever.

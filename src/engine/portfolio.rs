@@ -2,6 +2,7 @@
 
 use super::{Answer, Engine, Method, bounded, central, flow, hyper, refute};
 use crate::collections::distinct;
+use crate::normal::Normal;
 use crate::run::{self, Exhausted, Failure};
 use crate::spec::Spec;
 
@@ -29,7 +30,8 @@ pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'s
         _ => method.engine() == engine,
     };
     let methods: Vec<&dyn Method> = METHODS.iter().copied().filter(belongs).collect();
-    let results = if engine == Engine::Auto { side_by_side(spec, &methods) } else { in_order(spec, &methods) };
+    let game = Normal::of(spec);
+    let results = if engine == Engine::Auto { side_by_side(&game, &methods) } else { in_order(&game, &methods) };
     let mut failures = Vec::new();
     for (method, result) in methods.iter().zip(results) {
         match result {
@@ -40,14 +42,20 @@ pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'s
     (Answer::Unknown(most_telling(&failures)), engine.name())
 }
 
-fn attempt(spec: &Spec, method: &dyn Method) -> Result<Answer, Failure> {
-    run::attempt(method.name(), "the game", || method.solve(spec))
+/// A refutation is stored and checked against the game as it was written, so only synthesis gets the normal form.
+fn attempt(game: &Normal, method: &dyn Method) -> Result<Answer, Failure> {
+    run::attempt(method.name(), "the game", || {
+        match method.solve(if method.engine() == Engine::Refute { game.written } else { &game.spec })? {
+            Answer::Realizable(design) if game.is_rewritten => design.checked(game.written),
+            answer => Ok(answer),
+        }
+    })
 }
 
-fn in_order(spec: &Spec, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
+fn in_order(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
     let mut results = Vec::new();
     for method in methods {
-        results.push(attempt(spec, *method));
+        results.push(attempt(game, *method));
         if results.last().is_some_and(Result::is_ok) {
             break;
         }
@@ -55,14 +63,14 @@ fn in_order(spec: &Spec, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>
     results
 }
 
-fn side_by_side(spec: &Spec, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
-    let jobs = methods.iter().map(|method| || attempt(spec, *method)).collect();
+fn side_by_side(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
+    let jobs = methods.iter().map(|method| || attempt(game, *method)).collect();
     let mut results = run::race(jobs, Result::is_ok);
     // The memory may have been another method's, so each of those that ran out of it gets a turn alone.
     for (index, method) in methods.iter().enumerate().skip(1) {
         let is_decided = results.iter().any(|result| matches!(result, Ok(Ok(_))));
         if !is_decided && matches!(results[index], Err(Exhausted::Memory)) {
-            results[index] = run::Budget::current().run(|| attempt(spec, *method));
+            results[index] = run::Budget::current().run(|| attempt(game, *method));
         }
     }
     results.into_iter().map(|result| result.unwrap_or_else(|why| Err(Failure::RanOut(why.to_string())))).collect()

@@ -71,7 +71,7 @@ impl<'a> Bookings<'a> {
                 Some(Some(_)) => blocked = blocked.max(Blocked::WrongCode(link.wire)),
                 None => {}
             }
-            let code = if link.lossy { Code::Level { level: true } } else { Code::plain(self.topology.hop()) };
+            let code = link.lossy.map_or(Code::plain(self.topology.hop()), |level| Code::Level { level });
             let place =
                 self.wires.entry(link.wire).or_insert_with(|| Wire::new(link.from, code)).room_for(&slot, deadline);
             best = best.into_iter().chain(place.map(|place| (*link, place))).min_by_key(|(_, place)| *place);
@@ -133,7 +133,7 @@ impl<'a> Bookings<'a> {
                 Some(Some((_, ports))) => circuit.outputs.extend([(ports.data, data), (ports.beat, beat)]),
                 _ => {
                     let driven = circuit.delayed(data, wire.lead() as usize);
-                    circuit.outputs.push((*signal, driven));
+                    circuit.outputs.push((*signal, driven.negated_if(wire.is_active_low())));
                 }
             }
             wire.add_decoders(circuits);

@@ -15,8 +15,8 @@ pub struct Link {
     pub to: usize,
     pub wire: Signal,
     pub heard: Signal,
-    /// Whether the echo may be late or missing, though never invented and not missing for ever.
-    pub lossy: bool,
+    /// The level whose echo may be late or missing, though never invented and not missing for ever.
+    pub lossy: Option<bool>,
 }
 
 #[derive(Clone, Copy)]

@@ -104,6 +104,10 @@ impl Wire {
         self.rhythm().lead
     }
 
+    pub fn is_active_low(&self) -> bool {
+        self.code == Code::Level { level: false }
+    }
+
     fn has_turn_for(&self, contract: Contract) -> bool {
         match (self.code, self.clock) {
             (Code::Level { .. }, _) => contract == Contract::Rising && self.turns.is_empty(),

@@ -60,7 +60,7 @@ impl Bit {
     }
 }
 
-/// If hidden values matter only while one signal is true, and that is assumed to be rare: the goal, and that clock.
+/// If hidden values matter only while one signal is at one level, and that is assumed to be rare: the goal, and that clock.
 fn guarded(goal: &Formula, assumptions: &[Formula], view: &View) -> Option<(Formula, Clock)> {
     let assumption = Formula::all(assumptions.iter().cloned());
     let (hidden, rest): (Vec<&Formula>, Vec<&Formula>) =
@@ -73,16 +73,16 @@ fn guarded(goal: &Formula, assumptions: &[Formula], view: &View) -> Option<(Form
             |leaf, offset| if (leaf, offset) == (&guard, 0) { Formula::constant(value) } else { leaf.next(offset) },
         )
     };
-    let is_guard = |signal: &Signal| !view.sight_of(&given(*signal, false)).is_hidden();
-    let signal = assumption.signals().into_iter().find(is_guard)?;
-    let tick = Formula::atom(signal);
+    let is_guard = |(signal, level): &(Signal, bool)| !view.sight_of(&given(*signal, !level)).is_hidden();
+    let (signal, level) = assumption.signals().into_iter().flat_map(|it| [(it, true), (it, false)]).find(is_guard)?;
+    let tick = Formula::atom(signal).negated_if(!level);
     let can_recur =
         |steps: &u32| verify::satisfiable(&assumption.and(&tick.and(&tick.next(*steps)).eventually())).is_some();
     let furthest = assumption.subformulas().into_iter().filter_map(Formula::horizon).max().unwrap_or(0);
     let spacing = (1..=furthest).find(can_recur).unwrap_or(furthest + 1);
-    // A receiver that cannot see the guard acts at every step as if it were true.
+    // A receiver that cannot see the guard acts at every step as if it had ticked.
     let body =
         if view.sight(signal).is_hidden() { given(signal, true).and(&given(signal, false)) } else { body.clone() };
     (spacing > 1)
-        .then(|| (Formula::all(rest.into_iter().cloned()).and(&body.always()), Clock::Guard { spacing, signal }))
+        .then(|| (Formula::all(rest.into_iter().cloned()).and(&body.always()), Clock::Guard { spacing, signal, level }))
 }

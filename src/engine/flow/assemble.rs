@@ -62,6 +62,7 @@ pub fn assemble(
 
     let (mut circuits, timetables) = network.finish();
     rotas.add_turns(spec, &mut circuits);
+    circuits.iter_mut().for_each(|circuit| define_negations(Internal(spec), circuit));
     for (index, (Solved { component, naming, .. }, plan)) in solved.iter().zip(&plans).enumerate() {
         for &member in &component.team {
             let connect = |circuit: &mut Circuit, signal: Signal| match naming.signals.get(signal.index()) {
@@ -98,6 +99,16 @@ fn plans_in_lockstep(topology: &Topology, solved: &[Solved]) -> Vec<Arc<Plan>> {
         Arc::new(plan.in_lockstep(period, period * routes.map(|route| route.hops).max().unwrap_or(0)))
     };
     solved.iter().map(plan).collect()
+}
+
+/// An echo that inverts its wire is heard through an inverter.
+fn define_negations(internal: Internal, circuit: &mut Circuit) {
+    for signal in circuit.inputs().map(|(signal, _)| signal).collect::<Vec<_>>() {
+        if let Some(input) = internal.negated(signal) {
+            let value = !circuit.input(input);
+            circuit.outputs.push((signal, value));
+        }
+    }
 }
 
 /// Connects the signals that the circuit defines for itself, and leaves `writes` as its outputs, false if undefined.

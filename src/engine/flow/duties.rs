@@ -23,8 +23,18 @@ impl Internal<'_> {
         self.signal(3, output.index())
     }
 
+    pub fn negation(self, input: Signal) -> Signal {
+        self.signal(4, input.index())
+    }
+
+    /// The input of which `signal` is the negation.
+    pub fn negated(self, signal: Signal) -> Option<Signal> {
+        let count = self.0.signals.len();
+        (signal.index() / count == 4).then(|| Signal((signal.index() % count) as u32))
+    }
+
     pub fn first_unused(self) -> u32 {
-        self.signal(4, 0).0
+        self.signal(5, 0).0
     }
 }
 
@@ -38,6 +48,10 @@ pub struct Duty {
 }
 
 impl Duty {
+    pub fn is_joint(&self) -> bool {
+        self.team.len() > 1
+    }
+
     /// Leaves the conjunct to one process, for which the others' outputs are inputs to follow.
     pub fn left_to_one(&self) -> Duty {
         let follower = self.table.filter(|own| self.team.contains(own)).or(self.team.last().copied());

@@ -1,7 +1,8 @@
 //! The ways between processes: wires that they read, and inputs that are assumed to echo a wire.
 
+use super::duties::Internal;
 use crate::channel::Link;
-use crate::collections::connected;
+use crate::collections::{Map, connected};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
 use crate::verify;
@@ -12,37 +13,51 @@ const FUEL: u64 = 1 << 22;
 const FEW_SIGNALS: usize = 6;
 
 pub fn links(spec: &Spec) -> Vec<Link> {
-    let (echoes, mut links) = (echoes(spec), Vec::new());
+    let echoes = echoes(spec);
+    let mut links = Vec::new();
     for (to, process) in spec.processes.iter().enumerate() {
         for &heard in &process.reads {
-            let echoed = echoes.iter().filter(|echo| echo.heard == heard).map(|echo| Link { to, ..*echo });
-            let direct = spec.writer(heard).map(|from| Link { from, to, wire: heard, heard, lossy: false });
+            let echoed = echoes.get(&heard).into_iter().flatten().map(|echo| Link { to, ..*echo });
+            let direct = spec.writer(heard).map(|from| Link { from, to, wire: heard, heard, lossy: None });
             links.extend(echoed.chain(direct).filter(|link| link.from != to));
         }
     }
     links
 }
 
-/// Links that end at their writer, for want of a reader.
-fn echoes(spec: &Spec) -> Vec<Link> {
-    let (assumptions, mut echoes) = (spec.assumption().conjuncts(), Vec::new());
+/// For each input, links that end at their writer, for want of a reader.
+fn echoes(spec: &Spec) -> Map<Signal, Vec<Link>> {
+    let assumptions = spec.assumption().conjuncts();
+    let mut echoes: Map<Signal, Vec<Link>> = Map::default();
     for group in connected(assumptions.iter().map(Formula::signals)) {
         let assumed = Formula::all(group.iter().map(|index| assumptions[*index].clone()));
-        let (wires, inputs): (Vec<Signal>, Vec<Signal>) =
-            assumed.signals().iter().partition(|signal| spec.writer(**signal).is_some());
-        if wires.len() + inputs.len() > FEW_SIGNALS {
+        let signals = assumed.signals();
+        if signals.len() > FEW_SIGNALS {
             continue;
         }
-        let follows = |claim: Formula| verify::is_refuted_within(FUEL, &assumed.and(&!claim));
-        for (&wire, &heard) in wires.iter().flat_map(|wire| inputs.iter().map(move |input| (wire, input))) {
-            let (sent, got) = (Formula::atom(wire), Formula::atom(heard));
-            let lossy = !follows(sent.iff(&got).always());
-            let is_fair = || {
-                follows((!&got).weak_until(&sent).and(&sent.always().eventually().implies(&got.next(1).eventually())))
-            };
-            let from = spec.writer(wire).filter(|_| !lossy || is_fair());
-            echoes.extend(from.map(|from| Link { from, to: from, wire, heard, lossy }));
+        for &input in signals.iter().filter(|signal| spec.writer(**signal).is_none()) {
+            echoes
+                .entry(input)
+                .or_default()
+                .extend(signals.iter().filter_map(|wire| echo(spec, &assumed, *wire, input)));
         }
     }
     echoes
+}
+
+/// How `input`, or its negation, follows `wire` wherever `assumed` holds.
+fn echo(spec: &Spec, assumed: &Formula, wire: Signal, input: Signal) -> Option<Link> {
+    let from = spec.writer(wire)?;
+    let keeps = |(lossy, inverted): &(Option<bool>, bool)| {
+        let sent = Formula::atom(wire).negated_if(*lossy == Some(false));
+        let got = Formula::atom(input).negated_if((*lossy == Some(false)) != *inverted);
+        let never_invented = (!&got).weak_until(&sent);
+        let is_fair = sent.always().eventually().implies(&got.next(1).eventually());
+        let claim = if lossy.is_some() { never_invented.and(&is_fair) } else { sent.iff(&got).always() };
+        verify::is_refuted_within(FUEL, &assumed.and(&!claim))
+    };
+    let mut kinds = [None, Some(true), Some(false)].into_iter().flat_map(|lossy| [(lossy, false), (lossy, true)]);
+    let (lossy, inverted) = kinds.find(keeps)?;
+    let heard = if inverted { Internal(spec).negation(input) } else { input };
+    Some(Link { from, to: from, wire, heard, lossy })
 }

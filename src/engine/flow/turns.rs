@@ -1,11 +1,11 @@
-//! Turn-taking: outputs that must not be true together are each given steps of their own.
+//! Turn-taking: outputs that must not be active together are each given steps of their own.
 //!
 //! That needs no wire between their writers, and it cuts one game over all of them into a small one for each.
 
 use super::duties::{Duty, Internal};
 use crate::circuit::Circuit;
-use crate::collections::{Map, connected, distinct};
-use crate::ltl::{Formula, Signal};
+use crate::collections::{Map, Set, connected, distinct};
+use crate::ltl::{Formula, Op, Signal};
 use crate::spec::{Semantics, Spec};
 
 /// One process's game over fewer exclusive outputs than this is easy as it stands.
@@ -21,40 +21,19 @@ pub struct Rotas(Vec<Vec<Party>>);
 impl Rotas {
     /// Replaces the duties that turn-taking keeps by those of the single parties.
     pub fn replacing(duties: &mut Vec<Duty>, spec: &Spec) -> Rotas {
-        let (exclusions, others): (Vec<Duty>, Vec<Duty>) =
-            duties.drain(..).partition(|duty| is_exclusion(spec, &duty.formula));
+        let rest = Rest::of(spec, duties);
+        let (exclusions, others): (Vec<Duty>, Vec<Duty>) = duties.drain(..).partition(|duty| rest.keeps(spec, duty));
         *duties = others;
         let mut rotas = Vec::new();
         for group in connected(exclusions.iter().map(|duty| duty.formula.signals())) {
             let group: Vec<&Duty> = group.iter().map(|index| &exclusions[*index]).collect();
-            let outputs = distinct(group.iter().flat_map(|duty| duty.formula.signals()));
-            let is_joint = group.iter().any(|duty| duty.team.len() > 1);
-            if !is_joint && outputs.len() < FEW_OUTPUTS {
-                duties.extend(group.into_iter().cloned());
-                continue;
+            match parties(spec, &group) {
+                Some(parties) => {
+                    duties.extend(duties_in_turn(spec, &group, &parties, &rest));
+                    rotas.push(parties);
+                }
+                None => duties.extend(group.into_iter().cloned()),
             }
-            let parties = connected(outputs.iter().map(|output| spec.writer(*output).filter(|_| is_joint)));
-            let parties: Vec<Party> =
-                parties.iter().map(|party| party.iter().map(|index| outputs[*index]).collect()).collect();
-            let party_of: Map<Signal, &Party> =
-                parties.iter().flat_map(|party| party.iter().map(move |output| (*output, party))).collect();
-            let duty = |party: &Party, formula| Duty {
-                team: spec.writer(party[0]).into_iter().collect(),
-                table: None,
-                formula,
-            };
-            for formula in group.iter().map(|duty| &duty.formula) {
-                let alone = |party: &Party| {
-                    formula.substitute(|output| (party_of[&output] != party).then(|| Formula::constant(false)))
-                };
-                duties.extend(
-                    distinct(formula.signals().iter().map(|output| party_of[output]))
-                        .into_iter()
-                        .map(|party| duty(party, alone(party))),
-                );
-            }
-            duties.extend(outputs.iter().map(|output| duty(party_of[output], waits(spec, *output, party_of[output]))));
-            rotas.push(parties.clone());
         }
         Rotas(rotas)
     }
@@ -65,19 +44,15 @@ impl Rotas {
 
     /// Every turn comes round.
     pub fn assumptions(&self, spec: &Spec) -> Vec<Formula> {
-        self.0
-            .iter()
-            .flatten()
-            .map(|party| Formula::atom(Internal(spec).turn(party[0])).eventually().always())
-            .collect()
+        let comes_round = |party: &Party| Formula::atom(Internal(spec).turn(party[0])).eventually().always();
+        self.0.iter().flatten().map(comes_round).collect()
     }
 
     /// Defines each party's turn in its writer's circuit.
     pub fn add_turns(&self, spec: &Spec, circuits: &mut [Circuit]) {
         for rota in &self.0 {
-            for (party, place, writer) in
-                rota.iter().zip(0..).filter_map(|(party, place)| Some((party, place, spec.writer(party[0])?)))
-            {
+            for (party, place) in rota.iter().zip(0..) {
+                let Some(writer) = spec.writer(party[0]) else { continue };
                 let phase = circuits[writer].counter(rota.len() as u64 - 1, true);
                 let turn = circuits[writer].equals(&phase, place);
                 circuits[writer].outputs.push((Internal(spec).turn(party[0]), turn));
@@ -86,21 +61,79 @@ impl Rotas {
     }
 }
 
-/// The output is true only in its party's turn.
-fn waits(spec: &Spec, output: Signal, party: &Party) -> Formula {
-    let (rests, turn) = (!Formula::atom(output), Formula::atom(Internal(spec).turn(party[0])));
-    match spec.semantics {
-        Semantics::Moore => rests.and(&turn.or(&rests.next(1)).always()),
-        Semantics::Mealy => turn.or(&rests).always(),
+/// `None` if the group needs no turns.
+fn parties(spec: &Spec, group: &[&Duty]) -> Option<Vec<Party>> {
+    let outputs = distinct(group.iter().flat_map(|duty| duty.formula.signals()));
+    let is_joint = group.iter().any(|duty| duty.is_joint());
+    let parties = connected(outputs.iter().map(|output| spec.writer(*output).filter(|_| is_joint)));
+    let party = |members: &Vec<usize>| members.iter().map(|index| outputs[*index]).collect();
+    (is_joint || outputs.len() >= FEW_OUTPUTS).then(|| parties.iter().map(party).collect())
+}
+
+/// Each party keeps the exclusions while the others rest, and rests outside its turn.
+fn duties_in_turn(spec: &Spec, group: &[&Duty], parties: &[Party], rest: &Rest) -> Vec<Duty> {
+    let leader: Map<Signal, Signal> =
+        parties.iter().flat_map(|party| party.iter().map(|output| (*output, party[0]))).collect();
+    let duty = |leader: Signal, formula| Duty { team: Vec::from_iter(spec.writer(leader)), table: None, formula };
+    let mut duties = Vec::new();
+    let mut contested = Vec::new();
+    for Duty { formula, .. } in group {
+        let involved = distinct(formula.signals().iter().map(|output| leader[output]));
+        if involved.len() > 1 {
+            contested.extend(formula.signals());
+        }
+        for party in involved {
+            let alone = formula.substitute(|output| (leader[&output] != party).then(|| rest.value(output)));
+            duties.push(duty(party, alone));
+        }
+    }
+    for output in distinct(contested) {
+        let rests = Formula::atom(output).iff(&rest.value(output));
+        let turn = Formula::atom(Internal(spec).turn(leader[&output]));
+        let waits = match spec.semantics {
+            Semantics::Moore => rests.and(&turn.or(&rests.next(1)).always()),
+            Semantics::Mealy => turn.or(&rests).always(),
+        };
+        duties.push(duty(leader[&output], waits));
+    }
+    duties
+}
+
+/// The outputs that are high when they rest.
+struct Rest(Set<Signal>);
+
+impl Rest {
+    /// An output rests at the value that most invariants ask for. Those between processes count first.
+    fn of(spec: &Spec, duties: &[Duty]) -> Rest {
+        let mut votes: Map<Signal, [i64; 2]> = Map::default();
+        for duty in duties {
+            let Some(body) = output_invariant(spec, duty) else { continue };
+            let junctions = body.subformulas().into_iter().filter(|f| matches!(f.op(), Op::And(_) | Op::Or(_)));
+            for literal in junctions.flat_map(|junction| junction.op().operands()).chain([body]) {
+                let vote = match literal.op() {
+                    Op::Atom(_) => 1,
+                    Op::Not(_) => -1,
+                    _ => continue,
+                };
+                votes.entry(literal.signals()[0]).or_default()[usize::from(!duty.is_joint())] += vote;
+            }
+        }
+        Rest(votes.into_iter().filter(|(_, votes)| *votes > [0, 0]).map(|(output, _)| output).collect())
+    }
+
+    fn value(&self, output: Signal) -> Formula {
+        Formula::constant(self.0.contains(&output))
+    }
+
+    /// Whether the duty is an invariant of the outputs that holds while all of them rest.
+    fn keeps(&self, spec: &Spec, duty: &Duty) -> bool {
+        let at_rest = |body: &Formula| body.substitute(|output| Some(self.value(output))).as_const();
+        output_invariant(spec, duty).and_then(at_rest) == Some(true)
     }
 }
 
-/// An invariant of the outputs at one step that holds when all of them are false.
-fn is_exclusion(spec: &Spec, formula: &Formula) -> bool {
-    formula.as_always().is_some_and(|body| {
-        let holds_at_rest = || body.substitute(|_| Some(Formula::constant(false))).as_const() == Some(true);
-        body.horizon() == Some(0)
-            && body.signals().iter().all(|signal| spec.writer(*signal).is_some())
-            && holds_at_rest()
-    })
+/// `p`, if the duty is `G p` and `p` speaks of the outputs at one step.
+fn output_invariant<'a>(spec: &Spec, duty: &'a Duty) -> Option<&'a Formula> {
+    let body = duty.formula.as_always().filter(|body| body.horizon() == Some(0))?;
+    body.signals().iter().all(|signal| spec.writer(*signal).is_some()).then_some(body)
 }
