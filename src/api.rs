@@ -9,6 +9,7 @@ use crate::engine::Engine;
 use crate::export::{Module, aiger};
 use crate::report::{Fault, Outcome, Verdict};
 use crate::run::{self, Budget, Exhausted};
+use crate::spec::aiger::Reader;
 use crate::spec::{self, Spec};
 use crate::verify;
 
@@ -150,10 +151,10 @@ impl Game {
         if circuits.len() != spec.processes.len() {
             return Err(Error(verify::Violation::CircuitCount(circuits.len()).describe(spec)));
         }
-        let reader = aiger::Reader::new(spec);
+        let reader = Reader::new(spec);
         let read = spec.processes.iter().zip(circuits).map(|(process, bytes)| {
             let named = |problem| Error(format!("{}: {problem}", process.name));
-            Ok(reader.read(process, bytes.as_ref()).map_err(named)?.0)
+            reader.read(process, bytes.as_ref()).map_err(named)
         });
         let circuits = read.collect::<Result<Vec<_>, _>>()?;
         Ok(

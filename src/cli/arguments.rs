@@ -1,11 +1,9 @@
 //! Arguments that several subcommands share.
 
-use std::path::Path;
 use std::time::Duration;
 
-use super::output::Error;
-use crate::run::{self, Budget};
-use crate::spec::{self, Spec};
+use crate::run::Budget;
+use crate::spec;
 
 #[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading the game")]
@@ -16,13 +14,6 @@ pub struct Reading {
     /// The game's format, where the file's extension does not tell
     #[arg(long, value_name = "FORMAT")]
     pub from: Option<spec::Format>,
-}
-
-impl Reading {
-    pub fn read(&self, game: &Path) -> Result<Spec, Error> {
-        let parameters: Vec<_> = self.parameters.iter().map(|(name, value)| (name.as_str(), *value)).collect();
-        Ok(run::phase("read", || spec::read(game, self.from, &parameters))?)
-    }
 }
 
 #[derive(Clone, clap::Args)]

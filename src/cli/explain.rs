@@ -1,8 +1,7 @@
 //! `inflow explain`.
 
-use std::path::PathBuf;
-
-use super::arguments::{Limits, Reading};
+use super::arguments::Limits;
+use super::game::Game;
 use super::output::{self, Error, Exit};
 use super::watchdog::watch;
 use crate::collections::shortened;
@@ -19,8 +18,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The game; - for standard input
-    game: PathBuf,
+    #[command(flatten)]
+    game: Game,
     /// Explain this process only
     #[arg(long, value_name = "NAME")]
     process: Option<String>,
@@ -31,15 +30,13 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    reading: Reading,
-    #[command(flatten)]
     limits: Limits,
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
     output::use_json(args.json);
     let text = watch(&args.limits.budget(), move || {
-        let spec = args.reading.read(&args.game)?;
+        let spec = args.game.read()?;
         let process = args.process.map(|name| process_named(&spec, &name)).transpose()?;
         if let Some((process, automaton)) = process.zip(args.hoa) {
             return Ok(explain::hoa(&spec, process, automaton)?);

@@ -1,11 +1,12 @@
 //! `inflow export`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::arguments::Reading;
-use super::circuits;
+use super::game::Game;
 use super::output::{self, Error, Exit};
+use super::{circuits, inputs};
 use crate::export::Format;
+use crate::spec::Spec;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,29 +17,42 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The game; - for standard input
-    game: PathBuf,
+    #[command(flatten)]
+    game: Game,
     /// The folder with one AIGER file for each process
-    dir: PathBuf,
+    dir: Option<PathBuf>,
     /// The formats to write, separated by commas
     #[arg(long, value_delimiter = ',', required = true)]
     format: Vec<Format>,
     /// The folder to write into [default: DIR]
     #[arg(short, long, value_name = "FOLDER")]
     out: Option<PathBuf>,
-    #[command(flatten)]
-    reading: Reading,
 }
 
-pub fn run(args: Args) -> Result<Exit, Error> {
-    let spec = args.reading.read(&args.game)?;
-    let (netlist, mut warnings) = (circuits::read_netlist(&spec, &args.dir)?, Vec::new());
-    let files = circuits::lay_out(&spec, &netlist, &args.format, args.out.as_ref().unwrap_or(&args.dir), &mut warnings);
-    if files.is_empty() {
+pub fn run(mut args: Args) -> Result<Exit, Error> {
+    let dir = args.game.folder(args.dir.take())?;
+    let spec = args.game.read()?;
+    let (netlist, mut warnings) = (circuits::read_netlist(&spec, &dir)?, Vec::new());
+    let mut files = circuits::lay_out(&spec, &netlist, &args.format, args.out.as_ref().unwrap_or(&dir), &mut warnings);
+    if files.is_empty() && !warnings.is_empty() {
         return Err(warnings.join("\n").into());
+    }
+    let listing: String = files.iter().map(|(path, _)| format!("{}\n", path.display())).collect();
+    // A circuit that was read from the folder is there in that format already.
+    for (path, bytes) in files.extract_if(.., |(path, _)| is_read_circuit(&spec, &dir, path)) {
+        if std::fs::read(&path).ok() != Some(bytes) {
+            warnings
+                .push(format!("{} is an input, so it is left as it is; --out names another folder", path.display()));
+        }
     }
     output::write_files(&files)?;
     warnings.iter().for_each(|warning| output::warn(warning));
-    output::print(files.iter().map(|(path, _)| format!("{}\n", path.display())).collect::<String>())?;
+    output::print(listing)?;
     Ok(Exit::Yes)
+}
+
+fn is_read_circuit(spec: &Spec, folder: &Path, path: &Path) -> bool {
+    let source = if folder.is_dir() { folder.join(path.file_name().unwrap_or_default()) } else { folder.into() };
+    let is_of_game = spec.provenance.files.iter().any(|file| inputs::is_same_file(file, path));
+    inputs::contains(path) && inputs::is_same_file(&source, path) && !is_of_game
 }

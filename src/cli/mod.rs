@@ -7,11 +7,16 @@ mod circuits;
 mod examples;
 mod explain;
 mod export;
+mod game;
+mod inputs;
+mod leftovers;
+mod ltlsynt;
 mod manual;
 mod output;
 mod profile;
 mod simulate;
 mod solve;
+mod starts;
 mod watchdog;
 
 use clap::{Parser, Subcommand};

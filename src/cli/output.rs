@@ -123,8 +123,9 @@ fn complain(kind: &str, colour: AnsiColor, message: &str) {
     _ = writeln!(io::stderr(), "{}: {message}", painted(kind, colour, &io::stderr()));
 }
 
-/// All of the files, each of them whole, or an error.
+/// All of the files, each of them whole, or an error. None may be an input.
 pub fn write_files(files: &[(PathBuf, Vec<u8>)]) -> Result<(), Error> {
+    super::inputs::check_targets(files.iter().map(|(path, _)| path.as_path()))?;
     let _writing = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
     Ok(export::write_whole(files)?)
 }

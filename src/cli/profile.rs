@@ -7,6 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Limits, Reading};
 use super::output::{self, Error, Exit};
+use super::{inputs, leftovers};
 use crate::engine::Engine;
 use crate::profile::{self, Game, Record, Results, Run, Settings, Status, Sweep};
 
@@ -64,6 +65,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     for path in &args.games {
         games.extend(Game::find(path, from, &args.out)?);
     }
+    games.iter().for_each(|game| inputs::note(&game.path));
     let runs = profile::plan(&games, &args.engine, args.sweep.as_ref(), &settings);
     let program = std::env::current_exe().map_err(|error| format!("cannot find this program: {error}"))?;
     if args.commands {
@@ -83,6 +85,9 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         let results = Results::new(&records, args.sweep.as_ref().map(|sweep| sweep.name.as_str()));
         let (names, contents): (Vec<_>, Vec<_>) = results.files()?.into_iter().unzip();
         output::write_files(&names.iter().map(|name| args.out.join(name)).zip(contents).collect::<Vec<_>>())?;
+        let plots = ["scaling.svg", "cactus.svg"].into_iter().filter(|plot| !names.contains(plot));
+        let old: Vec<PathBuf> = plots.map(|plot| args.out.join(plot)).filter(|path| path.exists()).collect();
+        leftovers::warning(&old).inspect(|warning| output::warn(warning));
         output::print(format!("{}wrote {} in {}\n", results.text(), names.join(", "), args.out.display()))?;
     }
     Ok(Exit::Yes)

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::arguments::Reading;
-use super::circuits;
+use super::game::Game;
 use super::output::{self, Error, Exit};
+use super::{circuits, inputs};
 use crate::simulation::Trace;
 use crate::spec::{self, Spec};
 
@@ -21,10 +21,10 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The game; - for standard input
-    game: PathBuf,
+    #[command(flatten)]
+    game: Game,
     /// The folder with one AIGER file for each process
-    dir: PathBuf,
+    dir: Option<PathBuf>,
     /// A CSV file with a column for each input and a row for each step, such as one from `check --csv`
     #[arg(long, value_name = "FILE")]
     inputs: Option<PathBuf>,
@@ -40,13 +40,13 @@ pub struct Args {
     /// Write the run as CSV
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
-    #[command(flatten)]
-    reading: Reading,
 }
 
-pub fn run(args: Args) -> Result<Exit, Error> {
-    let spec = args.reading.read(&args.game)?;
-    let system = circuits::read_netlist(&spec, &args.dir)?.system.expect("processes have a composition");
+pub fn run(mut args: Args) -> Result<Exit, Error> {
+    let dir = args.game.folder(args.dir.take())?;
+    let spec = args.game.read()?;
+    let system = circuits::read_netlist(&spec, &dir)?.system.expect("processes have a composition");
+    ["system.aag", "system.aig"].iter().for_each(|name| inputs::note(&dir.join(name)));
     let given = args.inputs.as_deref().map(|path| read_inputs(&spec, path)).transpose()?;
     let rows = given.as_ref().map_or(RANDOM_STEPS, |inputs| inputs.letters.len());
     let steps = args.steps.map_or(rows, |steps| steps as usize);
@@ -61,7 +61,10 @@ pub fn run(args: Args) -> Result<Exit, Error> {
 }
 
 fn read_inputs(spec: &Spec, path: &Path) -> Result<Trace, String> {
+    inputs::note(path);
     let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let inputs = spec::decode(&bytes).map_err(|error| error.to_string()).and_then(|text| Trace::from_csv(spec, &text));
-    inputs.map_err(|problem| format!("{}: {problem}", path.display()))
+    let (trace, warning) = inputs.map_err(|problem| format!("{}: {problem}", path.display()))?;
+    warning.inspect(|warning| output::warn(&format!("{}: {warning}", path.display())));
+    Ok(trace)
 }

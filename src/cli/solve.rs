@@ -1,17 +1,21 @@
 //! `inflow solve`.
 
-use std::path::PathBuf;
+use std::cell::LazyCell;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::arguments::{Limits, Reading};
-use super::circuits;
+use super::arguments::Limits;
+use super::game::{Game, Source};
+use super::ltlsynt::Foreign;
 use super::output::{self, Error, Exit};
 use super::watchdog::watch;
+use super::{circuits, inputs, leftovers};
+use crate::collections::Map;
 use crate::engine::{Engine, portfolio};
-use crate::export::{Format, aiger};
+use crate::export::{self, Format, Netlist, aiger};
 use crate::report::{self, Outcome, Summary};
 use crate::run::Budget;
-use crate::spec::{self, Semantics, Spec};
+use crate::spec::Spec;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,11 +27,10 @@ Examples:
 
 /// Find one model-checked circuit per process, or prove that none exists
 #[derive(Clone, clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("ins", |ins| ins.alias("inputs")))]
 pub struct Args {
-    /// The game: TOML, TLSF, BoSy's JSON or extended HOA; - for standard input
-    #[arg(required_unless_present = "formula")]
-    game: Option<PathBuf>,
+    #[command(flatten)]
+    game: Game,
     /// The method of synthesis
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
@@ -43,11 +46,9 @@ pub struct Args {
     #[command(flatten)]
     results: Results,
     #[command(flatten)]
-    reading: Reading,
-    #[command(flatten)]
-    inline: Inline,
-    #[command(flatten)]
     limits: Limits,
+    #[command(flatten)]
+    foreign: Foreign,
 }
 
 #[derive(Clone, clap::Args)]
@@ -60,7 +61,7 @@ struct Results {
     #[arg(long, value_delimiter = ',', default_value = "aag", requires = "out")]
     format: Vec<Format>,
     /// Print the system's circuit after the verdict, in place of the summary
-    #[arg(long, value_name = "FORMAT", value_parser = ["aag"], conflicts_with = "json")]
+    #[arg(long, value_name = "FORMAT", value_parser = ["aag", "hoa", "dot"], conflicts_with = "json")]
     print: Option<String>,
     /// Print the summary as one JSON object
     #[arg(long)]
@@ -71,86 +72,140 @@ struct Results {
     /// Write the phases in Chrome's trace format
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// As for ltlsynt: the same as --print aag
+    #[arg(long, num_args = 0..=1, require_equals = true, value_name = "IGNORED", conflicts_with_all = ["json", "print"])]
+    aiger: Option<Option<String>>,
+    #[arg(short = 'H', long, hide = true, num_args = 0..=1, require_equals = true, conflicts_with_all = ["json", "print"])]
+    hoaf: Option<Option<String>>,
+    #[arg(short, long, hide = true, num_args = 0..=1, require_equals = true, conflicts_with_all = ["json", "print"])]
+    dot: Option<Option<String>>,
+    /// Leave out the line with the verdict
+    #[arg(long, conflicts_with = "json")]
+    hide_status: bool,
+    /// Print nothing; the exit status tells the verdict
+    #[arg(short, long, conflicts_with = "json")]
+    quiet: bool,
+    /// ltlsynt checks its circuit on request, and Inflow always.
+    #[arg(long, hide = true)]
+    verify: bool,
 }
 
-#[derive(Clone, clap::Args)]
-#[command(next_help_heading = "A formula in place of a game")]
-struct Inline {
-    /// What one process that sees every input must guarantee
-    #[arg(short, long, conflicts_with_all = ["game", "from", "parameters"])]
-    formula: Option<String>,
-    /// Its inputs, separated by commas [default: the signals that are not outputs]
-    #[arg(long, value_name = "SIGNALS", value_delimiter = ',', conflicts_with = "game")]
-    ins: Option<Vec<String>>,
-    /// Its outputs, separated by commas [default: the signals that are not inputs]
-    #[arg(long, value_name = "SIGNALS", value_delimiter = ',', conflicts_with = "game")]
-    outs: Option<Vec<String>>,
-    /// Outputs may depend only on earlier steps
-    #[arg(long, conflicts_with = "game")]
-    moore: bool,
-}
-
-impl Args {
-    /// The file's name, or the formula.
-    fn title(&self) -> String {
-        let file = self.game.iter().filter_map(|path| path.file_name()).map(|name| name.to_string_lossy().into_owned());
-        let parameters = self.reading.parameters.iter().map(|(name, value)| format!("{name} = {value}"));
-        file.chain(self.inline.formula.clone()).chain(parameters).collect::<Vec<_>>().join(", ")
+impl Results {
+    /// The format in which the circuit follows the verdict.
+    fn printed(&self) -> Option<&str> {
+        let ltlsynts = [("dot", &self.dot), ("aag", &self.aiger), ("hoa", &self.hoaf)];
+        self.print.as_deref().or(ltlsynts.into_iter().find(|(_, flag)| flag.is_some()).map(|(format, _)| format))
     }
 
-    fn read(&self) -> Result<Spec, Error> {
-        let Inline { formula, ins, outs, moore } = &self.inline;
-        let semantics = if *moore { Semantics::Moore } else { Semantics::Mealy };
-        match &self.game {
-            Some(path) => self.reading.read(path),
-            None => {
-                Ok(spec::parse_formula(formula.as_deref().unwrap_or(""), ins.as_deref(), outs.as_deref(), semantics)?)
-            }
-        }
+    fn named_files(&self) -> impl Iterator<Item = &Path> {
+        self.report.iter().chain(&self.trace).map(PathBuf::as_path)
     }
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
     output::use_json(args.results.json);
-    let (budget, source) = (args.limits.budget().skipping(&args.skip), args.clone());
-    let spec = Arc::new(watch(&budget, move || source.read())?);
+    args.foreign.check()?;
+    let budget = args.limits.budget().skipping(&args.skip);
+    let sources = args.game.sources()?;
+    let results = &args.results;
+    if sources.len() > 1 && (results.json || results.out.is_some() || results.named_files().next().is_some()) {
+        let cure = "join them with `&` to get one circuit for all";
+        return Err(
+            format!("several formulas are solved one by one, so they cannot share --json or files; {cure}").into()
+        );
+    }
+    let mut exits = Vec::new();
+    for source in &sources {
+        exits.push(match solve(&args, source, &budget) {
+            Err(unknown @ Error::Unknown(_)) => unknown.report(),
+            result => result?,
+        });
+    }
+    Ok([Exit::No, Exit::Unknown].into_iter().find(|exit| exits.contains(exit)).unwrap_or(Exit::Yes))
+}
+
+fn solve(args: &Args, source: &Source, budget: &Budget) -> Result<Exit, Error> {
+    let reader = source.clone();
+    let spec = Arc::new(watch(budget, move || reader.read()).inspect_err(|error| {
+        if let Error::Unknown(_) = error {
+            warn_that_nothing_is_written(&args.results);
+        }
+    })?);
+    inputs::check_targets(args.results.named_files())?;
     if let Some(folder) = &args.results.out {
         // Better to fail now than after an hour of solving.
         std::fs::create_dir_all(folder)
             .map_err(|error| format!("cannot create the folder {}: {error}", folder.display()))?;
     }
     let (game, engine, circuits_wanted) = (spec.clone(), args.engine, !args.realizability);
-    let outcome = watch(&budget, move || Ok(Outcome::find(&game, engine, circuits_wanted)));
+    let outcome = watch(budget, move || Ok(Outcome::find(&game, engine, circuits_wanted)));
     let outcome = outcome.unwrap_or_else(|(Error::Input(reason) | Error::Unknown(reason))| Outcome::stopped(reason));
     // An answer that came in time is not lost to the time that it takes to write it.
-    budget.unlimited().run(|| present(&args, &spec, outcome))?
+    budget.unlimited().run(|| present(args, source, &spec, outcome))?
 }
 
-fn present(args: &Args, spec: &Spec, mut outcome: Outcome) -> Result<Exit, Error> {
+fn warn_that_nothing_is_written(results: &Results) {
+    let mut old: Vec<PathBuf> = results.named_files().filter(|path| path.is_file()).map(PathBuf::from).collect();
+    if let Some(folder) = &results.out {
+        let found = leftovers::find(folder, &[]);
+        leftovers::record(folder, &found, |_| None);
+        old.extend(found);
+    }
+    leftovers::warning(&old).inspect(|warning| output::warn(warning));
+}
+
+fn present(args: &Args, source: &Source, spec: &Spec, mut outcome: Outcome) -> Result<Exit, Error> {
     let (results, recorder) = (&args.results, Budget::current().recorder);
     if args.realizability {
         outcome.warnings.extend(results.out.as_ref().map(|_| "--realizability leaves --out empty".to_owned()));
     }
     let lay_out = |folder| circuits::lay_out(spec, &outcome.netlist, &results.format, folder, &mut outcome.warnings);
     let mut files = results.out.as_deref().map(lay_out).unwrap_or_default();
+    let old = results.out.as_ref().map(|folder| leftovers::find(folder, &files)).unwrap_or_default();
+    outcome.warnings.extend(leftovers::warning(&old));
+    // The reader's warnings have been printed already.
+    let unsaid = outcome.warnings.clone();
+    outcome.warnings.splice(..0, spec.provenance.warnings.iter().map(ToString::to_string));
     let summary = Summary::new(spec, &outcome, &recorder);
-    let page = || report::html::page(&args.title(), spec, &outcome, &summary);
+    let page = || report::html::page(&source.title(), spec, &outcome, &summary);
     files.extend(results.report.clone().map(|path| (path, page().into())));
     files.extend(results.trace.clone().map(|path| (path, report::chrome_trace(&recorder).into())));
     output::write_files(&files)?;
+    if let Some(folder) = &results.out {
+        let fresh =
+            LazyCell::new(|| Map::from_iter(export::render(spec, &outcome.netlist, &[Format::Aag, Format::Aig])));
+        leftovers::record(folder, &old, |name| fresh.get(name)?.clone().ok());
+    }
 
     if args.verbose {
         eprint!("{}", report::attempts(&summary));
     }
-    outcome.warnings.iter().for_each(|warning| output::warn(warning));
+    unsaid.iter().for_each(|warning| output::warn(warning));
     let (headline, exit) = output::headline(summary.verdict);
-    output::print(match &outcome.netlist.system {
+    let headline = if results.hide_status { String::new() } else { headline };
+    output::print(match results.printed() {
+        _ if results.quiet => Vec::new(),
         _ if results.json => output::json(&summary).into_bytes(),
-        Some(system) if results.print.is_some() => {
-            [headline.into_bytes(), aiger::write(spec, system, aiger::Style::Ascii, "")].concat()
+        Some(format) if exit != Exit::Unknown => {
+            [headline.into_bytes(), printed(spec, &outcome.netlist, format)?].concat()
         }
-        None if results.print.is_some() && exit == Exit::No => headline.into_bytes(),
         _ => (headline + &report::text(spec, &outcome, &summary)).into_bytes(),
     })?;
     Ok(exit)
+}
+
+/// The system's circuit, if there is one.
+fn printed(spec: &Spec, netlist: &Netlist, format: &str) -> Result<Vec<u8>, String> {
+    let Some(system) = &netlist.system else { return Ok(Vec::new()) };
+    let file = |format: Format, name: &str| {
+        let found = export::render(spec, netlist, &[format]).into_iter().find(|(its, _)| its == name);
+        found.map_or(Ok(Vec::new()), |(_, content)| content)
+    };
+    match (format, &spec.provenance.safety_game, &spec.processes[..]) {
+        ("aag", Some(game), _) => Ok(aiger::closed_game(spec, game, &system.circuit).into_bytes()),
+        ("aag", None, _) => Ok(aiger::write(spec, system, aiger::Style::Ascii, "")),
+        ("hoa", ..) => file(Format::Hoa, "system.hoa"),
+        (_, _, [only]) => file(Format::Dot, &format!("{}.dot", only.name)),
+        _ => file(Format::Dot, "system.dot"),
+    }
 }

@@ -1,6 +1,6 @@
 //! The list of methods, and how an engine runs its own.
 
-use super::{Answer, Engine, Method, bounded, central, flow, hyper, refute};
+use super::{Answer, Design, Engine, Method, Protocol, bounded, central, flow, hyper, refute};
 use crate::collections::distinct;
 use crate::normal::Normal;
 use crate::run::{self, Exhausted, Failure};
@@ -46,7 +46,13 @@ pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'s
 fn attempt(game: &Normal, method: &dyn Method) -> Result<Answer, Failure> {
     run::attempt(method.name(), "the game", || {
         match method.solve(if method.engine() == Engine::Refute { game.written } else { &game.spec })? {
-            Answer::Realizable(design) if game.is_rewritten => design.checked(game.written),
+            Answer::Realizable(mut design) => {
+                // A method may have made up circuits of its own for the processes that are given.
+                if game.written.has_given() && game.written.put_given(&mut design.circuits) {
+                    return Design { protocol: Protocol::default(), ..design }.checked(game.written);
+                }
+                if game.is_rewritten { design.checked(game.written) } else { Ok(Answer::Realizable(design)) }
+            }
             answer => Ok(answer),
         }
     })

@@ -9,6 +9,7 @@ use serde_json::Value;
 use super::growth::Growth;
 use super::plot::{self, Curve};
 use super::record::{Record, Status, VERSION};
+use crate::simulation::text_cell;
 
 /// The fields of a record that are columns of the CSV, before one for each parameter and phase.
 const COLUMNS: &str = "version game engine status verdict seconds peak_memory_bytes peak_bdd_nodes classes latches \
@@ -84,7 +85,7 @@ impl<'a> Results<'a> {
             let fields = serde_json::to_value(run)?;
             table.write_record(pointers.iter().map(|pointer| match fields.pointer(pointer) {
                 None | Some(Value::Null) => String::new(),
-                Some(Value::String(text)) => text.lines().next().unwrap_or_default().to_owned(),
+                Some(Value::String(text)) => text_cell(text.lines().next().unwrap_or_default()),
                 Some(number) => number.to_string(),
             }))?;
         }

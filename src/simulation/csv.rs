@@ -18,12 +18,18 @@ enum Column {
     Ignored,
 }
 
+/// `text` as a cell that a spreadsheet shows, and does not run as a formula.
+pub fn text_cell(text: &str) -> String {
+    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.to_owned() }
+}
+
 impl Trace {
     pub fn to_csv(&self, spec: &Spec) -> Vec<u8> {
-        let names = self.signals.iter().map(|signal| spec.name(*signal)).chain(self.loop_start.map(|_| LOOP));
+        let names = self.signals.iter().map(|signal| text_cell(spec.name(*signal)));
+        let names = names.chain(self.loop_start.map(|_| LOOP.to_owned()));
         let row = |step: usize| {
             let values = self.signals.iter().map(|signal| self.value(step, *signal));
-            values.chain(self.loop_start.map(|start| step >= start)).map(|bit| if bit { "1" } else { "0" }).collect()
+            values.chain(self.loop_start.map(|start| step >= start)).map(|bit| u8::from(bit).to_string()).collect()
         };
         let mut rows = std::iter::once(names.collect::<Vec<_>>()).chain((0..self.letters.len()).map(row));
         let mut writer = csv::Writer::from_writer(Vec::new());
@@ -32,7 +38,8 @@ impl Trace {
     }
 
     /// Reads the inputs. Other columns are ignored, so that a saved run can be replayed.
-    pub fn from_csv(spec: &Spec, text: &str) -> Result<Trace, String> {
+    /// With them comes a warning if a cell may not mean what its author thinks.
+    pub fn from_csv(spec: &Spec, text: &str) -> Result<(Trace, Option<String>), String> {
         // Spreadsheets announce their separator like this, and choose it by the user's language.
         let text = text.strip_prefix("sep=").and_then(|rest| rest.split_once('\n')).map_or(text, |(_, rest)| rest);
         let separator = text.trim_start().bytes().take_while(|byte| *byte != b'\n').find(|byte| b",;\t".contains(byte));
@@ -45,6 +52,7 @@ impl Trace {
         let header = reader.headers().map_err(|error| error.to_string())?.clone();
         let columns = columns(spec, &header)?;
         let mut trace = Trace { signals: spec.inputs(), letters: Vec::new(), loop_start: None };
+        let mut warning = None;
         for record in reader.records() {
             let record = record.map_err(|error| error.to_string())?;
             if record.iter().all(str::is_empty) {
@@ -63,7 +71,14 @@ impl Trace {
                 };
                 match column {
                     Column::Inputs(signals) => {
-                        let value = value(signals.len())?;
+                        let hint = || format!("; bits are written `0b{cell}`");
+                        let is_bits = looks_like_bits(cell, signals.len());
+                        let value =
+                            value(signals.len()).map_err(|error| if is_bits { error + &hint() } else { error })?;
+                        if is_bits && value.bits() > 1 {
+                            warning
+                                .get_or_insert_with(|| format!("line {line}: `{cell}` is read as decimal{}", hint()));
+                        }
                         signals
                             .iter()
                             .zip(0..)
@@ -75,7 +90,11 @@ impl Trace {
             }
             trace.letters.push(letter);
         }
-        if trace.letters.is_empty() { Err("there is no step below the header".to_owned()) } else { Ok(trace) }
+        if trace.letters.is_empty() {
+            Err("there is no step below the header".to_owned())
+        } else {
+            Ok((trace, warning))
+        }
     }
 }
 
@@ -83,6 +102,7 @@ fn columns(spec: &Spec, header: &csv::StringRecord) -> Result<Vec<Column>, Strin
     let (signals, buses) = (by_name(spec), ports(spec, &[spec.inputs(), spec.outputs()].concat()));
     let mut given = vec![false; spec.signals.len()];
     let column = |name: &str| {
+        let name = name.strip_prefix('\'').filter(|bare| text_cell(bare) == name).unwrap_or(name);
         let bus = || buses.iter().find(|bus| bus.name == name).map(|bus| bus.signals.clone());
         match signals.get(name).map(|signal| vec![*signal]).or_else(bus) {
             Some(signals) if spec.writer(signals[0]).is_some() => Ok(Column::Ignored),
@@ -105,6 +125,11 @@ fn columns(spec: &Spec, header: &csv::StringRecord) -> Result<Vec<Column>, Strin
             listed(spec, &missing)
         ))
     }
+}
+
+/// Only zeros and ones, and either a leading zero or one digit for each element of the bus.
+fn looks_like_bits(cell: &str, width: usize) -> bool {
+    cell.len() > 1 && cell.bytes().all(|digit| b"01".contains(&digit)) && (cell.starts_with('0') || cell.len() == width)
 }
 
 fn number(cell: &str) -> Option<BigUint> {

@@ -5,4 +5,5 @@ mod text;
 mod trace;
 mod vcd;
 
+pub use csv::text_cell;
 pub use trace::Trace;

@@ -2,7 +2,7 @@
 
 use super::error::{Error, Result};
 use super::expand::{Scope, Value};
-use super::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec, limits};
+use super::{Guarantee, Origin, Process, Provenance, Semantics, SignalInfo, SignalKind, Spec, limits};
 use crate::collections::{Set, distinct, shortened};
 use crate::ltl::{Formula, Signal};
 
@@ -12,14 +12,19 @@ pub const UNWRITTEN: SignalKind = SignalKind::Output(usize::MAX);
 pub struct Draft {
     pub spec: Spec,
     pub scope: Scope,
+    pub provenance: Provenance,
     process_names: Set<String>,
 }
 
 impl Draft {
     pub fn new(semantics: Semantics) -> Draft {
-        let (signals, processes, assumptions, guarantees, observer, parameters, origin) = Default::default();
-        let spec = Spec { signals, processes, assumptions, guarantees, semantics, observer, parameters, origin };
-        Draft { spec, scope: Scope::default(), process_names: Set::default() }
+        let (signals, processes, assumptions, guarantees, observer, parameters, provenance) = Default::default();
+        let spec = Spec { signals, processes, assumptions, guarantees, semantics, observer, parameters, provenance };
+        Draft { spec, scope: Scope::default(), provenance: Provenance::default(), process_names: Set::default() }
+    }
+
+    pub fn warn(&mut self, warning: Error) {
+        self.provenance.warnings.push(warning);
     }
 
     pub fn signal(&mut self, name: &str, kind: SignalKind) -> Result<Signal> {
@@ -63,7 +68,7 @@ impl Draft {
         if !self.process_names.insert(name.clone()) {
             return Err(Error::new(format!("two processes are named `{name}`")));
         }
-        self.spec.processes.push(Process { role: name.clone(), name, reads, writes: Vec::new() });
+        self.spec.processes.push(Process { role: name.clone(), name, reads, writes: Vec::new(), given: None });
         Ok(self.spec.processes.len() - 1)
     }
 
@@ -95,8 +100,13 @@ impl Draft {
         self.unwritten().into_iter().try_for_each(|signal| self.write(process, signal))
     }
 
-    pub fn guarantee(&mut self, formula: Formula, process: Option<usize>) {
-        self.spec.guarantees.push(Guarantee { formula, process });
+    pub fn assume(&mut self, formula: Formula, origin: Origin) {
+        self.provenance.assumptions.entry(formula.clone()).or_insert(origin);
+        self.spec.assumptions.push(formula);
+    }
+
+    pub fn guarantee(&mut self, formula: Formula, process: Option<usize>, origin: Origin) {
+        self.spec.guarantees.push(Guarantee { origin: Some(origin), ..Guarantee::new(formula, process) });
     }
 
     /// An error if one of `outputs` has no writer, though there are processes.
@@ -116,7 +126,7 @@ impl Draft {
             self.process_for_the_rest("main".into())?;
         }
         self.check_written(&self.spec.outputs())?;
-        let mut spec = self.spec;
+        let mut spec = Spec { provenance: self.provenance.into(), ..self.spec };
         for (index, process) in spec.processes.iter_mut().enumerate() {
             let foreign = |signal: &Signal| spec.signals[signal.index()].kind != SignalKind::Output(index);
             process.reads = distinct(process.reads.iter().copied().filter(foreign));

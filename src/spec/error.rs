@@ -29,13 +29,18 @@ impl Error {
 
     /// `name` is no known `kind` of thing; suggests the nearest that is.
     pub(super) fn unknown<S: AsRef<str>>(kind: &str, name: &str, known: impl IntoIterator<Item = S>) -> Error {
+        Error::new(match Error::nearest(name, known) {
+            Some(nearest) => format!("unknown {kind} `{name}`; did you mean `{nearest}`?"),
+            None => format!("unknown {kind} `{name}`"),
+        })
+    }
+
+    /// The one of `known` for which `name` is most likely a slip, if any is near enough.
+    pub(super) fn nearest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
         let lower: String = name.to_lowercase().chars().take(64).collect();
         let distance = |other: &str| strsim::osa_distance(&lower, &other.to_lowercase());
         let nearest = known.into_iter().map(|other| (distance(other.as_ref()), other.as_ref().to_owned())).min();
-        Error::new(match nearest.filter(|(distance, _)| *distance <= lower.len() / 3 + 1) {
-            Some((_, nearest)) => format!("unknown {kind} `{name}`; did you mean `{nearest}`?"),
-            None => format!("unknown {kind} `{name}`"),
-        })
+        nearest.filter(|(distance, _)| *distance <= lower.len() / 3 + 1).map(|(_, nearest)| nearest)
     }
 
     /// Gives it a place, unless it has a more exact one.

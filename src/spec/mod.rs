@@ -3,6 +3,7 @@
 //! Every reader goes the same way: `source` decodes the file, `syntax` parses its expressions, `expand` spells out
 //! parameters and big operators, and `draft` checks the architecture.
 
+pub mod aiger;
 mod draft;
 mod error;
 mod expand;
@@ -10,6 +11,7 @@ mod formats;
 mod limits;
 pub mod ports;
 mod problem;
+mod provenance;
 mod read;
 mod source;
 mod syntax;
@@ -17,6 +19,8 @@ mod syntax;
 mod tests;
 
 pub use error::Error;
+pub use formats::formula::Partition;
 pub use problem::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec};
-pub use read::{Format, parse_formula, parse_toml, read};
+pub use provenance::{Origin, Provenance};
+pub use read::{Format, parse_toml, read, read_formula, read_text};
 pub use source::decode;

@@ -1,8 +1,8 @@
 //! An architecture with its formulas, with parameters, buses and families spelled out.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::{Origin, Provenance};
 use crate::circuit::Circuit;
 use crate::ltl::{Formula, Signal};
 
@@ -40,6 +40,8 @@ pub struct Process {
     /// Never one of its own outputs.
     pub reads: Vec<Signal>,
     pub writes: Vec<Signal>,
+    /// The circuit that the user has fixed for it. It fits the ports and the semantics.
+    pub given: Option<Circuit>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,13 +49,15 @@ pub struct Guarantee {
     pub formula: Formula,
     /// The process in whose table it was written, if any.
     pub process: Option<usize>,
+    /// `None` if it is not the user's.
+    #[allow(dead_code)]
+    pub origin: Option<Origin>,
 }
 
-/// The text of a game file, and the folder that its paths start from.
-#[derive(Clone, Debug)]
-pub struct Origin {
-    pub text: Arc<str>,
-    pub folder: PathBuf,
+impl Guarantee {
+    pub fn new(formula: Formula, process: Option<usize>) -> Guarantee {
+        Guarantee { formula, process, origin: None }
+    }
 }
 
 /// A solution is one circuit per process such that every run that meets all assumptions meets all guarantees.
@@ -65,12 +69,12 @@ pub struct Spec {
     pub assumptions: Vec<Formula>,
     pub guarantees: Vec<Guarantee>,
     pub semantics: Semantics,
-    /// Computes further signals for the formulas from inputs and outputs. Empty unless the game came as an automaton.
+    /// Computes further signals for the formulas from inputs and outputs. Empty unless the game came as an automaton or
+    /// as a circuit.
     pub observer: Circuit,
     /// The parameters that a game file declares, with the values that they have here.
     pub parameters: Vec<(String, i64)>,
-    /// For reading the game again with other values.
-    pub origin: Option<Origin>,
+    pub provenance: Arc<Provenance>,
 }
 
 impl Spec {
@@ -111,8 +115,29 @@ impl Spec {
         Formula::all(self.guarantees.iter().map(|guarantee| guarantee.formula.clone()))
     }
 
-    /// Whether there is one process, and it reads every input.
+    /// Whether there is one process, which reads every input and is not given.
     pub fn is_centralised(&self) -> bool {
-        matches!(&self.processes[..], [only] if only.reads.len() == self.inputs().len())
+        matches!(&self.processes[..], [only] if only.given.is_none() && only.reads.len() == self.inputs().len())
+    }
+
+    /// Whether some process is given as a circuit.
+    pub fn has_given(&self) -> bool {
+        self.processes.iter().any(|process| process.given.is_some())
+    }
+
+    /// Puts the given circuits in their places among one for each process. Returns whether that changed any.
+    pub fn put_given(&self, circuits: &mut [Circuit]) -> bool {
+        let mut changed = false;
+        for (process, circuit) in self.processes.iter().zip(circuits) {
+            if let Some(given) = process
+                .given
+                .as_ref()
+                .filter(|given| !given.nodes().eq(circuit.nodes()) || given.outputs != circuit.outputs)
+            {
+                *circuit = given.clone();
+                changed = true;
+            }
+        }
+        changed
     }
 }

@@ -1,11 +1,12 @@
 //! The way in: from a file, a text or a formula to a [`Spec`].
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::error::Result;
-use super::formats::{bosy, check_parameters, formula, game, hoa, tlsf};
-use super::source::Source;
-use super::{Semantics, Spec};
+use super::formats::{bosy, check_parameters, formula, game, hoa, safety, tlsf};
+use super::source::{self, Source};
+use super::{Partition, Semantics, Spec};
 use crate::run::{self, Budget};
 
 /// A file format for specifications.
@@ -22,6 +23,9 @@ pub enum Format {
     /// A deterministic automaton in extended HOA, with controllable-AP
     #[value(alias = "ehoa")]
     Hoa,
+    /// The synthesis competition's safety game, in ASCII or binary AIGER
+    #[value(alias = "aag", alias = "aig")]
+    Aiger,
 }
 
 impl Format {
@@ -45,9 +49,22 @@ impl Format {
 
 /// Reads the file at `path`, or standard input for `-`. Without a `format`, the extension tells, or else the content.
 pub fn read(path: &Path, format: Option<Format>, parameters: &[(&str, i64)]) -> Result<Spec> {
-    let source = Source::load(path)?;
-    let format = format.or(Format::of_path(path)).unwrap_or_else(|| Format::of_text(&source.text));
-    read_source(&source, format, path.parent().unwrap_or(path), parameters)
+    let (name, bytes) = source::load(path)?;
+    let is_aiger = bytes.starts_with(b"aag ") || bytes.starts_with(b"aig ");
+    let mut spec = match format.or(Format::of_path(path)).or(is_aiger.then_some(Format::Aiger)) {
+        // Binary AIGER is no text.
+        Some(Format::Aiger) => {
+            let reader = |_: &str| check_parameters(parameters, &[]).and_then(|()| safety::read(&name, &bytes));
+            read_with(&Source::new(&name, "AIGER"), reader)?
+        }
+        format => {
+            let source = Source::decode(&name, &bytes)?;
+            let format = format.unwrap_or_else(|| Format::of_text(&source.text));
+            read_source(&source, format, path.parent().unwrap_or(path), parameters)?
+        }
+    };
+    Arc::make_mut(&mut spec.provenance).files.push(path.into());
+    Ok(spec)
 }
 
 /// Reads `text`. Errors call it `name`.
@@ -59,37 +76,42 @@ pub fn parse_toml(text: &str, parameters: &[(&str, i64)]) -> Result<Spec> {
     parse("<game>", text, Format::Toml, parameters)
 }
 
-/// A one-process game from a formula in Spot's syntax. If one list of signals is missing, it is all the others.
-pub fn parse_formula(
-    text: &str,
-    inputs: Option<&[String]>,
-    outputs: Option<&[String]>,
-    semantics: Semantics,
-) -> Result<Spec> {
-    on_a_deep_stack(|| Source::new("<formula>", text).read(|text| formula::read(text, inputs, outputs, semantics)))
+/// A one-process game from a formula in Spot's syntax. Errors call it `name`.
+pub fn read_formula(name: &str, text: &str, partition: &Partition, semantics: Semantics) -> Result<Spec> {
+    let source = Source::new(name, text);
+    read_with(&source, |_| formula::read(&source, partition, semantics))
+}
+
+/// The decoded text of a file, or of standard input for `-`.
+pub fn read_text(path: &Path) -> Result<String> {
+    Ok(Source::load(path)?.text)
 }
 
 impl Spec {
     /// The same game with other values for its parameters, if it is valid with them.
     #[allow(dead_code)]
     pub fn resized(&self, parameters: &[(&str, i64)]) -> Option<Spec> {
-        let origin = self.origin.as_ref()?;
-        read_source(&Source::new("<game>", &origin.text), Format::Toml, &origin.folder, parameters).ok()
+        let (text, folder) = self.provenance.game_file.as_ref()?;
+        read_source(&Source::new("<game>", text), Format::Toml, folder, parameters).ok()
     }
 }
 
 fn read_source(source: &Source, format: Format, folder: &Path, parameters: &[(&str, i64)]) -> Result<Spec> {
-    let reader = |text: &str| match format {
-        Format::Toml => game::read(text, folder, parameters),
-        Format::Tlsf => tlsf::read(text, parameters),
-        Format::Bosy => check_parameters(parameters, &[]).and_then(|()| bosy::read(text)),
-        Format::Hoa => check_parameters(parameters, &[]).and_then(|()| hoa::read(text)),
-    };
-    on_a_deep_stack(|| source.read(reader))
+    let without_parameters = || check_parameters(parameters, &[]);
+    read_with(source, |text| match format {
+        Format::Toml => game::read(source, folder, parameters),
+        Format::Tlsf => tlsf::read(source, parameters),
+        Format::Bosy => without_parameters().and_then(|()| bosy::read(source)),
+        Format::Hoa => without_parameters().and_then(|()| hoa::read(source)),
+        Format::Aiger => without_parameters().and_then(|()| safety::read(&source.name, text.as_bytes())),
+    })
 }
 
-/// The limits on nesting and recursion are set for this stack, whatever the caller's is.
-fn on_a_deep_stack(reader: impl FnOnce() -> Result<Spec> + Send) -> Result<Spec> {
-    std::thread::scope(|scope| run::spawn(scope, Budget::current(), reader).join())
-        .unwrap_or_else(|why| run::give_up(why))
+/// Places the reader's error and warnings in `source`. The limits on nesting and recursion are set for the stack on
+/// which this runs it, whatever the caller's is.
+fn read_with(source: &Source, reader: impl FnOnce(&str) -> Result<Spec> + Send) -> Result<Spec> {
+    let read = std::thread::scope(|scope| run::spawn(scope, Budget::current(), || source.read(reader)).join());
+    let mut spec = read.unwrap_or_else(|why| run::give_up(why))?;
+    source.place(&mut Arc::make_mut(&mut spec.provenance).warnings);
+    Ok(spec)
 }

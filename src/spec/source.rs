@@ -3,34 +3,60 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::error::{Error, Result, Span};
-use super::limits;
+use super::{Origin, limits};
+
+/// The name and the content of a file, or of standard input if `path` is `-`.
+pub fn load(path: &Path) -> Result<(String, Vec<u8>)> {
+    let mut bytes = Vec::new();
+    let most = limits::FILE_SIZE.most as u64 + 1;
+    let (name, outcome) = match path.to_string_lossy() {
+        name if name == "-" => ("<stdin>".into(), std::io::stdin().take(most).read_to_end(&mut bytes)),
+        name => (name, File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))),
+    };
+    outcome.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
+    limits::FILE_SIZE.check(bytes.len()).map_err(|error| error.in_file(&name, ""))?;
+    Ok((name.into(), bytes))
+}
 
 /// A decoded file.
 pub struct Source {
-    pub name: String,
+    pub name: Arc<str>,
     pub text: String,
+    line_starts: OnceLock<Vec<usize>>,
 }
 
 impl Source {
     pub fn new(name: &str, text: &str) -> Source {
-        Source { name: name.into(), text: plain(text) }
+        Source { name: name.into(), text: plain(text), line_starts: OnceLock::new() }
     }
 
-    /// Reads the file, or standard input if `path` is `-`.
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Source> {
+        let text = decode(bytes).map_err(|error| error.in_file(name, ""))?;
+        Ok(Source { name: name.into(), text, line_starts: OnceLock::new() })
+    }
+
     pub fn load(path: &Path) -> Result<Source> {
-        let mut bytes = Vec::new();
-        let most = limits::FILE_SIZE.most as u64 + 1;
-        let (name, outcome) = match path.to_string_lossy() {
-            name if name == "-" => ("<stdin>".into(), std::io::stdin().take(most).read_to_end(&mut bytes)),
-            name => (name, File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))),
-        };
-        outcome.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
-        let text = limits::FILE_SIZE.check(bytes.len()).and_then(|()| decode(&bytes));
-        Ok(Source { text: text.map_err(|error| error.in_file(&name, ""))?, name: name.into() })
+        load(path).and_then(|(name, bytes)| Source::decode(&name, &bytes))
+    }
+
+    /// The origin of a formula that reads `text`, and starts at this offset.
+    pub fn origin(&self, offset: usize, text: &str) -> Origin {
+        let after_breaks = || self.text.match_indices('\n').map(|(at, _)| at + 1);
+        let starts = self.line_starts.get_or_init(|| std::iter::once(0).chain(after_breaks()).collect());
+        let line = starts.partition_point(|start| *start <= offset);
+        let column = self.text.get(starts[line - 1]..offset).map_or(0, |before| before.chars().count()) + 1;
+        let text = Vec::from_iter(text.trim().lines().map(str::trim)).join(" ");
+        Origin { file: self.name.clone(), line, column, text: text.into() }
+    }
+
+    /// Places in this file those of `warnings` that have no file yet.
+    pub fn place(&self, warnings: &mut Vec<Error>) {
+        *warnings = warnings.drain(..).map(|warning| warning.in_file(&self.name, &self.text)).collect();
     }
 
     /// Runs a reader on the text, and places its error in this file.
@@ -83,6 +109,10 @@ impl Quoted<'_> {
     /// Runs a reader on the string, and places its error in the file.
     pub fn read<T>(&self, reader: impl FnOnce(&str) -> Result<T>) -> Result<T> {
         reader(self.text).map_err(|error| error.moved(|span| self.place(span.unwrap_or(0..self.text.len()))))
+    }
+
+    pub fn origin(&self, source: &Source) -> Origin {
+        source.origin(self.offset, self.text)
     }
 
     /// A string with escapes is not in the file as it stands; its place is then the whole stretch.

@@ -1,7 +1,7 @@
-//! AIGER, ASCII and binary.
+//! Writing AIGER, ASCII and binary.
 
-mod read;
+mod competition;
 mod write;
 
-pub use read::Reader;
+pub use competition::closed_game;
 pub use write::{Style, write};

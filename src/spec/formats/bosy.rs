@@ -6,11 +6,11 @@ use super::{semantics_named, syntax_error};
 use crate::collections::Map;
 use crate::ltl::{Formula, Op, Signal};
 use crate::spec::draft::{Draft, UNWRITTEN};
-use crate::spec::error::{Error, Result};
+use crate::spec::error::{Error, Result, Span};
 use crate::spec::expand::{Scope, Value};
-use crate::spec::source::Quoted;
+use crate::spec::source::{Quoted, Source};
 use crate::spec::syntax::dialect::BOSY;
-use crate::spec::syntax::{Class, Parser};
+use crate::spec::syntax::{Class, Parser, quoted_length};
 use crate::spec::{Semantics, SignalKind, Spec};
 
 #[derive(Deserialize)]
@@ -33,7 +33,8 @@ struct Dependence {
     semantics: Semantics,
 }
 
-pub fn read(text: &str) -> Result<Spec> {
+pub fn read(source: &Source) -> Result<Spec> {
+    let text = source.text.as_str();
     let file: File = serde_json_lenient::from_str_lenient(text).map_err(|error| {
         let line: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let at = line + error.column().saturating_sub(1);
@@ -44,17 +45,52 @@ pub fn read(text: &str) -> Result<Spec> {
     for (names, kind) in [(&file.inputs, SignalKind::Input), (&file.outputs, UNWRITTEN)] {
         names.iter().try_for_each(|name| quoted(name).read(|name| draft.signal(name.trim(), kind).map(drop)))?;
     }
-    for formula in &file.assumptions {
-        draft.spec.assumptions.push(quoted(formula).read(|text| draft.scope.read_formula(text, &BOSY))?);
+    for entry in located(text, "assumptions", &file.assumptions) {
+        let formula = entry.read(|text| draft.scope.read_formula(text, &BOSY))?;
+        draft.assume(formula, entry.origin(source));
     }
-    for formula in &file.guarantees {
-        let formula = quoted(formula).read(|text| draft.scope.read_formula(text, &BOSY))?;
-        draft.guarantee(formula, None);
+    for entry in located(text, "guarantees", &file.guarantees) {
+        let formula = entry.read(|text| draft.scope.read_formula(text, &BOSY))?;
+        draft.guarantee(formula, None, entry.origin(source));
     }
     if !file.hyper.is_empty() {
-        distribute(&mut draft, file.hyper.iter().map(quoted))?;
+        distribute(&mut draft, located(text, "hyper", &file.hyper).into_iter())?;
     }
     draft.finish()
+}
+
+/// The strings of the list under `key`, each with its place in `text`, which JSON's parser does not keep.
+fn located<'a>(text: &'a str, key: &str, strings: &'a [String]) -> Vec<Quoted<'a>> {
+    let is_key = |literal: &Span| {
+        text[literal.start + 1..literal.end - 1] == *key && text[literal.end..].trim_start().starts_with(':')
+    };
+    let mut literals = string_literals(text).skip_while(|literal| !is_key(literal)).skip(1);
+    let quoted = |string: &'a String| {
+        let span = literals.next().unwrap_or(0..text.len());
+        Quoted { text: string, offset: span.start, around: &text[span] }
+    };
+    strings.iter().map(quoted).collect()
+}
+
+/// The places of the strings outside comments, with their quotation marks.
+fn string_literals(text: &str) -> impl Iterator<Item = Span> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        loop {
+            let start = at + text[at..].find(['"', '/'])?;
+            let rest = &text[start..];
+            at = start
+                + match rest.as_bytes() {
+                    [b'"', ..] => quoted_length(rest)?,
+                    [_, b'/', ..] => rest.find('\n')?,
+                    [_, b'*', ..] => rest.find("*/")? + 2,
+                    _ => 1,
+                };
+            if rest.starts_with('"') {
+                return Some(start..at);
+            }
+        }
+    })
 }
 
 /// Makes a process of each dependence, and one more that sees everything for the outputs that are left.

@@ -1,24 +1,24 @@
 //! Inflow's own format: a game in TOML.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::toml_tree::{self, Node};
-use super::{Parameters, check_parameters, semantics_named, tlsf};
+use super::{Parameters, check_parameters, given, semantics_named, tlsf};
 use crate::ltl::Signal;
 use crate::spec::draft::{Draft, UNWRITTEN};
 use crate::spec::error::{Error, Result, fail};
 use crate::spec::expand::{Scope, Value};
-use crate::spec::problem::Origin;
 use crate::spec::source::{Quoted, Source};
 use crate::spec::syntax::dialect::TOML;
 use crate::spec::syntax::{Expr, Name, Parser};
 use crate::spec::{Semantics, SignalKind, Spec};
 
 const KEYS: &[&str] = &["inputs", "outputs", "assumptions", "guarantees", "semantics", "parameters", "process", "tlsf"];
-const PROCESS_KEYS: &[&str] = &["for", "reads", "writes", "guarantees"];
+const PROCESS_KEYS: &[&str] = &["for", "reads", "writes", "guarantees", "circuit"];
 
-/// A path after `tlsf =` is relative to `folder`.
-pub fn read(text: &str, folder: &Path, given: Parameters<'_>) -> Result<Spec> {
+/// A path after `tlsf =` or `circuit =` is relative to `folder`.
+pub fn read(source: &Source, folder: &Path, given: Parameters<'_>) -> Result<Spec> {
+    let text = source.text.as_str();
     let document = toml_tree::parse(text)?;
     let game = Node { file: text, value: &document };
     game.check_keys(KEYS)?;
@@ -26,7 +26,7 @@ pub fn read(text: &str, folder: &Path, given: Parameters<'_>) -> Result<Spec> {
         return Err(Error::new("the game is empty: it has only comments"));
     }
     let mut draft = with_parameters(game, folder, given)?;
-    draft.spec.origin = Some(Origin { text: text.into(), folder: folder.into() });
+    draft.provenance.game_file = Some((text.into(), folder.into()));
     if let Some(semantics) = game.string("semantics")? {
         draft.spec.semantics = semantics.read(semantics_named)?;
     }
@@ -37,20 +37,33 @@ pub fn read(text: &str, folder: &Path, given: Parameters<'_>) -> Result<Spec> {
         }
     }
     for entry in game.strings("assumptions")? {
-        draft.spec.assumptions.push(entry.read(|text| draft.scope.read_formula(text, &TOML))?);
+        let formula = entry.read(|text| draft.scope.read_formula(text, &TOML))?;
+        draft.assume(formula, entry.origin(source));
     }
     for entry in game.strings("guarantees")? {
         let formula = entry.read(|text| draft.scope.read_formula(text, &TOML))?;
-        draft.guarantee(formula, None);
+        draft.guarantee(formula, None, entry.origin(source));
     }
+    let mut circuits = Vec::new();
     for (name, table) in game.table("process")? {
-        add_family(&mut draft, name, table)?;
+        let first = draft.spec.processes.len();
+        add_family(&mut draft, source, name, table)?;
+        circuits.extend(table.string("circuit")?.map(|path| (path, first..draft.spec.processes.len())));
     }
     declared.iter().try_for_each(|(entry, signals)| entry.read(|_| draft.check_written(signals)))?;
-    match game.string("semantics")?.or(game.string("tlsf")?) {
-        Some(cause) => cause.read(|_| draft.finish()),
-        None => draft.finish(),
+    let mut spec = match game.string("semantics")?.or(game.string("tlsf")?) {
+        Some(cause) => cause.read(|_| draft.finish())?,
+        None => draft.finish()?,
+    };
+    for (path, processes) in circuits {
+        path.read(|path| given::fix(&mut spec, processes, &beside(folder, path)))?;
     }
+    Ok(spec)
+}
+
+/// `-` is a file here, not standard input.
+fn beside(folder: &Path, path: &str) -> PathBuf {
+    if path == "-" { Path::new(".").join(folder).join(path) } else { folder.join(path) }
 }
 
 /// The game's parameters replace those of its TLSF file, and the given ones replace both.
@@ -64,8 +77,12 @@ fn with_parameters(game: Node<'_>, folder: &Path, given: Parameters<'_>) -> Resu
     let (mut draft, inherited) = match game.string("tlsf")? {
         None => (Draft::new(Semantics::Moore), Vec::new()),
         Some(path) => {
-            let source = path.read(|path| Source::load(&Path::new(".").join(folder).join(path)))?;
-            source.read(|text| tlsf::draft(text, &values))?
+            let file = beside(folder, path.text);
+            let source = path.read(|_| Source::load(&file))?;
+            let (mut draft, parameters) = source.read(|_| tlsf::draft(&source, &values))?;
+            source.place(&mut draft.provenance.warnings);
+            draft.provenance.files.push(file);
+            (draft, parameters)
         }
     };
     let known: Vec<&str> = own.iter().map(|(name, _)| *name).chain(inherited.iter().map(|name| &**name)).collect();
@@ -111,11 +128,12 @@ fn parsed<'a, T>(entries: Vec<Quoted<'a>>, parse: impl Fn(&str) -> Result<T>) ->
     entries.into_iter().map(|entry| Ok((entry, entry.read(&parse)?))).collect()
 }
 
-fn add_family(draft: &mut Draft, name: Quoted<'_>, table: Node<'_>) -> Result<()> {
+fn add_family(draft: &mut Draft, source: &Source, name: Quoted<'_>, table: Node<'_>) -> Result<()> {
     name.read(check_name)?;
     table.check_keys(PROCESS_KEYS)?;
     let (reads, writes) = (parsed(table.strings("reads")?, signals)?, parsed(table.strings("writes")?, signals)?);
     let guarantees = parsed(table.strings("guarantees")?, |text| draft.scope.parse(text, &TOML))?;
+    let origins: Vec<_> = guarantees.iter().map(|(entry, _)| entry.origin(source)).collect();
     let members = match table.string("for")? {
         None => vec![Vec::new()],
         Some(range) => {
@@ -136,9 +154,9 @@ fn add_family(draft: &mut Draft, name: Quoted<'_>, table: Node<'_>) -> Result<()
         for (entry, signals) in &writes {
             entry.read(|_| select(&mut draft.scope, signals)?.iter().try_for_each(|s| draft.write(process, *s)))?;
         }
-        for (entry, expr) in &guarantees {
+        for ((entry, expr), origin) in guarantees.iter().zip(&origins) {
             let formula = entry.read(|_| draft.scope.formula(expr).map_err(context))?;
-            draft.guarantee(formula, Some(process));
+            draft.guarantee(formula, Some(process), origin.clone());
         }
     }
     draft.scope.locals.clear();

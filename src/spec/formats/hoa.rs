@@ -10,17 +10,18 @@ use crate::collections::Map;
 use crate::ltl::{Formula, Signal};
 use crate::spec::draft::{Draft, UNWRITTEN};
 use crate::spec::error::{Error, Result, fail};
+use crate::spec::source::Source;
 use crate::spec::syntax::{Expr, Kind, Name, Operator};
 use crate::spec::{Semantics, SignalKind, Spec};
 
-pub fn read(text: &str) -> Result<Spec> {
+pub fn read(source: &Source) -> Result<Spec> {
+    let text = source.text.as_str();
     let file = hoa_file::parse(text)?;
     let missing = |header: &str| Error::new(format!("the automaton needs the header `{header}:`"));
-    let start = file.start.as_ref().ok_or_else(|| missing("Start"))?;
     let (sets, condition) = file.acceptance.as_ref().ok_or_else(|| missing("Acceptance"))?;
     let controllable = file.controllable.as_ref().ok_or_else(|| missing("controllable-AP"))?;
 
-    let mut draft = Draft::new(Semantics::Mealy);
+    let mut draft = Draft::new(if file.is_moore { Semantics::Moore } else { Semantics::Mealy });
     let mut kinds = vec![SignalKind::Input; file.propositions.len()];
     for number in controllable {
         kinds[below(number, file.propositions.len() as i64, "proposition")?] = UNWRITTEN;
@@ -28,6 +29,12 @@ pub fn read(text: &str) -> Result<Spec> {
     for ((name, span), kind) in file.propositions.iter().zip(kinds) {
         draft.signal(name, kind).map_err(|error| error.at(span))?;
     }
+    let origin = source.origin(condition.span.start, &text[condition.span.clone()]);
+    let Some(start) = &file.start else {
+        draft.warn(Error::new("the automaton has no header `Start:`, so it accepts nothing"));
+        draft.guarantee(Formula::constant(false), None, origin);
+        return draft.finish();
+    };
     let mut labels = Labels { text, propositions: file.propositions.len(), ..Labels::default() };
     for (name, expr) in &file.aliases {
         let letters = labels.letters(expr)?;
@@ -50,7 +57,7 @@ pub fn read(text: &str) -> Result<Spec> {
         visits.insert(set, observe(format!("{{{set}}}"), lit)?);
     }
     let accepted = acceptance(condition, *sets, &visits)?;
-    draft.guarantee(running.and(&accepted), None);
+    draft.guarantee(running.and(&accepted), None, origin);
     draft.finish()
 }
 

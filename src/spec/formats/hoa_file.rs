@@ -1,5 +1,6 @@
 //! The syntax of an automaton in the Hanoi Omega-Automata format, extended with `controllable-AP`.
 
+use crate::collections::Set;
 use crate::spec::error::{Error, Result, Span, fail};
 use crate::spec::limits;
 use crate::spec::syntax::dialect::HOA;
@@ -14,6 +15,7 @@ pub struct File {
     pub start: Option<Number>,
     pub propositions: Vec<(String, Span)>,
     pub controllable: Option<Vec<Number>>,
+    pub is_moore: bool,
     pub aliases: Vec<(Name, Expr)>,
     /// The number of sets, and the condition on them.
     pub acceptance: Option<(i64, Expr)>,
@@ -32,8 +34,18 @@ pub struct Item {
 pub fn parse(text: &str) -> Result<File> {
     let mut file = File::default();
     Parser::new(text, &HOA)?.whole("automaton", |parser| {
-        ["HOA", ":", "v1"].into_iter().try_for_each(|word| parser.expect(word))?;
+        // A tool may withdraw an automaton that it has begun to print.
+        parser.skip_past_last("--ABORT--");
+        ["HOA", ":"].into_iter().try_for_each(|word| parser.expect(word))?;
+        if !parser.accept("v1") && !parser.accept("v1.1") {
+            return parser.expected("the version `v1` or `v1.1`");
+        }
+        let mut seen = Set::default();
         while !parser.accept("--BODY--") {
+            let header = parser.peek();
+            if matches!(header.text, "States" | "AP" | "Acceptance" | "synt-moore") && !seen.insert(header.text) {
+                return fail(&header.span(), format!("the header `{}:` is given twice", header.text));
+            }
             file.header(parser)?;
         }
         while parser.accept("State") {
@@ -41,6 +53,7 @@ pub fn parse(text: &str) -> Result<File> {
             file.states.push(item(parser)?);
             let more = |parser: &Parser<'_>| parser.peek().text == "[" || parser.peek().class == Class::Number;
             file.edges.push(std::iter::from_fn(|| more(parser).then(|| item(parser))).collect::<Result<_>>()?);
+            check_labels(&file.states[file.states.len() - 1], &file.edges[file.edges.len() - 1])?;
         }
         parser.expect("--END--")
     })?;
@@ -51,13 +64,29 @@ impl File {
     fn header(&mut self, parser: &mut Parser<'_>) -> Result<()> {
         let (name, span) = parser.closed_by(":", Parser::name)?;
         match &*name {
-            "Start" if self.start.is_some() => {
-                return fail(&span, "the automaton is not deterministic: it has two starts");
+            "Start" => {
+                let start = state(parser)?;
+                if self.start.get_or_insert(start.clone()).0 != start.0 {
+                    return fail(&span, "the automaton is not deterministic: it has two starts");
+                }
             }
-            "Start" => self.start = Some(state(parser)?),
             "States" => self.state_count = Some(parser.number()?),
             "controllable-AP" => self.controllable.get_or_insert_default().extend(numbers(parser)?),
-            "Alias" => self.aliases.push((parser.name()?.0, parser.expression()?)),
+            "Alias" => {
+                let (alias, span) = parser.name()?;
+                if self.aliases.iter().any(|(earlier, _)| *earlier == alias) {
+                    return fail(&span, format!("alias `{alias}` is defined twice"));
+                }
+                self.aliases.push((alias, parser.expression()?));
+            }
+            "synt-moore" => {
+                self.is_moore = match parser.peek().content().as_str() {
+                    "true" | "t" | "1" => true,
+                    "false" | "f" | "0" => false,
+                    _ => return parser.expected("`true` for Moore, or `false` for Mealy"),
+                };
+                parser.take();
+            }
             "Acceptance" => self.acceptance = Some((parser.number()?, parser.expression()?)),
             "AP" => {
                 let count = parser.number()? as usize;
@@ -66,7 +95,7 @@ impl File {
                     |_| parser.take_a(Class::Quoted, "the name of a proposition").map(|t| (t.content(), t.span()));
                 self.propositions = (0..count).map(name).collect::<Result<_>>()?;
             }
-            "spot-state-player" => {
+            "spot-state-player" | "spot.state-player" => {
                 return fail(&span, "this is an arena whose players take turns; give the automaton before it is split");
             }
             // The format lets a reader skip only the headers in lower case.
@@ -75,7 +104,8 @@ impl File {
                 return Err(Error::unknown("header", &name, known).at(&span));
             }
             _ => {
-                while let Token { class: Class::Word | Class::Number | Class::Quoted, .. } = parser.peek()
+                while let Token { class: Class::Word | Class::Number | Class::Quoted, .. } | Token { text: "!", .. } =
+                    parser.peek()
                     && parser.peek_past(1).text != ":"
                 {
                     parser.take();
@@ -83,6 +113,16 @@ impl File {
             }
         }
         Ok(())
+    }
+}
+
+/// Either the state has a label, or each of its edges, or none of them.
+fn check_labels(state: &Item, edges: &[Item]) -> Result<()> {
+    let labelled = state.label.is_none() && edges.first().is_some_and(|edge| edge.label.is_some());
+    match edges.iter().find(|edge| edge.label.is_some() != labelled) {
+        None => Ok(()),
+        Some(edge) if state.label.is_some() => fail(&edge.state.1, "an edge cannot have a label if its state has one"),
+        Some(edge) => fail(&edge.state.1, "either all edges of a state have labels, or none"),
     }
 }
 

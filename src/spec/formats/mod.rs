@@ -3,8 +3,10 @@
 pub mod bosy;
 pub mod formula;
 pub mod game;
+mod given;
 pub mod hoa;
 mod hoa_file;
+pub mod safety;
 pub mod tlsf;
 mod tlsf_file;
 mod toml_tree;

@@ -1,46 +1,56 @@
 //! The meaning of a TLSF file.
 
+use std::mem::take;
+
 use super::tlsf_file::{self, Declaration, Enumeration, File, Shape};
 use super::{Parameters, check_parameters};
 use crate::collections::Set;
 use crate::ltl::{Formula, Op, Signal};
 use crate::spec::draft::Draft;
-use crate::spec::error::{Error, Result, fail};
+use crate::spec::error::{Error, Result, Span, fail};
 use crate::spec::expand::{Scope, Value};
+use crate::spec::source::Source;
 use crate::spec::syntax::{Name, Operator};
-use crate::spec::{Semantics, SignalKind, Spec};
+use crate::spec::{Origin, Semantics, SignalKind, Spec};
 
-pub fn read(text: &str, given: Parameters<'_>) -> Result<Spec> {
-    let (draft, known) = draft(text, given)?;
+/// A formula with the place where it is written.
+type Statement = (Formula, Origin);
+
+pub fn read(source: &Source, given: Parameters<'_>) -> Result<Spec> {
+    let (draft, known) = draft(source, given)?;
     check_parameters(given, &known.iter().map(|name| &**name).collect::<Vec<_>>())?;
     draft.finish()
 }
 
 /// The signals and formulas, without processes, and the names of the parameters.
-pub fn draft(text: &str, given: Parameters<'_>) -> Result<(Draft, Vec<Name>)> {
-    let mut file = tlsf_file::parse(text)?;
+pub fn draft(source: &Source, given: Parameters<'_>) -> Result<(Draft, Vec<Name>)> {
+    let mut file = tlsf_file::parse(&source.text)?;
+    let origin = |span: &Span| source.origin(span.start, &source.text[span.clone()]);
     let semantics = file.semantics.ok_or_else(|| Error::new("INFO needs `SEMANTICS: Mealy` or `SEMANTICS: Moore`"))?;
     let mut draft = Draft::new(file.target.unwrap_or(semantics));
     let defined = define(&mut draft.scope, &mut file, given)?;
 
-    let mut sections: [Vec<Formula>; 6] = Default::default();
+    let mut sections: [Vec<Statement>; 6] = Default::default();
     let [_, _, require, assert, _, _] = &mut sections;
     for signal in &file.signals {
         if defined.contains(&signal.name) {
             return fail(&signal.span, format!("`{}` is both a signal and a definition", signal.name));
         }
         let valid = declare(&mut draft, signal, &file.enumerations).map_err(|error| error.at(&signal.span))?;
+        let valid = valid.map(|formula| (formula, origin(&signal.span)));
         if signal.kind == SignalKind::Input { require.extend(valid) } else { assert.extend(valid) }
     }
     for (formulas, exprs) in sections.iter_mut().zip(&file.sections) {
-        exprs.iter().try_for_each(|expr| draft.scope.formula(expr).map(|formula| formulas.push(formula)))?;
+        for expr in exprs {
+            formulas.push((draft.scope.formula(expr)?, origin(&expr.span)));
+        }
     }
     if draft.spec.semantics != semantics {
-        sections.iter_mut().flatten().for_each(|formula| *formula = retimed(formula, &draft.spec));
+        sections.iter_mut().flatten().for_each(|(formula, _)| *formula = retimed(formula, &draft.spec));
     }
     let (assumptions, guarantees) = combine(sections, file.strict);
-    draft.spec.assumptions = assumptions;
-    guarantees.into_iter().for_each(|formula| draft.guarantee(formula, None));
+    assumptions.into_iter().for_each(|(formula, origin)| draft.assume(formula, origin));
+    guarantees.into_iter().for_each(|(formula, origin)| draft.guarantee(formula, None, origin));
 
     // A game that includes this file sees its parameters, but not the definitions, whose places are in this file.
     for name in &file.parameters {
@@ -100,19 +110,38 @@ fn retimed(formula: &Formula, target: &Spec) -> Formula {
 
 /// The assumptions and guarantees of `θe → θs ∧ (G ψe ∧ φe → G ψs ∧ φs)`,
 /// or if `strict`, of `θe → θs ∧ (ψs W ¬ψe) ∧ (G ψe ∧ φe → φs)`.
-fn combine(sections: [Vec<Formula>; 6], strict: bool) -> (Vec<Formula>, Vec<Formula>) {
+fn combine(sections: [Vec<Statement>; 6], strict: bool) -> (Vec<Statement>, Vec<Statement>) {
     let [initially, mut preset, require, mut assert, assume, guarantee] = sections;
     if strict && !require.is_empty() {
-        preset.push(Formula::all(assert.drain(..)).weak_until(&!Formula::all(require.iter().cloned())));
+        let broken = !all(&require);
+        preset.extend(merged(&take(&mut assert), |kept| kept.weak_until(&broken)));
     } else if strict {
-        preset.extend(assert.drain(..).map(|invariant| invariant.always()));
+        preset.extend(always(take(&mut assert)));
     }
-    let always = |invariants: Vec<Formula>| invariants.iter().map(Formula::always).collect::<Vec<_>>();
-    let (assumed, promised) = ([always(require), assume].concat(), [always(assert), guarantee].concat());
-    preset.retain(|formula| *formula.op() != Op::Const(true));
+    let assumed = [always(require), assume].concat();
+    let promised = [always(assert), guarantee].concat();
+    preset.retain(|(formula, _)| *formula.op() != Op::Const(true));
     if preset.is_empty() || assumed.is_empty() {
         return ([initially, assumed].concat(), [preset, promised].concat());
     }
-    preset.push(Formula::all(assumed).implies(&Formula::all(promised)));
+    preset.extend(merged(&promised, |promised| all(&assumed).implies(&promised)));
     (initially, preset)
+}
+
+fn all(statements: &[Statement]) -> Formula {
+    Formula::all(statements.iter().map(|(formula, _)| formula.clone()))
+}
+
+fn always(invariants: Vec<Statement>) -> Vec<Statement> {
+    let always = |(formula, origin): Statement| {
+        (formula.always(), Origin { text: format!("G ({})", origin.text).into(), ..origin })
+    };
+    invariants.into_iter().map(always).collect()
+}
+
+/// One statement about all `statements`, at the place of the first.
+fn merged(statements: &[Statement], wrap: impl FnOnce(Formula) -> Formula) -> Option<Statement> {
+    let first = statements.first()?.1.clone();
+    let text = Vec::from_iter(statements.iter().map(|(_, origin)| &*origin.text)).join("; ");
+    Some((wrap(all(statements)), Origin { text: text.into(), ..first }))
 }

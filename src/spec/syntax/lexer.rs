@@ -105,7 +105,8 @@ fn comment_length(text: &str) -> Option<usize> {
     Some(at)
 }
 
-fn quoted_length(text: &str) -> Option<usize> {
+/// Of the string with which `text` begins, with its quotation marks.
+pub fn quoted_length(text: &str) -> Option<usize> {
     let mut at = 1;
     loop {
         match text.as_bytes().get(at)? {

@@ -8,5 +8,5 @@ mod tokens;
 
 pub use dialect::Dialect;
 pub use expr::{Binder, Domain, Expr, Kind, Name, Operator};
-pub use lexer::{Class, Token};
+pub use lexer::{Class, Token, quoted_length};
 pub use tokens::{Declared, Parser};

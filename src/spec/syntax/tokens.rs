@@ -46,6 +46,13 @@ impl<'a> Parser<'a> {
         self.ahead.iter().any(|token| token.operator == Some(operator))
     }
 
+    /// Drops all tokens up to the last that reads `text`, if there is one.
+    pub fn skip_past_last(&mut self, text: &str) {
+        if let Some(last) = self.ahead.iter().position(|token| token.text == text) {
+            self.ahead.truncate(last);
+        }
+    }
+
     pub fn peek(&self) -> Token<'a> {
         self.peek_past(0)
     }

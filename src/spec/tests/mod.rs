@@ -22,6 +22,16 @@ fn files(folder: &Path) -> Vec<PathBuf> {
     paths.into_iter().flat_map(within).filter(|path| Format::of_path(path).is_some()).collect()
 }
 
+fn parse_formula(
+    text: &str,
+    inputs: Option<&[String]>,
+    outputs: Option<&[String]>,
+    semantics: Semantics,
+) -> Result<Spec, Error> {
+    let partition = Partition { inputs: inputs.map(Vec::from), outputs: outputs.map(Vec::from), hidden: Vec::new() };
+    read_formula("<formula>", text, &partition, semantics)
+}
+
 fn game(formula: &str) -> String {
     format!("inputs = ['a', 'b', 'v[4]']\noutputs = ['x']\nguarantees = ['{formula}']\n[parameters]\nn = 4\n")
 }
