@@ -11,6 +11,10 @@ use crate::run;
 
 /// After this many different windows the rest stays as it is, so that the normal form never takes long.
 const MOST_SEARCHES: usize = 2000;
+/// The operands in a window. Random lassos say the most about a narrow one, so it goes first.
+const NARROW_WINDOW: usize = 10;
+/// The search is quadratic in this.
+const WIDE_WINDOW: usize = 40;
 /// One subformula is replaced at most this often.
 const MOST_ROUNDS: usize = 4;
 /// An operand of a long `&&` or `||` is compared with others only if it has no more signals than this,
@@ -59,7 +63,12 @@ impl Reducer {
     }
 
     fn smaller(&mut self, formula: &Formula) -> Option<Formula> {
-        let window = Window::of(formula, &mut self.negations)?;
+        let wide = Window::of(formula, WIDE_WINDOW, &mut self.negations)?;
+        let narrow = Window::of(formula, NARROW_WINDOW, &mut self.negations);
+        narrow.into_iter().chain([wide]).find_map(|window| self.search(&window))
+    }
+
+    fn search(&mut self, window: &Window) -> Option<Formula> {
         if !self.searched.contains_key(&window.formula) && self.searched.len() < MOST_SEARCHES {
             self.searched.insert(window.formula.clone(), smaller(&window.formula, &mut self.rows));
         }

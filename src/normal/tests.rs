@@ -44,6 +44,7 @@ fn other_words_for_the_same_get_one_form() {
         ("r && G (p && q)", &["r && p && q && X G (p && q)"]),
         ("true", &["G (p || !p)", "G F p || F G !p", "G ((p && q) -> F p)", "G p -> F (p || q)"]),
         ("G &&[0 <= i < 64] (a[i] -> b[i])", &["G G &&[0 <= i < 64] (a[i] -> b[i])"]),
+        ("G &&[0 <= i < 8, i < j < 8] (b[i] || b[j])", &["G G &&[0 <= i < 8, i < j < 8] (b[i] || b[j])"]),
         ("&&[0 <= i < 64] G a[i]", &["&&[0 <= i < 64] (a[i] && X G a[i])"]),
     ] {
         others.iter().for_each(|other| assert_eq!(normal(other), normal(plain), "{other}"));

@@ -9,8 +9,6 @@ use crate::ltl::{Formula, Op, Signal};
 
 /// The laws that relate the temporal operators are no deeper than this.
 const DEPTH: usize = 4;
-/// The search is quadratic in the size of the window.
-const MOST_OPERANDS: usize = 40;
 /// A longer `X[k] a` stays below the window: the lassos are too short to tell it from its neighbours.
 const MOST_STEPS: u32 = 2;
 
@@ -44,12 +42,12 @@ pub struct Window {
 }
 
 impl Window {
-    /// `None` if nothing in it can be redundant: no part occurs twice, and no `U` or `R` is below another.
-    pub fn of(root: &Formula, negations: &mut Negations) -> Option<Window> {
+    /// The window with `room` for so many operands. `None` if nothing in it can be redundant, because no part occurs
+    /// twice and no `U` or `R` is below another.
+    pub fn of(root: &Formula, mut room: usize, negations: &mut Negations) -> Option<Window> {
         let mut seen = Set::default();
         let mut leaves = Vec::new();
         let mut names = Map::default();
-        let mut room = MOST_OPERANDS;
         let mut is_suspect = false;
         let mut queue = VecDeque::from([(root, 0, false)]);
         while let Some((part, depth, is_below_temporal)) = queue.pop_front() {
