@@ -1,6 +1,10 @@
-//! CaDiCaL over the literals of an and-inverter graph, within the budget.
+//! SAT over the literals of an and-inverter graph, within the budget: CaDiCaL, and a small solver for IC3's questions.
+
+mod local;
+mod order;
 
 use bitvec::vec::BitVec;
+pub use local::{ClauseId, EVERY_FRAME, Frame, LocalSat};
 
 use crate::circuit::{Circuit, Lit, Node};
 use crate::run::{self, Budget};
@@ -84,9 +88,12 @@ impl Sat {
                     self.count += 1;
                     self.numbers[lit.index()] = self.count;
                     if let Node::And(a, b) = node {
-                        self.require([!lit, a]);
-                        self.require([!lit, b]);
-                        self.require([lit, !a, !b]);
+                        // Being stopped must not leave a gate with only some of its clauses.
+                        let [gate, a, b] = [lit, a, b].map(|lit| self.number(lit));
+                        self.solver.add_clause([-gate, a]);
+                        self.solver.add_clause([-gate, b]);
+                        self.solver.add_clause([gate, -a, -b]);
+                        self.spend(3 * WORK_PER_CLAUSE);
                     }
                 }
             }

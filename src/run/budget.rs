@@ -163,7 +163,7 @@ pub fn spend(work: u64) {
 }
 
 /// The work that this thread has done.
-pub(super) fn spent() -> u64 {
+pub fn spent() -> u64 {
     SPENT.get()
 }
 

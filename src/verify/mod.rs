@@ -1,21 +1,31 @@
 //! The model checker for full LTL. It has its own tableau and shares no automata with the engines.
 //!
 //! Each way to violate a guarantee (`cases`) becomes a question about the fair runs of one circuit (`tableau`,
-//! `product`). It is answered on BDDs (`model`, `preimage`, `search`), within whichever `invariant` gives an answer
-//! first (`methods`). A run that is found becomes a lasso (`witness`).
+//! `product`). Several methods take turns at it (`portfolio`, `prover`), unless an answered question is the same up to
+//! `renaming`. A run that is found is replayed as a lasso (`witness`).
 
+mod bounded;
 mod cases;
+mod cone;
+mod equivalences;
+mod fixpoints;
+mod ic3;
+mod induction;
 mod invariant;
-mod methods;
 mod model;
+mod portfolio;
 mod ports;
 mod preimage;
 mod product;
+mod prover;
+mod random;
+mod renaming;
 mod search;
 mod tableau;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod unrolling;
 mod witness;
 
 pub use ports::{Violation, check as check_ports};
@@ -62,13 +72,14 @@ fn holds_with(
     let assumption = Formula::all(assumptions.iter().cloned());
     let refute = |cases: &[Formula]| {
         let product = tableau::product(system, &assumption, cases);
-        methods::fair_run(&product, tuning).map(|inputs| witness::replay(system, &inputs, product.signals))
+        portfolio::fair_run(&product, tuning).map(|inputs| witness::replay(system, &inputs, product.signals))
     };
     let cases = cases::violations(guarantees, &written);
     // Joined cases share their search if the reactions share their causes, and multiply it otherwise.
     let joined = Some(cases::regrouped(&cases, &written)).filter(|joined| 2 * joined.len() <= cases.len());
     let at_once = joined.and_then(|joined| run::with_fuel(tuning.case_fuel * cases.len() as u64, || refute(&joined)));
     let Some(lasso) = at_once.unwrap_or_else(|| refute(&cases)) else { return Ok(()) };
+    assert!(lasso.satisfies(&assumption), "a fair run of the tableau meets the assumptions");
     let violated = guarantees.iter().position(|guarantee| !lasso.satisfies(guarantee));
     Err(Counterexample { guarantee: violated.expect("a fair run of the tableau violates a guarantee"), lasso })
 }

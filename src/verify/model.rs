@@ -62,7 +62,9 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(Product { circuit, queries, order, .. }: &'a Product, tuning: Tuning) -> Model<'a> {
+    pub fn new(product: &'a Product, tuning: Tuning) -> Model<'a> {
+        let Product { circuit, queries, .. } = product;
+        let order = product.order();
         let mut readers = vec![0; circuit.nodes().len()];
         let operands = circuit.nodes().flat_map(|(_, node)| match node {
             Node::And(a, b) => [a, b],
@@ -73,7 +75,7 @@ impl<'a> Model<'a> {
         operands.chain(roots).for_each(|lit| readers[lit.index()] += 1);
         let manager = Manager::new(2 * order.len());
         let (gates, next, definitions) = Default::default();
-        let (encoding, clocks) = (Encoding::new(order.clone(), 2), clocks(circuit, |_| true));
+        let (encoding, clocks) = (Encoding::new(order.to_vec(), 2), clocks(circuit, |_| true));
         Model { circuit, tuning, manager, encoding, clocks, gates, readers, next, definitions }
     }
 

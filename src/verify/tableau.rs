@@ -46,6 +46,8 @@ struct Tableau {
     /// A gate with this index or a higher one is delayed by delaying its operands.
     opened_from: usize,
     delayed: Map<(Lit, u64), Lit>,
+    /// For each node, a value that it has on every run for so many steps from the first.
+    starts: Vec<(bool, u64)>,
     /// The query being built, and what has been added to it.
     query: Query,
     testers: Map<Formula, Tester>,
@@ -56,6 +58,16 @@ struct Tableau {
 fn has_few_signals(formula: &Formula, signals: usize) -> bool {
     let is_staggered = |f: &&Formula| distinct(f.op().operands().filter_map(Formula::horizon)).len() > 1;
     signals < formula.subformulas().into_iter().filter(is_staggered).count()
+}
+
+/// Conjuncts of `f`. One that looks a bounded way ahead is taken apart further, so that a run is dropped at the step
+/// that breaks it, and not when the whole window has passed.
+fn rules(f: &Formula) -> Vec<Formula> {
+    let split = |part: &Formula| match part.horizon() {
+        Some(1..) => part.conjuncts(),
+        _ => vec![part.clone()],
+    };
+    f.junction_operands(true).iter().flat_map(split).collect()
 }
 
 impl Tableau {
@@ -70,7 +82,7 @@ impl Tableau {
         match (f.op(), f.as_always(), f.as_eventually()) {
             (Op::And(parts), ..) => parts.iter().for_each(|part| self.require(part, step)),
             (Op::Next(steps, a), ..) => self.require(a, step + u64::from(*steps)),
-            (_, Some(kept), _) => kept.junction_operands(true).iter().for_each(|part| self.require_always(part, step)),
+            (_, Some(kept), _) => rules(kept).iter().for_each(|rule| self.require_always(rule, step)),
             (_, _, Some(goal)) => {
                 // F (a ∧ G b) implies FG b, which narrows the search for cycles, and for F G b is all there is to say.
                 for kept in goal.junction_operands(true).iter().filter_map(Formula::as_always) {
@@ -104,7 +116,7 @@ impl Tableau {
         if f.as_eventually().is_some() {
             self.query.often.push(lit);
         } else {
-            let begun = self.circuit.since_step(step + lag);
+            let begun = self.begun(step + lag, !lit);
             self.query.always.push(self.circuit.or(!begun, lit));
         }
     }
@@ -149,10 +161,41 @@ impl Tableau {
     /// For `a U b`, whether `b` has held with `a` until then. For `a R b`, whether `b` has failed before `a` held.
     fn decides(&mut self, f: &Formula, a: &Formula, b: &Formula, step: u64) -> Lit {
         let ((a, b, lag), negate) = (self.aligned(a, b), matches!(f.op(), Op::Release(..)));
-        let begun = self.circuit.since_step(step + lag);
-        let ends = self.circuit.and(begun, !a.negated_if(negate));
+        let (ends, meets) = (!a.negated_if(negate), b.negated_if(negate));
+        let begun = self.begun(step + lag, ends);
+        let ends = self.circuit.and(begun, ends);
         let has_ended = self.circuit.earlier(ends);
-        self.circuit.all([begun, b.negated_if(negate), !has_ended])
+        let begun = self.begun(step + lag, meets);
+        self.circuit.all([begun, meets, !has_ended])
+    }
+
+    /// What keeps `event` from counting before `step`. That takes no counter if a delay line holds it low until then.
+    fn begun(&mut self, step: u64, event: Lit) -> Lit {
+        if step > 0 && self.low_at_first(event) < step { self.circuit.since_step(step) } else { Lit::TRUE }
+    }
+
+    /// For how many steps, at least, `lit` is false on every run.
+    fn low_at_first(&mut self, lit: Lit) -> u64 {
+        let low = |starts: &[(bool, u64)], lit: Lit| {
+            let (value, steps) = starts[lit.index()];
+            if value == lit.is_negated() { steps } else { 0 }
+        };
+        let known = self.starts.len();
+        let mut fresh: Vec<_> = self.circuit.nodes().rev().take_while(|(lit, _)| lit.index() >= known).collect();
+        while let Some((this, node)) = fresh.pop() {
+            let low = |lit: Lit| low(&self.starts, lit);
+            self.starts.push(match node {
+                Node::False => (false, u64::MAX),
+                Node::Input(_) => (false, 0),
+                Node::Latch { next, reset } if next.index() < this.index() => {
+                    (reset, low(next.negated_if(reset)).saturating_add(1))
+                }
+                Node::Latch { reset, .. } => (reset, 1),
+                Node::And(a, b) if low(a).max(low(b)) > 0 => (false, low(a).max(low(b))),
+                Node::And(a, b) => (true, low(!a).min(low(!b))),
+            });
+        }
+        low(&self.starts, lit)
     }
 
     /// The limit of `f`, which is `GF inner` or `FG inner`: it is claimed by a guess, and then owed.

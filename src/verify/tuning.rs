@@ -1,17 +1,10 @@
 //! The thresholds of the search. They decide its speed and never its answer, which the tests check by varying them.
 
-/// The latches whose reachable values confine a search.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
-    /// Those that no input influences. It suits wide designs with many local guarantees.
-    Clocks,
-    /// Those of the system and the assumptions too. It suits strategies that make sense only where they are reached.
-    System,
-}
+use super::portfolio::Method;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    pub scopes: &'static [Scope],
+    pub methods: &'static [Method],
     /// What a case is expected to cost. Joined cases may use this much for each, before they are taken apart again.
     pub case_fuel: u64,
     /// The fuel for a method's first turn.
@@ -39,7 +32,7 @@ pub struct Tuning {
 }
 
 pub const TUNING: Tuning = Tuning {
-    scopes: &[Scope::Clocks, Scope::System],
+    methods: Method::ALL,
     case_fuel: 100_000,
     first_turn: 1 << 16,
     small_function: 40,

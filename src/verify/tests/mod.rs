@@ -2,10 +2,12 @@
 
 mod designs;
 mod explicit;
+mod methods;
 
 use fastrand::Rng;
 
-use super::tuning::Scope;
+use super::fixpoints::Scope;
+use super::portfolio::Method;
 use super::*;
 use crate::circuit::{self, Copier, Lit, Node, Simulation};
 use crate::ltl::{Op, Signal, random};
@@ -47,7 +49,8 @@ fn assert_replays(system: &Circuit, lasso: &Lasso, formula: &Formula) {
 /// Thresholds so low that tiny circuits take the paths that are meant for large ones.
 fn random_tuning(rng: &mut Rng) -> Tuning {
     Tuning {
-        scopes: [&[Scope::Clocks], &[Scope::System], TUNING.scopes][rng.usize(..3)],
+        methods: [&[Method::Fixpoints(Scope::Clocks)], &[Method::Fixpoints(Scope::System)], Method::ALL]
+            [rng.usize(..3)],
         case_fuel: 1 << rng.u32(..20),
         first_turn: rng.u64(1..200),
         small_function: rng.usize(2..8),
