@@ -95,6 +95,18 @@ impl Budget {
         Budget { recorder: self.recorder.clone(), ..Budget::default() }
     }
 
+    /// For work beside the verdict: at most `time` more, and off the record.
+    #[allow(dead_code)]
+    pub fn aside(&self, time: Duration) -> Budget {
+        let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
+        Budget { deadline, recorder: Recorder::default(), ..self.child() }
+    }
+
+    #[allow(dead_code)]
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     pub fn has_deadline(&self) -> bool {
         self.deadline.is_some()
     }

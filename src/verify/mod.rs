@@ -19,6 +19,8 @@ mod preimage;
 mod product;
 mod prover;
 mod random;
+#[allow(dead_code, unused_imports)]
+pub mod refutation;
 mod renaming;
 mod search;
 mod tableau;
