@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::classes::MOST_FOUND;
 use super::{FUEL, fresh_name};
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::collections::{Map, distinct};
 use crate::export::names::quoted;
 use crate::flow::language::{Language, Parity, Track};
@@ -115,7 +115,7 @@ fn condition(priority: usize, priorities: usize) -> String {
     }
 }
 
-fn label(function: &Bdd, place: impl Fn(Var) -> usize, aliases: &mut Map<String, usize>) -> String {
+fn label(function: &Function, place: impl Fn(Var) -> usize, aliases: &mut Map<String, usize>) -> String {
     // Each node's text can stand in a conjunction as it is.
     let branch = |literal: String, rest: &str| match rest {
         "f" => None,

@@ -6,6 +6,7 @@ use super::classes::{Classes, Count};
 use super::explanation::{Class, Flow, Part, Process, Relation, Witness};
 use super::trace::Trace;
 use super::{decide, fresh_name};
+use crate::channel::{Link, Topology};
 use crate::collections::{Map, distinct};
 use crate::engine;
 use crate::flow::language::Language;
@@ -51,6 +52,7 @@ fn parts_of(local: &Local) -> Vec<Placed> {
 pub struct Analyst<'a> {
     spec: &'a Spec,
     protocol: &'a [engine::Flow],
+    topology: Topology<'a>,
     readers: Map<Signal, Vec<usize>>,
     findings: Map<Local, Rc<Findings>>,
     classes: Map<(Local, Vec<Signal>), Rc<Classes>>,
@@ -62,7 +64,8 @@ impl<'a> Analyst<'a> {
         for (index, process) in spec.processes.iter().enumerate() {
             process.reads.iter().for_each(|signal| readers.entry(*signal).or_default().push(index));
         }
-        Analyst { spec, protocol, readers, findings: Map::default(), classes: Map::default() }
+        let topology = Topology::new(spec, Link::direct(spec));
+        Analyst { spec, protocol, topology, readers, findings: Map::default(), classes: Map::default() }
     }
 
     pub fn process(&mut self, process: usize) -> Process {
@@ -124,14 +127,11 @@ impl<'a> Analyst<'a> {
 
     /// Each `hidden` input is put down to the neighbour on the shortest way from one of its readers.
     fn flows(&mut self, process: usize, parts: &[Placed], hidden: &[Signal]) -> Vec<Flow> {
-        let (spec, routes) = (self.spec, routes(self.spec, process));
+        let spec = self.spec;
         let mut sources: std::collections::BTreeMap<(usize, bool), Vec<Signal>> = Default::default();
         for (signal, readers) in hidden.iter().filter_map(|signal| Some((*signal, self.readers.get(signal)?))) {
-            let nearest = readers.iter().filter_map(|reader| routes[*reader]).min();
-            sources
-                .entry(nearest.map_or((readers[0], false), |(_, neighbour)| (neighbour, true)))
-                .or_default()
-                .push(signal);
+            let route = self.topology.route(process, signal);
+            sources.entry(route.map_or((readers[0], false), |route| (route.via, true))).or_default().push(signal);
         }
         let flow = |((from, wired), source): ((usize, bool), Vec<Signal>)| {
             let count =
@@ -181,18 +181,4 @@ impl<'a> Analyst<'a> {
             classes: listed,
         })
     }
-}
-
-/// For each process from which wires lead to `target`: how many, and the last process on the way.
-fn routes(spec: &Spec, target: usize) -> Vec<Option<(usize, usize)>> {
-    let (mut routes, mut queue) = (vec![None; spec.processes.len()], std::collections::VecDeque::from([target]));
-    while let Some(reader) = queue.pop_front() {
-        for writer in spec.processes[reader].reads.iter().filter_map(|signal| spec.writer(*signal)) {
-            if writer != target && routes[writer].is_none() {
-                routes[writer] = Some(routes[reader].map_or((1, writer), |(hops, neighbour)| (hops + 1, neighbour)));
-                queue.push_back(writer);
-            }
-        }
-    }
-    routes
 }

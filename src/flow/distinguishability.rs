@@ -24,6 +24,13 @@ pub fn time_bounded_distinguishability(local: &Local) -> Relation {
     Relation::new(local, &satisfied, &satisfied.closure())
 }
 
+/// Whether the process cannot wait for news: two traces that look alike to it are in Λ both ways round, because every
+/// output trace has a bad prefix with one of them. By König's lemma there is then one step by which it must know.
+pub fn has_deadline(local: &Local) -> bool {
+    let safe = local.language().closure();
+    Relation::new(local, &safe, &safe).pair(&local.alike_but_for(&local.unseen), &local.environment()).is_some()
+}
+
 /// The pairs of environment traces for which no one output trace puts the first in `left` and the second in `right`.
 pub struct Relation {
     left: Language,

@@ -1,5 +1,6 @@
 //! One process's local specification φ_p, and its independent parts.
 
+use super::classes::{Role, View};
 use super::language::{Language, Track};
 use crate::collections::{Map, Set, connected};
 use crate::ltl::{Formula, Signal};
@@ -47,6 +48,25 @@ impl Local {
         Local { assumption, guarantee, outputs, seen, unseen, others }
     }
 
+    pub fn of_view(assumption: &Formula, guarantee: &Formula, view: &View) -> Local {
+        let [mut outputs, mut seen, mut unseen] = [const { Vec::new() }; 3];
+        for signal in assumption.implies(guarantee).signals() {
+            match view.role(signal) {
+                Role::Controlled => outputs.push(signal),
+                Role::Visible => seen.push(signal),
+                Role::Hidden { .. } => unseen.push(signal),
+            }
+        }
+        Local {
+            assumption: assumption.clone(),
+            guarantee: guarantee.clone(),
+            outputs,
+            seen,
+            unseen,
+            others: Vec::new(),
+        }
+    }
+
     pub fn formula(&self) -> Formula {
         self.assumption.implies(&self.guarantee)
     }
@@ -69,10 +89,12 @@ impl Local {
         Language::of(&Track::LEFT.agrees(Track::RIGHT, &self.environment_without(source)).always())
     }
 
-    /// Without the assumptions that share no signal with the guarantee, even indirectly. The classes stay the same.
+    /// Without the assumptions that share no signal with the guarantee or the outputs, even indirectly. The classes
+    /// stay the same.
     pub fn with_related_assumptions(&self) -> Local {
         let assumptions = self.assumption.junction_operands(true);
-        let groups = connected([&self.guarantee].into_iter().chain(assumptions).map(Formula::signals));
+        let own = [self.guarantee.signals(), self.outputs.clone()].concat();
+        let groups = connected([own].into_iter().chain(assumptions.iter().map(Formula::signals)));
         let related = Formula::all(groups[0][1..].iter().map(|index| assumptions[index - 1].clone()));
         self.with_formulas(related, self.guarantee.clone(), |signal| signal)
     }
@@ -108,7 +130,10 @@ impl Local {
     /// Other formulas, in which each signal has the role that its `original` has here.
     fn with_formulas(&self, assumption: Formula, guarantee: Formula, original: impl Fn(Signal) -> Signal) -> Local {
         let mentioned = assumption.implies(&guarantee).signals();
-        let among = |role: &[Signal]| mentioned.iter().copied().filter(|s| role.contains(&original(*s))).collect();
+        let among = |role: &[Signal]| {
+            let role: Set<&Signal> = role.iter().collect();
+            mentioned.iter().copied().filter(|signal| role.contains(&original(*signal))).collect()
+        };
         let [outputs, seen, unseen, others] =
             [&self.outputs, &self.seen, &self.unseen, &self.others].map(|it| among(it));
         Local { assumption, guarantee, outputs, seen, unseen, others }

@@ -15,7 +15,7 @@ mod uniformity;
 
 pub use assumptions::{Confusions, in_time, information_flow_assumption, time_bounded_information_flow_assumption};
 pub use component::{component_formula, component_specification, relativized_formula};
-pub use distinguishability::{Relation, distinguishability, time_bounded_distinguishability};
+pub use distinguishability::{Relation, distinguishability, has_deadline, time_bounded_distinguishability};
 pub use local::Local;
 pub use refined::{is_separable, refined_classes};
 pub use rows::{Class, has_endless_classes, information_classes};

@@ -6,7 +6,6 @@ use super::Local;
 use super::classes::{LimitClasses, Monitors, Role, Sight, View};
 use crate::collections::distinct;
 use crate::ltl::{Formula, Op, Signal};
-use crate::verify;
 
 fn view(local: &Local, source: &[Signal]) -> View {
     let role = |signal: Signal| match () {
@@ -18,27 +17,22 @@ fn view(local: &Local, source: &[Signal]) -> View {
     View((0..signals.map(|signal| signal.0 + 1).max().unwrap_or(0)).map(Signal).map(role).collect())
 }
 
-/// Whether each temporal operator and each assumption keeps to one side: `source`, the other inputs, or the outputs.
+/// Whether each temporal operator keeps to one side: `source`, the other inputs, or the outputs.
 /// Then the states in which the monitors end up determine the rows of Δ.
 pub fn is_separable(local: &Local, source: &[Signal]) -> bool {
     let view = view(local, source);
     let is_temporal = |f: &&Formula| matches!(f.op(), Op::Until(..) | Op::Release(..));
-    let mut parts =
-        local.guarantee.subformulas().into_iter().filter(is_temporal).chain(local.assumption.junction_operands(true));
-    local.others.is_empty()
-        && parts.all(|part| part.signals().windows(2).all(|two| view.role(two[0]) == view.role(two[1])))
+    let is_one_sided = |f: &Formula| f.signals().windows(2).all(|two| view.role(two[0]) == view.role(two[1]));
+    local.others.is_empty() && local.formula().subformulas().into_iter().filter(is_temporal).all(is_one_sided)
 }
 
 /// The number of classes and, where they can be printed, formulas whose values name the class. `None` unless `local`
 /// is a Boolean combination of safety and co-safety formulas.
 pub fn refined_classes(local: &Local, source: &[Signal]) -> Option<(BigUint, Option<Vec<Formula>>)> {
     let view = view(local, source);
-    let classes = LimitClasses::new(&Monitors::compile(&local.assumption.and(&local.guarantee), &view)?, &view);
+    let classes = LimitClasses::new(&Monitors::compile(&local.assumption, &local.guarantee, &view)?, &view);
     let Some(found) = classes.sources.first() else { return Some((1u8.into(), Some(Vec::new()))) };
-    // The traces that break an assumption about the source share one row, and are in no class.
-    let assumed = local.assumption.junction_operands(true).iter().filter(|it| view.sight_of(it) == Sight::Source(0));
-    let can_break = verify::satisfiable(&!Formula::all(assumed.cloned())).is_some();
-    let count = &found.count - u8::from(can_break);
+    let count = found.count.clone();
     // The facts' values determine the class. If there are no more of those than classes, they name it in the user's words.
     let facts = Some(facts(local, source)).filter(|facts| BigUint::from(1u8) << facts.len() == count);
     Some((count, facts.or_else(|| classes.bit_formulas(found).into_iter().collect())))

@@ -1,16 +1,18 @@
 //! Finding room for a fact on the wires between two processes.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use super::wire::{Carried, Reader, Slot, Wire};
+use super::wire::{Cargo, Carried, Reader, Wire};
 use super::{Link, Topology};
-use crate::channel::{Clock, Code, Contract, Fact, Ports};
+use crate::channel::code::{Blocks, Level};
+use crate::channel::{Clock, Code, Fact, Ports, Promise};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
 use crate::ltl::Signal;
 
 /// Why a fact cannot be delivered.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Blocked {
     NoRoom,
     /// Another code for this constrained wire might do.
@@ -20,13 +22,14 @@ pub enum Blocked {
 }
 
 /// The wires that their writers' strategies drive, with their codes where some have been found.
-pub type Constrained = Map<Signal, Option<(Code, Ports)>>;
+pub type Constrained = Map<Signal, Option<Coded>>;
+type Coded = (Arc<dyn Code>, Ports);
 
 /// A fact under a contract. If that is timed, its latency is left at 0, and a deadline goes with it.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Parcel(pub Fact, pub Contract);
+pub struct Parcel(pub Fact, pub Promise);
 
-pub const STREAMED: Contract = Contract::Timed { clock: Clock::STREAM, offset: 0, latency: 0 };
+pub const STREAMED: Promise = Promise::Timed { clock: Clock::STREAM, offset: 0, latency: 0 };
 
 /// A link, and on it the step of a timed fact or the turn of another.
 pub type Place = (Link, u32);
@@ -41,8 +44,8 @@ pub struct Bookings<'a> {
 
 impl<'a> Bookings<'a> {
     pub fn new(topology: &'a Topology, constrained: &'a Constrained, unused_signal: u32) -> Bookings<'a> {
-        let coded = |(wire, code): (&Signal, &Option<(Code, Ports)>)| {
-            Some((*wire, Wire::new(topology.spec.writer(*wire)?, (*code)?.0)))
+        let coded = |(wire, code): (&Signal, &Option<Coded>)| {
+            Some((*wire, Wire::new(topology.spec.writer(*wire)?, code.as_ref()?.0.clone())))
         };
         Bookings {
             topology,
@@ -60,8 +63,9 @@ impl<'a> Bookings<'a> {
     }
 
     /// Takes the earliest slot on any of the links, or a turn on the one with the fewest.
-    pub fn book(&mut self, links: &[Link], slot: Slot, deadline: u32) -> Result<Place, Blocked> {
-        let (mut best, mut blocked): (Option<Place>, _) = (None, Blocked::NoRoom);
+    pub fn book(&mut self, links: &[Link], cargo: Cargo, deadline: u32) -> Result<Place, Blocked> {
+        let mut best: Option<Place> = None;
+        let mut blocked = Blocked::NoRoom;
         for link in links {
             match self.constrained.get(&link.wire) {
                 Some(None) => {
@@ -71,24 +75,29 @@ impl<'a> Bookings<'a> {
                 Some(Some(_)) => blocked = blocked.max(Blocked::WrongCode(link.wire)),
                 None => {}
             }
-            let code = link.lossy.map_or(Code::plain(self.topology.hop()), |level| Code::Level { level });
+            let code = || -> Arc<dyn Code> {
+                match link.lossy {
+                    Some(level) => Arc::new(Level(level)),
+                    None => Arc::new(Blocks::plain(self.topology.hop())),
+                }
+            };
             let place =
-                self.wires.entry(link.wire).or_insert_with(|| Wire::new(link.from, code)).room_for(&slot, deadline);
+                self.wires.entry(link.wire).or_insert_with(|| Wire::new(link.from, code())).room_for(&cargo, deadline);
             best = best.into_iter().chain(place.map(|place| (*link, place))).min_by_key(|(_, place)| *place);
         }
         let (link, place) = best.ok_or(blocked)?;
-        self.placed.insert((link.wire, Parcel(slot.fact.clone(), slot.contract)), place);
-        self.wires.get_mut(&link.wire).ok_or(blocked)?.book(place, slot);
+        self.placed.insert((link.wire, Parcel(cargo.fact.clone(), cargo.promise)), place);
+        self.wires.get_mut(&link.wire).ok_or(blocked)?.book(place, cargo);
         Ok((link, place))
     }
 
     /// The signal on which the link's reader gets what travels at `place`.
-    pub fn listen(&mut self, (link, place): Place, contract: Contract) -> Signal {
+    pub fn listen(&mut self, (link, place): Place, promise: Promise) -> Signal {
         // Facts that share a wire by fixed slots share the delay line behind it too, so they need no signal of their own.
-        let copy = if contract.is_timed() && contract != STREAMED { link.heard } else { Signal(self.unused_signal) };
+        let copy = if promise.is_timed() && promise != STREAMED { link.heard } else { Signal(self.unused_signal) };
         self.unused_signal += 1;
         let wire = self.wires.get_mut(&link.wire).expect("the place was booked");
-        wire.slot(place, contract).readers.push(Reader { process: link.to, heard: link.heard, copy, cancels: None });
+        wire.cargo(place, promise).readers.push(Reader { process: link.to, heard: link.heard, copy, cancels: None });
         copy
     }
 
@@ -96,7 +105,7 @@ impl<'a> Bookings<'a> {
     pub fn overlay(
         &mut self,
         links: &[Link],
-        new: &Slot,
+        new: &Cargo,
         deadline: u32,
         writer: &mut Circuit,
     ) -> Option<(Signal, u32)> {
@@ -106,19 +115,19 @@ impl<'a> Bookings<'a> {
             let (step, old) = self.wires.get(&link.wire)?.timed.first_key_value()?;
             let cancels = old.readers.iter().all(|reader| reader.cancels.is_none() && knows(reader.process, &new.fact));
             let aligned =
-                (old.contract, new.contract) == (STREAMED, STREAMED) && old.ready == new.ready && *step <= deadline;
+                (old.promise, new.promise) == (STREAMED, STREAMED) && old.ready == new.ready && *step <= deadline;
             (aligned && cancels && knows(link.to, &old.fact)).then_some((*link, *step))
         };
         let (link, step) = links.iter().find_map(fits)?;
         let copy = self.listen((link, step), STREAMED);
-        let slot = self.wires.get_mut(&link.wire)?.slot(step, STREAMED);
-        self.placed.remove(&(link.wire, Parcel(slot.fact.clone(), STREAMED)));
-        for reader in &mut slot.readers {
-            reader.cancels = Some(if reader.copy == copy { slot.fact.clone() } else { new.fact.clone() });
+        let cargo = self.wires.get_mut(&link.wire)?.cargo(step, STREAMED);
+        self.placed.remove(&(link.wire, Parcel(cargo.fact.clone(), STREAMED)));
+        for reader in &mut cargo.readers {
+            reader.cancels = Some(if reader.copy == copy { cargo.fact.clone() } else { new.fact.clone() });
         }
-        slot.value = writer.xor(slot.value, new.value);
-        slot.fact = Fact::built(slot.fact.meaning().zip(new.fact.meaning()).map(|(a, b)| a.xor(b)), |circuit| {
-            let [a, b]: [Lit; 2] = [&slot.fact, &new.fact].map(|fact| fact.computed_in(circuit));
+        cargo.value = writer.xor(cargo.value, new.value);
+        cargo.fact = Fact::built(cargo.fact.meaning().zip(new.fact.meaning()).map(|(a, b)| a.xor(b)), |circuit| {
+            let [a, b]: [Lit; 2] = [&cargo.fact, &new.fact].map(|fact| fact.computed_in(circuit));
             circuit.xor(a, b)
         });
         Some((copy, step))
@@ -128,14 +137,12 @@ impl<'a> Bookings<'a> {
     pub fn finish(&self, circuits: &mut [Circuit]) -> Vec<(Signal, Vec<Carried>)> {
         for (signal, wire) in &self.wires {
             let circuit = &mut circuits[wire.writer];
-            let (data, beat) = wire.encode(circuit);
-            match self.constrained.get(signal) {
-                Some(Some((_, ports))) => circuit.outputs.extend([(ports.data, data), (ports.beat, beat)]),
-                _ => {
-                    let driven = circuit.delayed(data, wire.lead() as usize);
-                    circuit.outputs.push((*signal, driven.negated_if(wire.is_active_low())));
-                }
-            }
+            let data = wire.encode(circuit);
+            let outputs = match self.constrained.get(signal) {
+                Some(Some((_, ports))) => vec![(ports.data, data), (ports.beat, wire.beat(circuit))],
+                _ => vec![(*signal, wire.code.drive(circuit, data))],
+            };
+            circuit.outputs.extend(outputs);
             wire.add_decoders(circuits);
         }
         let timetables = self.wires.iter().map(|(signal, wire)| (*signal, wire.timetable()));

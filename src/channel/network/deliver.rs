@@ -5,10 +5,10 @@ use std::rc::Rc;
 
 use super::booking::{Blocked, Bookings, Constrained, Parcel, STREAMED};
 use super::factor::{Combination, Factors};
-use super::wire::{Carried, Slot};
+use super::wire::{Cargo, Carried};
 use super::{Route, Topology};
-use crate::channel::receiver::{self, Plan};
-use crate::channel::{Clock, Contract, Fact};
+use crate::channel::contract::{self, Plan};
+use crate::channel::{Clock, Fact, Promise};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
 use crate::flow::classes::{Role, View};
@@ -44,19 +44,19 @@ impl<'a> Network<'a> {
     }
 
     /// A copy of `fact` in the circuit of process `to` that keeps `contract`. With `via`, it comes whole from there.
-    pub fn deliver(&mut self, to: usize, fact: &Fact, contract: Contract, via: Option<usize>) -> Result<Lit, Blocked> {
-        let (parcel, deadline) = match contract {
-            Contract::Timed { clock, offset, latency } => {
-                (Parcel(fact.clone(), Contract::Timed { clock, offset, latency: 0 }), offset + latency)
+    pub fn deliver(&mut self, to: usize, fact: &Fact, promise: Promise, via: Option<usize>) -> Result<Lit, Blocked> {
+        let (parcel, deadline) = match promise {
+            Promise::Timed { clock, offset, latency } => {
+                (Parcel(fact.clone(), Promise::Timed { clock, offset, latency: 0 }), offset + latency)
             }
-            _ => (Parcel(fact.clone(), contract), u32::MAX),
+            _ => (Parcel(fact.clone(), promise), u32::MAX),
         };
         let (copy, step) = match via {
-            Some(from) if contract.is_timed() => self.hear(from, to, &parcel, deadline)?,
+            Some(from) if promise.is_timed() => self.hear(from, to, &parcel, deadline)?,
             Some(from) => self.spread(from, to, &parcel)?,
             None => self.obtain(to, &parcel, deadline)?,
         };
-        Ok(if contract.is_timed() { self.circuits[to].delayed(copy, (deadline - step) as usize) } else { copy })
+        Ok(if promise.is_timed() { self.circuits[to].delayed(copy, (deadline - step) as usize) } else { copy })
     }
 
     /// Passes on what some process has already, so that it is put together only once.
@@ -90,12 +90,12 @@ impl<'a> Network<'a> {
     }
 
     fn find_way(&mut self, to: usize, parcel: &Parcel, deadline: u32) -> Result<Arrival, Blocked> {
-        let (Parcel(fact, contract), topology) = (parcel, self.topology);
+        let (Parcel(fact, promise), topology) = (parcel, self.topology);
         let signals = fact.signals();
         let routes: Vec<_> =
             signals.iter().map(|signal| topology.route(to, *signal)).collect::<Option<_>>().ok_or(Blocked::NoRoom)?;
         if routes.iter().all(|route| route.hops == 0) {
-            let ready = if let Contract::Timed { offset, .. } = contract { *offset } else { 0 };
+            let ready = if let Promise::Timed { offset, .. } = promise { *offset } else { 0 };
             return if ready <= deadline {
                 Ok((fact.computed_in(&mut self.circuits[to]), ready))
             } else {
@@ -135,26 +135,26 @@ impl<'a> Network<'a> {
     }
 
     fn combine(&mut self, to: usize, parcel: &Parcel, deadline: u32, view: View) -> Result<Arrival, Blocked> {
-        let Parcel(fact, contract) = parcel;
-        if *contract == Contract::Rising
+        let Parcel(fact, promise) = parcel;
+        if *promise == Promise::Rising
             && let Some(copy) = self.combine_flags(to, fact, &view)?
         {
             return Ok((copy, 0));
         }
         let mut factors = Factors::new(fact, &view);
-        if *contract == Contract::Notice
+        if *promise == Promise::Notice
             && let Some(parts) = factors.disjuncts()
         {
             let notices =
-                parts.iter().map(|part| self.deliver(to, part, *contract, None)).collect::<Result<Vec<_>, _>>()?;
+                parts.iter().map(|part| self.deliver(to, part, *promise, None)).collect::<Result<Vec<_>, _>>()?;
             return Ok((self.circuits[to].any(notices), 0));
         }
         // When nothing less will do, the parts are streamed, and the fact is known at every step with a fixed delay.
 
-        let streamed = factors.has_memory() || matches!(contract, Contract::Rising | Contract::Notice);
-        let offset = if let (true, Contract::Timed { offset, .. }) = (streamed, contract) { *offset } else { 0 };
+        let streamed = factors.has_memory() || matches!(promise, Promise::Rising | Promise::Notice);
+        let offset = if let (true, Promise::Timed { offset, .. }) = (streamed, promise) { *offset } else { 0 };
         let (Combination { parts, circuit: combination }, each) =
-            (factors.combination(), if streamed { STREAMED } else { *contract });
+            (factors.combination(), if streamed { STREAMED } else { *promise });
         let part_deadline = deadline.checked_sub(offset).ok_or(Blocked::NoRoom)?;
         let arrivals = parts
             .into_iter()
@@ -166,13 +166,13 @@ impl<'a> Network<'a> {
             arrivals.get(part.index()).map_or(running, |(copy, step)| circuit.delayed(*copy, (last - step) as usize))
         };
         let value = circuit.embed(&combination, aligned)[0].1;
-        Ok((circuit.and(running, value), if contract.is_timed() { last + offset } else { 0 }))
+        Ok((circuit.and(running, value), if promise.is_timed() { last + offset } else { 0 }))
     }
 
     /// Treats the flag as a guarantee of the process, with flags of its own to get.
     fn combine_flags(&mut self, to: usize, flag: &Fact, view: &View) -> Result<Option<Lit>, Blocked> {
         let (names, view) = (flag.signals(), View([&view.0[..], &[Role::Controlled]].concat()));
-        let solve = |(flag, view): &(Fact, View)| receiver::relay(flag, view).map(Rc::new);
+        let solve = |(flag, view): &(Fact, View)| contract::relay(flag, view).map(Rc::new);
         let Some(plan) = self.relays.entry((flag.canonical(), view)).or_insert_with_key(solve).clone() else {
             return Ok(None);
         };
@@ -180,7 +180,7 @@ impl<'a> Network<'a> {
             plan.needs.iter().map(|need| need.fact.renamed(|signal| names[signal.index()])).collect();
         let mut copies = Map::default();
         for (need, part) in plan.needs.iter().zip(flag.explain_parts(parts)) {
-            copies.insert(need.copy, self.deliver(to, &part, need.contract, None)?);
+            copies.insert(need.copy, self.deliver(to, &part, need.promise, None)?);
         }
         let connect = |circuit: &mut Circuit, signal: Signal| {
             copies.get(&signal).copied().unwrap_or_else(|| circuit.input(names[signal.index()]))
@@ -189,33 +189,33 @@ impl<'a> Network<'a> {
     }
 
     fn hear(&mut self, from: usize, to: usize, parcel: &Parcel, deadline: u32) -> Result<Arrival, Blocked> {
-        let (Parcel(fact, contract), links) = (parcel, self.topology.links(from, to));
+        let (Parcel(fact, promise), links) = (parcel, self.topology.links(from, to));
         let (copy, step) = match self.bookings.find(links, parcel, deadline) {
-            Some(place) => (self.bookings.listen(place, *contract), place.1),
+            Some(place) => (self.bookings.listen(place, *promise), place.1),
             None => {
                 let (value, ready) = self.prepare(from, parcel, deadline)?;
-                let slot = || Slot { fact: fact.clone(), contract: *contract, value, ready, readers: Vec::new() };
-                match self.bookings.book(links, slot(), deadline) {
-                    Ok(place) => (self.bookings.listen(place, *contract), place.1),
+                let cargo = || Cargo { fact: fact.clone(), promise: *promise, value, ready, readers: Vec::new() };
+                match self.bookings.book(links, cargo(), deadline) {
+                    Ok(place) => (self.bookings.listen(place, *promise), place.1),
                     Err(blocked) => {
-                        self.bookings.overlay(links, &slot(), deadline, &mut self.circuits[from]).ok_or(blocked)?
+                        self.bookings.overlay(links, &cargo(), deadline, &mut self.circuits[from]).ok_or(blocked)?
                     }
                 }
             }
         };
-        Ok((self.circuits[to].input(copy), if contract.is_timed() { step } else { 0 }))
+        Ok((self.circuits[to].input(copy), if promise.is_timed() { step } else { 0 }))
     }
 
     /// Gets the parcel to a process in time for it to send it on.
     fn prepare(&mut self, sender: usize, parcel: &Parcel, deadline: u32) -> Result<Arrival, Blocked> {
         let knows = |signal: &Signal| self.topology.knows(sender, *signal);
         match parcel.1 {
-            Contract::Timed { clock: Clock::Guard { signal, .. }, .. } if !knows(&signal) => Err(Blocked::NoRoom),
-            Contract::Timed { .. } => {
+            Promise::Timed { clock: Clock::Guard { signal, .. }, .. } if !knows(&signal) => Err(Blocked::NoRoom),
+            Promise::Timed { .. } => {
                 self.obtain(sender, parcel, deadline.checked_sub(self.topology.hop()).ok_or(Blocked::NoRoom)?)
             }
             // A copy of a flag may be a single pulse, which could miss its turn.
-            Contract::Rising if !parcel.0.signals().iter().all(knows) => {
+            Promise::Rising if !parcel.0.signals().iter().all(knows) => {
                 let (copy, _) = self.obtain(sender, parcel, deadline)?;
                 Ok((self.circuits[sender].so_far(copy), 0))
             }

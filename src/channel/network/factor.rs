@@ -1,6 +1,6 @@
 //! Splitting a fact that no one neighbour knows into the class bits that each of them must contribute.
 
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::channel::Fact;
 use crate::circuit::{Circuit, Copier, Lit, Node};
 use crate::collections::distinct;
@@ -15,7 +15,7 @@ pub struct Factors {
     names: Vec<Signal>,
     encoding: Encoding,
     /// The fact, then the next value of each mixed latch.
-    functions: Vec<Bdd>,
+    functions: Vec<Function>,
     /// Latches that depend on several sides, and so run where the parts meet.
     mixed: Vec<Lit>,
     sides: Vec<Vec<Var>>,
@@ -55,10 +55,10 @@ impl Factors {
         for side in self.sides.clone() {
             if let [var] = side[..] {
                 copier.bind(self.encoding.leaf(var), combined.input(Signal(parts.len() as u32)));
-                parts.push(self.part(&Bdd::var(var)));
+                parts.push(self.part(&Function::var(var)));
                 continue;
             }
-            let code = Partition::of_rows(&side, &self.functions, &Bdd::constant(true)).code(false);
+            let code = Partition::of_rows(&side, &self.functions, &Function::constant(true)).code(false);
             let inputs: Vec<Lit> =
                 (parts.len()..).take(code.bits.len()).map(|i| combined.input(Signal(i as u32))).collect();
             for (var, value) in &code.representative {
@@ -82,12 +82,12 @@ impl Factors {
         let (whole, all) = (self.functions[0].clone(), self.sides.concat());
         let alone =
             |side: &Vec<Var>| whole.forall(&all.iter().copied().filter(|var| !side.contains(var)).collect::<Vec<_>>());
-        let parts: Vec<Bdd> = self.sides.iter().map(alone).filter(|part| !part.is_false()).collect();
-        (!self.has_memory() && Bdd::any(parts.clone()) == whole)
+        let parts: Vec<Function> = self.sides.iter().map(alone).filter(|part| !part.is_false()).collect();
+        (!self.has_memory() && Function::any(parts.clone()) == whole)
             .then(|| parts.iter().map(|part| self.part(part)).collect())
     }
 
-    fn part(&mut self, function: &Bdd) -> Fact {
+    fn part(&mut self, function: &Function) -> Fact {
         let signal = |var: Var| {
             if let Node::Input(signal) = self.circuit.node(self.encoding.leaf(var)) { Some(signal) } else { None }
         };

@@ -3,10 +3,12 @@
 mod booking;
 mod deliver;
 mod factor;
+#[cfg(test)]
+mod tests;
 mod topology;
 mod wire;
 
-pub use booking::Blocked;
+pub use booking::{Blocked, Constrained};
 pub use deliver::Network;
 pub use topology::{Link, Route, Topology};
 pub use wire::Carried;

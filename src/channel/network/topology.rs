@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::sync::OnceLock;
 
-use crate::collections::{Map, distinct};
+use crate::collections::{Map, Set, distinct};
 use crate::ltl::Signal;
 use crate::spec::{Semantics, Spec};
 
@@ -19,6 +19,15 @@ pub struct Link {
     pub lossy: Option<bool>,
 }
 
+impl Link {
+    /// One for each wire and each process that reads it.
+    pub fn direct(spec: &Spec) -> Vec<Link> {
+        let reads = spec.processes.iter().enumerate().flat_map(|(to, it)| it.reads.iter().map(move |wire| (to, *wire)));
+        let link = |(to, wire)| Some(Link { from: spec.writer(wire)?, to, wire, heard: wire, lossy: None });
+        reads.filter_map(link).collect()
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Route {
     /// The last process on the way. With no hops, the one that asks.
@@ -31,7 +40,6 @@ pub struct Route {
 pub struct Topology<'a> {
     pub spec: &'a Spec,
     links: Map<(usize, usize), Vec<Link>>,
-
     /// For each process, those that it hears. The better informed come first, to keep related signals on one route.
     upstream: Vec<Vec<usize>>,
     routes: Vec<OnceLock<Vec<Option<Route>>>>,
@@ -43,7 +51,6 @@ impl<'a> Topology<'a> {
         let mut upstream = vec![Vec::new(); spec.processes.len()];
         for link in all {
             links.entry((link.from, link.to)).or_default().push(link);
-
             upstream[link.to].push(link.from);
         }
         for neighbours in &mut upstream {
@@ -76,35 +83,36 @@ impl<'a> Topology<'a> {
 
     /// A shortest way to `target` from a process that is `wanted`, with both ends.
     pub fn way_from(&self, wanted: impl Fn(usize) -> bool, target: usize) -> Option<Vec<usize>> {
-        let (mut onward, mut queue) = (Map::from_iter([(target, None)]), VecDeque::from([target]));
-        while let Some(process) = queue.pop_front() {
-            if wanted(process) {
-                return Some(std::iter::successors(Some(process), |process| onward[process]).collect());
-            }
-            queue.extend(self.upstream[process].iter().filter(|from| onward.try_insert(**from, Some(process)).is_ok()));
-        }
-        None
+        let mut onward = Map::default();
+        let mut search = self.towards(target).inspect(|(route, next)| _ = onward.insert(route.origin, *next));
+        let (start, _) = search.find(|(route, _)| wanted(route.origin))?;
+        drop(search);
+        Some(std::iter::successors(Some(start.origin), |process| onward[process]).collect())
     }
 
     fn routes_to(&self, target: usize) -> Vec<Option<Route>> {
-        let (mut routes, mut seen) = (vec![None; self.spec.signals.len()], vec![false; self.spec.processes.len()]);
-        let mut queue = VecDeque::from([Route { via: target, origin: target, hops: 0 }]);
-        seen[target] = true;
-        while let Some(route) = queue.pop_front() {
+        let mut routes = vec![None; self.spec.signals.len()];
+        for (route, _) in self.towards(target) {
             let process = &self.spec.processes[route.origin];
             crate::run::spend(process.reads.len() as u64);
             for signal in process.writes.iter().chain(&process.reads) {
                 routes[signal.index()].get_or_insert(route);
             }
-            for &origin in self.upstream[route.origin].iter().filter(|next| !std::mem::replace(&mut seen[**next], true))
-            {
-                queue.push_back(Route {
-                    via: if route.hops == 0 { origin } else { route.via },
-                    origin,
-                    hops: route.hops + 1,
-                });
-            }
         }
         routes
+    }
+
+    /// The one search: a route from each process that can reach `target`, nearest first, with the second process on it.
+    fn towards(&self, target: usize) -> impl Iterator<Item = (Route, Option<usize>)> {
+        let mut seen = Set::from_iter([target]);
+        let mut queue = VecDeque::from([(Route { via: target, origin: target, hops: 0 }, None)]);
+        std::iter::from_fn(move || {
+            let (route, next) = queue.pop_front()?;
+            for &origin in self.upstream[route.origin].iter().filter(|origin| seen.insert(**origin)) {
+                let via = if route.hops == 0 { origin } else { route.via };
+                queue.push_back((Route { via, origin, hops: route.hops + 1 }, Some(route.origin)));
+            }
+            Some((route, next))
+        })
     }
 }

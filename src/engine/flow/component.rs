@@ -8,6 +8,7 @@ use crate::collections::{Map, connected, distinct};
 use crate::flow::classes::{Role, View};
 use crate::ltl::{Formula, Op, Signal};
 use crate::spec::Spec;
+use crate::spec::ports::listed;
 
 /// Stands for the source of a signal that nothing connects to the process.
 const NOWHERE: usize = usize::MAX;
@@ -22,6 +23,15 @@ pub enum Pooling {
     Never,
     /// For conditions on both sides' signals that the neighbour alone can observe in time.
     Always,
+}
+
+/// The assumptions that a game may rely on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Premise {
+    None,
+    /// Those about what the process sees, which need no further fact.
+    Visible,
+    All,
 }
 
 #[derive(Clone)]
@@ -83,7 +93,22 @@ impl Component {
         }
     }
 
-    pub fn task(&self, assumptions: &[Formula], topology: &Topology, pooling: Pooling) -> (Task, Naming) {
+    pub fn with_guarantee(&self, more: &Formula) -> Component {
+        Component { guarantee: self.guarantee.and(more), ..self.clone() }
+    }
+
+    /// Such as "receiver's game for out".
+    pub fn title(&self, spec: &Spec) -> String {
+        format!("{}'s game for {}", spec.processes[self.team[0]].name, listed(spec, &self.outputs))
+    }
+
+    pub fn task(
+        &self,
+        assumptions: &[Formula],
+        premise: Premise,
+        topology: &Topology,
+        pooling: Pooling,
+    ) -> (Task, Naming) {
         let signals = distinct(assumptions.iter().chain([&self.guarantee]).flat_map(Formula::signals));
         let mut roles: Map<Signal, Role> =
             signals.iter().map(|signal| (*signal, self.role(*signal, topology))).collect();
@@ -95,11 +120,16 @@ impl Component {
         let number: Map<Signal, u32> = signals.iter().copied().zip(0..).collect();
         let canonical = |formula: &Formula| formula.substitute(|signal| Some(Formula::atom(Signal(number[&signal]))));
         let (view, sources) = View(signals.iter().map(|signal| roles[signal]).collect()).canonical();
-        let assumptions = assumptions.iter().map(canonical).collect();
-        (
-            Task { guarantee: canonical(&guarantee), assumptions, view, semantics: topology.spec.semantics },
-            Naming { signals, sources, pooled_at },
-        )
+        let assumptions: Vec<Formula> = assumptions.iter().map(canonical).collect();
+        let is_premise = |assumption: &&Formula| match premise {
+            Premise::None => false,
+            Premise::Visible => !view.sight_of(assumption).is_hidden(),
+            Premise::All => true,
+        };
+        let premise = Formula::all(assumptions.iter().filter(is_premise).cloned());
+        let semantics = topology.spec.semantics;
+        let task = Task { premise, guarantee: canonical(&guarantee), assumptions, view, semantics };
+        (task, Naming { signals, sources, pooled_at })
     }
 
     fn role(&self, signal: Signal, topology: &Topology) -> Role {

@@ -14,13 +14,10 @@ const FEW_SIGNALS: usize = 6;
 
 pub fn links(spec: &Spec) -> Vec<Link> {
     let echoes = echoes(spec);
-    let mut links = Vec::new();
+    let mut links = Link::direct(spec);
     for (to, process) in spec.processes.iter().enumerate() {
-        for &heard in &process.reads {
-            let echoed = echoes.get(&heard).into_iter().flatten().map(|echo| Link { to, ..*echo });
-            let direct = spec.writer(heard).map(|from| Link { from, to, wire: heard, heard, lossy: None });
-            links.extend(echoed.chain(direct).filter(|link| link.from != to));
-        }
+        let echoed = process.reads.iter().filter_map(|input| echoes.get(input)).flatten();
+        links.extend(echoed.filter(|echo| echo.from != to).map(|echo| Link { to, ..*echo }));
     }
     links
 }

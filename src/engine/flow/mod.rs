@@ -2,7 +2,8 @@
 //!
 //! The guarantees are shared out among the processes (`duties`) and cut into independent games (`component`). Each is
 //! solved against contracts (`planner`), the network delivers what they need (`assemble`), and the model checker has
-//! the last word. Every choice on the way is a heuristic, so a failure only leads to the next attempt (`search`).
+//! the last word. Every choice on the way is a heuristic, so a failure only leads to the next attempt (`search`),
+//! and the most telling one is reported (`setback`).
 
 mod assemble;
 mod component;
@@ -11,12 +12,15 @@ mod links;
 mod planner;
 mod protocol;
 mod search;
+mod setback;
 #[cfg(test)]
 mod tests;
 mod turns;
 
 use super::{Answer, Design, Engine, Method, Protocol};
-use crate::run::Failure;
+use crate::channel;
+use crate::collections::distinct;
+use crate::run::{self, Failure};
 use crate::spec::Spec;
 use crate::verify;
 
@@ -32,16 +36,22 @@ impl Method for Contracts {
         Engine::Flow
     }
 
+    fn parts(&self) -> Vec<&'static str> {
+        let sharings = [search::TURNS, search::FOLLOWING, search::LOCKSTEP];
+        let codes = channel::codes(1);
+        distinct(sharings.into_iter().chain(channel::contract_names()).chain(codes.iter().map(|code| code.name())))
+    }
+
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
         let check = |design: &Design| {
-            verify::check(spec, &design.circuits)
-                .map_err(|_| "the circuits that were found fail the model check".to_string())
+            let verdict = run::with_priority(|| verify::check(spec, &design.circuits));
+            verdict.map_err(|_| Failure::Lost("the circuits that were found fail the model check".into()))
         };
-        search::first_design(spec, check).map(Answer::Realizable).map_err(Failure::Lost)
+        search::first_design(spec, &check).map(Answer::Realizable)
     }
 }
 
 /// The protocol of the first design that fits the wires. It has not been model-checked.
 pub fn protocol(spec: &Spec) -> Option<Protocol> {
-    search::first_design(spec, |_| Ok(())).ok().map(|design| design.protocol)
+    search::first_design(spec, &|_| Ok(())).ok().map(|design| design.protocol)
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 
 use super::planner::Solved;
-use crate::channel::{Carried, Clock, Contract};
+use crate::channel::{Carried, Clock, Promise};
 use crate::collections::distinct;
 use crate::engine::{Flow, Protocol, Slot, WireUse};
 use crate::ltl::Signal;
@@ -27,14 +27,14 @@ pub fn protocol(spec: &Spec, solved: &[Solved], timetables: &[(Signal, Vec<Carri
     }
     let counted = class_counts(solved);
     // A team in lockstep repeats its flags in every frame, which is no news.
-    let has_news = solved.iter().flat_map(|solved| &solved.plan.needs).any(|need| need.contract.is_unbounded());
-    let is_frame = |contract| matches!(contract, Contract::Timed { clock: Clock::Every(2..), .. });
+    let has_news = solved.iter().flat_map(|solved| &solved.plan.needs).any(|need| need.promise.is_unbounded());
+    let is_frame = |promise| matches!(promise, Promise::Timed { clock: Clock::Every(2..), .. });
     let flow = |((to, from), carried): ((usize, usize), Vec<&Carried>)| {
         let mut about = distinct(carried.iter().flat_map(|carried| carried.fact.signals()));
         about.sort_unstable();
         // What is only relayed has been counted by no game of this process; each of its bits doubles the classes.
         let most = BigUint::from(1u8) << carried.len();
-        let is_finite = carried.iter().all(|it| !it.contract.is_unbounded() || (is_frame(it.contract) && !has_news));
+        let is_finite = carried.iter().all(|it| !it.promise.is_unbounded() || (is_frame(it.promise) && !has_news));
         Flow {
             from,
             to,
@@ -53,7 +53,7 @@ pub fn protocol(spec: &Spec, solved: &[Solved], timetables: &[(Signal, Vec<Carri
 /// By receiver and sender, the product of the classes that the receiver's games tell apart.
 fn class_counts(solved: &[Solved]) -> BTreeMap<(usize, usize), BigUint> {
     let mut counts = BTreeMap::new();
-    for Solved { component, plan, naming } in solved {
+    for Solved { component, plan, naming, .. } in solved {
         for (source, count) in
             plan.classes.iter().filter_map(|(source, count)| Some((naming.sources[*source], count.as_ref()?)))
         {
@@ -72,18 +72,18 @@ fn carries(spec: &Spec, carried: &Carried) -> String {
         .meaning()
         .filter(|meaning| meaning.signals().len() <= FEW_SIGNALS && meaning.subformulas().len() <= LONGEST_FORMULA);
     let Some(meaning) = meaning else {
-        let kind = if carried.contract == Contract::Notice { "a notice about" } else { "a class bit of" };
+        let kind = if carried.promise == Promise::Notice { "a notice about" } else { "a class bit of" };
         return format!("{kind} {}", listed(spec, &carried.fact.signals()));
     };
     let shown = spec.show(meaning);
-    match carried.contract {
-        Contract::Rising if meaning.horizon() == Some(0) => format!("{shown} held at step 0"),
-        Contract::Rising => format!("{shown} is sure to hold"),
-        Contract::Settling => format!("whether {shown} holds so far"),
-        Contract::Notice => format!("a notice of {shown}"),
-        Contract::Timed { clock: Clock::Once, offset, .. } => {
+    match carried.promise {
+        Promise::Rising if meaning.horizon() == Some(0) => format!("{shown} held at step 0"),
+        Promise::Rising => format!("{shown} is sure to hold"),
+        Promise::Settling => format!("whether {shown} holds so far"),
+        Promise::Notice => format!("a notice of {shown}"),
+        Promise::Timed { clock: Clock::Once, offset, .. } => {
             format!("{shown} at step {}", offset - meaning.horizon().unwrap_or(0).min(offset))
         }
-        Contract::Timed { .. } => shown,
+        Promise::Timed { .. } => shown,
     }
 }

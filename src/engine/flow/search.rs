@@ -2,48 +2,72 @@
 
 use std::sync::Arc;
 
-use super::assemble::{Failure, assemble};
+use super::assemble::{Obstacle, assemble};
 use super::component::{Component, Pooling, components};
 use super::duties::{Duty, Internal, duties};
 use super::links::links;
-use super::planner::{Planner, Solved};
+use super::planner::{Planner, Setting, Solved, Unsolved};
+use super::setback::{Setback, first_success};
 use super::turns::Rotas;
-use crate::channel::{Blocked, Code, Effort, Link, Plan, Ports, Topology};
+use crate::channel::{Blocked, Code, Effort, Link, Plan, Topology, codes};
 use crate::collections::{Map, Set, connected};
 use crate::engine::Design;
-use crate::ltl::Signal;
-use crate::run;
+use crate::ltl::{Formula, Signal};
+use crate::run::{self, Failure};
 use crate::spec::Spec;
-use crate::spec::ports::listed;
+
+/// The ways to share out the guarantees, by their names in the log. See `docs/flow.md`.
+pub const TURNS: &str = "turns";
+pub const FOLLOWING: &str = "following";
+pub const LOCKSTEP: &str = "lockstep";
+/// No guarantee has outputs of several processes.
+const SEPARATE: &str = "separate-games";
 
 /// How to treat the plans that have deadlines, and whether each team's become one game, with classes in common.
 const THRIFT: [(Effort, bool); 4] =
     [(Effort::Plain, false), (Effort::Thrifty, false), (Effort::Thrifty, true), (Effort::Patient, false)];
 
-/// The first design that `accept` takes, or why the most promising attempt failed.
-pub fn first_design(spec: &Spec, accept: impl Fn(&Design) -> Result<(), String>) -> Result<Design, String> {
-    let (links, plain) = run::phase("split", || (links(spec), duties(spec)));
-    let mut with_turns = plain.clone();
-    let rotas = run::phase("split", || Rotas::replacing(&mut with_turns, spec));
-    let mut first_reason = None;
-    for (duties, rotas) in
-        (!rotas.is_empty()).then_some((with_turns, rotas)).into_iter().chain([(plain, Rotas::default())])
-    {
+/// Takes a design or rejects it.
+type Judge<'a> = &'a dyn Fn(&Design) -> Result<(), Failure>;
+
+/// The first design that `judge` takes, or the most telling reason why there is none.
+pub fn first_design(spec: &Spec, judge: Judge) -> Result<Design, Failure> {
+    let links = run::phase("split", || links(spec));
+    let plain = run::phase("split", || duties(spec));
+    let mut in_turns = plain.clone();
+    let rotas = run::phase("split", || Rotas::replacing(&mut in_turns, spec));
+    let with_turns = (!rotas.is_empty()).then_some((in_turns, rotas));
+    let attempts = with_turns.into_iter().chain([(plain, Rotas::default())]).map(|(duties, rotas)| {
         let mut planner = Planner::new(&[spec.assumption().conjuncts(), rotas.assumptions(spec)].concat());
-        let is_joint = duties.iter().any(|duty| duty.team.len() > 1);
-        let followed = is_joint.then(|| duties.iter().map(Duty::left_to_one).collect());
-        for duties in followed.into_iter().chain([duties]) {
-            let components = run::phase("split", || components(spec, &duties));
-            let mut search =
-                Search { spec, links: &links, rotas: &rotas, components, planner: &mut planner, tried: Set::default() };
-            match search.run(&accept) {
-                Ok(design) => return Ok(design),
-                Err(reason) => _ = first_reason.get_or_insert(reason),
-            }
-        }
-    }
-    Err(first_reason.unwrap_or_default())
+        first_success(sharings(duties, &rotas).into_iter().map(|(name, duties)| {
+            logged(name, "the game", || {
+                let components = run::phase("split", || components(spec, &duties));
+                let tried = Set::default();
+                Search { spec, links: &links, rotas: &rotas, components, planner: &mut planner, judge, tried }.run()
+            })
+        }))
+    });
+    first_success(attempts).map_err(|setback| setback.failure)
 }
+
+/// A joint duty is first left to one process, and then played by all of them.
+fn sharings(duties: Vec<Duty>, rotas: &Rotas) -> Vec<(&'static str, Vec<Duty>)> {
+    let name = |otherwise| if rotas.is_empty() { otherwise } else { TURNS };
+    if !duties.iter().any(Duty::is_joint) {
+        return vec![(name(SEPARATE), duties)];
+    }
+    vec![(name(FOLLOWING), duties.iter().map(Duty::left_to_one).collect()), (name(LOCKSTEP), duties)]
+}
+
+/// [`run::attempt`] for a job that ends in a setback.
+fn logged<T>(name: &'static str, subject: &str, job: impl FnOnce() -> Result<T, Setback>) -> Result<T, Setback> {
+    let mut setback = None;
+    let result = run::attempt(name, subject, || job().map_err(|it| setback.insert(it).failure.clone()));
+    result.map_err(|failure| setback.unwrap_or_else(|| Setback::not_tried(failure)))
+}
+
+/// For each constrained wire that must carry something, the place of its code in [`codes`].
+type Chosen = Map<Signal, usize>;
 
 struct Search<'a> {
     spec: &'a Spec,
@@ -51,54 +75,53 @@ struct Search<'a> {
     rotas: &'a Rotas,
     components: Vec<Component>,
     planner: &'a mut Planner,
+    judge: Judge<'a>,
     /// The plans of earlier attempts, by identity. The planner keeps them alive.
     tried: Set<Vec<*const Plan>>,
 }
 
 impl Search<'_> {
-    fn run(&mut self, accept: impl Fn(&Design) -> Result<(), String>) -> Result<Design, String> {
-        let mut first_reason = None;
-        for thrift in THRIFT {
-            for pooling in [Pooling::InCrowds, Pooling::Never, Pooling::Always] {
-                match self.attempt(thrift, pooling).and_then(|design| accept(&design).map(|()| design)) {
-                    Ok(design) => return Ok(design),
-                    Err(reason) => _ = first_reason.get_or_insert(reason),
-                }
-            }
-        }
-        Err(first_reason.unwrap_or_default())
+    fn run(&mut self) -> Result<Design, Setback> {
+        let poolings = [Pooling::InCrowds, Pooling::Never, Pooling::Always];
+        let attempts = THRIFT.into_iter().flat_map(|thrift| poolings.map(|pooling| (thrift, pooling)));
+        first_success(attempts.map(|(thrift, pooling)| {
+            let design = self.attempt(thrift, pooling)?;
+            (self.judge)(&design).map_err(Setback::rejected)?;
+            Ok(design)
+        }))
     }
 
-    fn attempt(&mut self, thrift: (Effort, bool), pooling: Pooling) -> Result<Design, String> {
-        let (mut codes, mut useless) = (Map::<Signal, (Code, Ports)>::default(), Set::<Signal>::default());
-        let mut first_failure = None;
+    /// Each time a constrained wire blocks a fact, it gets the next code. With none left, it is done without.
+    fn attempt(&mut self, thrift: (Effort, bool), pooling: Pooling) -> Result<Design, Setback> {
+        let mut chosen = Chosen::default();
+        let mut useless: Set<Signal> = Set::default();
+        let mut first_setback: Option<Setback> = None;
         loop {
-            let topology =
-                Topology::new(self.spec, self.links.iter().copied().filter(|link| !useless.contains(&link.wire)));
-            let solved = self.plans(&topology, &codes, thrift, pooling)?;
-            if first_failure.is_none()
-                && !self.tried.insert(solved.iter().map(|solved| Arc::as_ptr(&solved.plan)).collect())
-            {
-                return Err("nothing new to try".into());
+            let usable = self.links.iter().copied().filter(|link| !useless.contains(&link.wire));
+            let topology = Topology::new(self.spec, usable);
+            let setting = Setting { topology: &topology, pooling };
+            let codes = codes(topology.hop());
+            let coded = chosen.iter().map(|(wire, place)| (*wire, codes[*place].clone())).collect();
+            let solved = self.plans(setting, &coded, thrift);
+            let solved =
+                solved.map_err(|it| first_setback.clone().unwrap_or_else(|| Setback::unsolved(&topology, it)))?;
+            if first_setback.is_none() && !self.tried.insert(solved.iter().map(|it| Arc::as_ptr(&it.plan)).collect()) {
+                return Err(Setback::not_tried(Failure::NotApplicable("nothing new to try".into())));
             }
             let (blocked, process, fact) =
-                match run::phase("wires", || assemble(&topology, self.rotas, &solved, &codes)) {
+                match run::phase("wires", || assemble(&topology, self.rotas, &solved, &coded)) {
                     Ok(design) => return Ok(design),
-                    Err(Failure::Loop) => return Err("the strategies wait for each other within one step".into()),
-                    Err(Failure::Blocked(blocked, process, fact)) => (blocked, process, fact),
+                    Err(Obstacle::Blocked(blocked, process, fact)) => (blocked, process, fact),
+                    Err(Obstacle::Loop) => {
+                        let reason = "the strategies wait for each other within one step";
+                        return Err(Setback::rejected(Failure::Lost(reason.into())));
+                    }
                 };
-            let (name, about) = (&self.spec.processes[process].name, listed(self.spec, &fact.signals()));
-            let (Blocked::NoCode(wire) | Blocked::WrongCode(wire)) = blocked else {
-                return Err(first_failure
-                    .unwrap_or(format!("found no room on the wires for what {name} must learn of {about}")));
-            };
-            first_failure.get_or_insert(format!(
-                "found no code for {} that carries what {name} must learn of {about}",
-                self.spec.name(wire)
-            ));
-            let tried = codes.remove(&wire).map(|(code, _)| code);
-            match run::phase("codes", || self.next_code(wire, tried, &topology, &codes)) {
-                Some(code) => _ = codes.insert(wire, code),
+            let setback = first_setback.get_or_insert_with(|| Setback::blocked(&topology, blocked, process, &fact));
+            let (Blocked::NoCode(wire) | Blocked::WrongCode(wire)) = blocked else { return Err(setback.clone()) };
+            let untried = chosen.remove(&wire).map_or(0, |place| place + 1);
+            match run::phase("codes", || self.first_code(wire, &codes[untried..], &topology, coded)) {
+                Some(place) => _ = chosen.insert(wire, untried + place),
                 None => _ = useless.insert(wire),
             }
         }
@@ -106,52 +129,57 @@ impl Search<'_> {
 
     fn plans(
         &mut self,
-        topology: &Topology,
-        codes: &Map<Signal, (Code, Ports)>,
+        setting: Setting,
+        coded: &Map<Signal, Arc<dyn Code>>,
         (effort, united): (Effort, bool),
-        pooling: Pooling,
-    ) -> Result<Vec<Solved>, String> {
-        let spec = self.spec;
-        let lost = |component: Component| {
-            let (name, outputs) = (&spec.processes[component.team[0]].name, listed(spec, &component.outputs));
-            format!("{name} loses its game for {outputs} under every contract that was tried")
-        };
-        let mut components: Vec<Component> =
-            self.components.iter().map(|component| with_codes(component, codes)).collect();
+    ) -> Result<Vec<Solved>, Unsolved> {
+        let components: Vec<Component> = self.components.iter().map(|it| with_codes(self.spec, it, coded)).collect();
+        let mut solved = self.planner.solve(&components, setting)?;
         if united {
-            let plain = self.planner.solve(components, topology, pooling, Effort::Plain).map_err(lost)?;
-            let groups = connected(plain.iter().map(|solved| solved.plan.is_timed().then_some(&solved.component.team)));
-            components = groups
-                .iter()
-                .map(|group| Component::union(group.iter().map(|index| &plain[*index].component)))
-                .collect();
+            let groups = connected(solved.iter().map(|it| it.plan.is_timed().then_some(&it.component.team)));
+            let union = |group: &Vec<usize>| Component::union(group.iter().map(|index| &components[*index]));
+            solved = self.planner.solve(&groups.iter().map(union).collect::<Vec<_>>(), setting)?;
         }
-        self.planner.solve(components, topology, pooling, effort).map_err(lost)
+        if effort != Effort::Plain {
+            self.planner.improve(&mut solved, setting, effort);
+        }
+        Ok(solved)
     }
 
-    /// The first code after `tried` that the writer can keep beside its own guarantees.
-    fn next_code(
+    /// The place of the first of `candidates` that the writer of `wire` can keep beside its own guarantees.
+    fn first_code(
         &mut self,
         wire: Signal,
-        tried: Option<Code>,
+        candidates: &[Arc<dyn Code>],
         topology: &Topology,
-        codes: &Map<Signal, (Code, Ports)>,
-    ) -> Option<(Code, Ports)> {
+        mut coded: Map<Signal, Arc<dyn Code>>,
+    ) -> Option<usize> {
+        let spec = self.spec;
         let owner = self.components.iter().find(|component| component.outputs.contains(&wire))?;
-        let mut wins = |component| self.planner.solve(vec![component], topology, Pooling::Never, Effort::Plain).is_ok();
-        let toggles = wins(Component { guarantee: owner.guarantee.and(&Code::toggles(wire)), ..owner.clone() });
-        let (candidates, ports, mut codes) =
-            (Code::candidates(topology.hop(), toggles), Internal(self.spec).ports(wire), codes.clone());
-        let untried = candidates.iter().position(|code| Some(*code) == tried).map_or(0, |place| place + 1);
-        candidates[untried..].iter().map(|code| (*code, ports)).find(|code| {
-            codes.insert(wire, *code);
-            wins(with_codes(owner, &codes))
-        })
+        let setting = Setting { topology, pooling: Pooling::Never };
+        let mut wins = |component: Component| self.planner.solve(&[component], setting).is_ok();
+        let mut passed = 0;
+        for variants in candidates.chunk_by(|a, b| a.name() == b.name()) {
+            let found = run::attempt(variants[0].name(), format!("the wire {}", spec.name(wire)), || {
+                let is_possible = wins(owner.with_guarantee(&variants[0].precondition(wire)));
+                let is_kept = |code: &Arc<dyn Code>| {
+                    coded.insert(wire, code.clone());
+                    wins(with_codes(spec, owner, &coded))
+                };
+                let place = is_possible.then(|| variants.iter().position(is_kept)).flatten();
+                place.ok_or_else(|| Failure::Lost("its writer cannot keep this code beside its guarantees".into()))
+            });
+            match found {
+                Ok(place) => return Some(passed + place),
+                Err(_) => passed += variants.len(),
+            }
+        }
+        None
     }
 }
 
-fn with_codes(component: &Component, codes: &Map<Signal, (Code, Ports)>) -> Component {
-    let kept =
-        component.outputs.iter().filter_map(|output| codes.get(output)).map(|(code, ports)| code.guarantee(*ports));
-    Component { guarantee: kept.fold(component.guarantee.clone(), |all, one| all.and(&one)), ..component.clone() }
+fn with_codes(spec: &Spec, component: &Component, coded: &Map<Signal, Arc<dyn Code>>) -> Component {
+    let guarantee = |wire: &Signal| Some(coded.get(wire)?.guarantee(Internal(spec).ports(*wire)));
+    let kept: Vec<Formula> = component.outputs.iter().filter_map(guarantee).collect();
+    if kept.is_empty() { component.clone() } else { component.with_guarantee(&Formula::all(kept)) }
 }

@@ -85,7 +85,7 @@ fn circuits_grow_linearly() {
 
 #[test]
 fn members_of_a_family_share_one_game() {
-    use super::component::{Pooling, components};
+    use super::component::{Pooling, Premise, components};
 
     for (game, pooling) in [
         (include_str!("../../../games/networks/ring-commit.toml"), Pooling::Never),
@@ -95,7 +95,7 @@ fn members_of_a_family_share_one_game() {
         let spec = parse_toml(game, &[("k", 5)]).unwrap();
         let topology = crate::channel::Topology::new(&spec, super::links::links(&spec));
         let components = components(&spec, &super::duties::duties(&spec));
-        let tasks = components.iter().map(|component| component.task(&[], &topology, pooling).0);
+        let tasks = components.iter().map(|component| component.task(&[], Premise::None, &topology, pooling).0);
         assert_eq!((components.len(), crate::collections::distinct(tasks).len()), (5, 1));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Op};
@@ -55,7 +55,7 @@ pub fn past_value(circuit: &mut Circuit, formula: &Formula) -> Lit {
     circuit.and(known, value)
 }
 
-pub fn formula_of(function: &Bdd, meaning: impl Fn(Var) -> Formula) -> Formula {
+pub fn formula_of(function: &Function, meaning: impl Fn(Var) -> Formula) -> Formula {
     function.fold(Formula::constant, |var, low, high| {
         let test = meaning(var);
         match (low.as_const(), high.as_const()) {

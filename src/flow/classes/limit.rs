@@ -4,11 +4,11 @@ use num_bigint::BigUint;
 
 use super::meaning::Meanings;
 use super::{Monitors, Partition, Sight, View};
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::Formula;
-use crate::symbolic::{Encoding, Latch, Machine, least};
+use crate::symbolic::{Encoding, Latch, Machine, greatest, least};
 
 /// Each leaf has four variables: its own, the next value's, and both again for the second trace.
 const SECOND: usize = 2;
@@ -35,11 +35,11 @@ pub struct LimitClasses {
 pub struct SourceClasses {
     pub source: usize,
     pub count: BigUint,
-    bits: Vec<Bdd>,
+    bits: Vec<Function>,
     latches: Vec<Var>,
     /// Both over the source's latches and the clocks.
-    reachable: Bdd,
-    late: Bdd,
+    reachable: Function,
+    late: Function,
 }
 
 impl LimitClasses {
@@ -53,11 +53,14 @@ impl LimitClasses {
             product.state_vars().into_iter().filter(|var| wanted(*var)).collect()
         };
 
-        let (reachable, late) = late_states(&product, &Bdd::constant(true));
+        let (reachable, late) = late_states(&product, &Function::constant(true));
         let accepting = encoding.function(&monitors.circuit, monitors.accepting);
         // The complement of Δ: one output trace satisfies the guarantee on both traces.
         let chosen = states_where(&|var| matches!(sight(var), Sight::Controlled | Sight::Mixed));
-        let compatible = (&late & &accepting).and_exists(&accepting.rename(second), &chosen);
+        let settled = settled_states(monitors, &encoding, &machine);
+        let accepted = &accepting & &settled;
+        let compatible = (&late & &accepted).and_exists(&accepted.rename(second), &chosen);
+        let late = late & settled & encoding.function(&monitors.circuit, monitors.assumed);
 
         let one_trace = states_where(&|var| {
             var.index() % (2 * SECOND) == SECOND || !matches!(sight(var), Sight::Source(_) | Sight::Clock)
@@ -90,7 +93,7 @@ impl LimitClasses {
             let count = states.count(&classes.latches);
             if count != classes.count {
                 (classes.count, classes.bits, refined) =
-                    (count, classes.latches.iter().copied().map(Bdd::var).collect(), true);
+                    (count, classes.latches.iter().copied().map(Function::var).collect(), true);
             }
         }
         refined
@@ -99,7 +102,7 @@ impl LimitClasses {
     /// For each class bit and value, "every late state still reachable has it", as gates in the monitors' circuit.
     pub fn flags(&self, circuit: &mut Circuit) -> Vec<Flag> {
         let latches: Map<Var, &Latch> = self.machine.latches.iter().map(|latch| (latch.var, latch)).collect();
-        let can_enter = |states: &Bdd| {
+        let can_enter = |states: &Function| {
             let next: Vec<_> = states.support().into_iter().map(|var| (var, latches[&var].next.clone())).collect();
             states.compose(&next).exists(&self.machine.inputs)
         };
@@ -125,8 +128,20 @@ impl LimitClasses {
     }
 }
 
+/// The states from which a run can go on for ever while every leaf keeps its value. A state such as "a has come, and b
+/// must follow" can be entered arbitrarily late, but no trace ends up in it.
+fn settled_states(monitors: &Monitors, encoding: &Encoding, machine: &Machine) -> Function {
+    let mut circuit = monitors.circuit.clone();
+    let is_encoded = |lit: &Lit| circuit.leaves([*lit]).iter().all(|leaf| encoding.get(*leaf).is_some());
+    let leaves: Vec<Lit> = monitors.leaves.iter().map(|(_, lit)| *lit).filter(is_encoded).collect();
+    let next = circuit.one_step_on(&leaves);
+    let changes: Vec<Lit> = leaves.iter().zip(next).map(|(now, next)| circuit.xor(*now, next)).collect();
+    let stays = !Function::any(encoding.functions(&circuit, &changes));
+    greatest(|z| machine.before(z).and_exists(&stays, &machine.inputs))
+}
+
 /// The states reachable over `allowed` steps, and those of them that a run can be in arbitrarily late.
-pub fn late_states(machine: &Machine, allowed: &Bdd) -> (Bdd, Bdd) {
+pub fn late_states(machine: &Machine, allowed: &Function) -> (Function, Function) {
     let (reachable, mut image) = (machine.reachable(allowed), machine.image(allowed));
     let mut late = reachable.clone();
     loop {

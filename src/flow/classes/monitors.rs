@@ -2,7 +2,7 @@
 
 use super::{Sight, View, gates_of};
 use crate::automata::Translator;
-use crate::bdd::Bdd;
+use crate::bdd::Function;
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, connected, distinct};
 use crate::ltl::{Formula, Signal};
@@ -16,6 +16,8 @@ const TRACKED_STATES: usize = 24;
 pub struct Monitors {
     pub circuit: Circuit,
     pub accepting: Lit,
+    /// Ends up true if the assumption holds. Other traces are accepted, and are in no class.
+    pub assumed: Lit,
     /// Each temporal leaf, with the literal that ends up at its value.
     pub leaves: Vec<(Formula, Lit)>,
     /// For a latch of each mixed monitor: source latches that say which states it can be in, whatever the others do.
@@ -23,29 +25,40 @@ pub struct Monitors {
 }
 
 impl Monitors {
-    /// `None` unless `guarantee` is a Boolean combination of safety and co-safety formulas with small mixed monitors.
-    pub fn compile(guarantee: &Formula, view: &View) -> Option<Monitors> {
+    /// `None` unless both are Boolean combinations of safety and co-safety formulas with small mixed monitors.
+    pub fn compile(assumption: &Formula, guarantee: &Formula, view: &View) -> Option<Monitors> {
         // One monitor serves all first values of one side that occur together and nowhere else.
-        let (sights, private) = (view.sights_of(guarantee), guarantee.private_subformulas());
+        let goal = assumption.implies(guarantee);
+        let sights = view.sights_of(&goal);
+        let private = goal.private_subformulas();
+        let side = |f: &Formula| {
+            let is_first_value = f.horizon() == Some(0) && private.contains(f);
+            sights.get(f).copied().filter(|sight| is_first_value && *sight != Sight::Mixed)
+        };
         let mut groups = Vec::new();
-        let skeleton = guarantee.replace_groups(
-            |f| (f.horizon() == Some(0) && private.contains(f) && sights[f] != Sight::Mixed).then(|| sights[f]),
-            |group, _| {
+        let [assumption, guarantee] = [assumption, guarantee].map(|formula| {
+            formula.replace_groups(side, |group, _| {
                 groups.push(group.clone());
                 Formula::atom(view.copy(groups.len() - 1))
-            },
-        );
-        let group = |signal: Signal| signal.index().checked_sub(view.0.len()).map(|index| groups[index].clone());
-        let (mut circuit, mut translator, mut leaves, mut weak) =
-            (Circuit::default(), Translator::default(), Vec::new(), true);
-        let accepting = gates_of(&mut circuit, &skeleton, |circuit, leaf, offset| {
-            let leaf = leaf.substitute(group).next(offset);
-            let limit = weak.then(|| translator.translate(circuit, &leaf).limit(circuit)).flatten();
-            leaves.extend(limit.map(|lit| (leaf, lit)));
-            weak &= limit.is_some();
-            limit.unwrap_or(Lit::FALSE)
+            })
         });
-        Some(Monitors { leaves, ..Monitors::new(circuit, weak.then_some(accepting)?, view)? })
+        let group = |signal: Signal| signal.index().checked_sub(view.0.len()).map(|index| groups[index].clone());
+
+        let mut circuit = Circuit::default();
+        let mut translator = Translator::default();
+        let mut leaves = Vec::new();
+        let mut is_weak = true;
+        let mut monitor = |circuit: &mut Circuit, leaf: &Formula, offset: u32| {
+            let leaf = leaf.substitute(group).next(offset);
+            let limit = is_weak.then(|| translator.translate(circuit, &leaf).limit(circuit)).flatten();
+            leaves.extend(limit.map(|lit| (leaf, lit)));
+            is_weak &= limit.is_some();
+            limit.unwrap_or(Lit::FALSE)
+        };
+        let assumed = gates_of(&mut circuit, &assumption, &mut monitor);
+        let guaranteed = gates_of(&mut circuit, &guarantee, &mut monitor);
+        let accepting = circuit.or(!assumed, guaranteed);
+        Some(Monitors { assumed, leaves, ..Monitors::new(circuit, is_weak.then_some(accepting)?, view)? })
     }
 
     pub fn new(mut circuit: Circuit, accepting: Lit, view: &View) -> Option<Monitors> {
@@ -59,14 +72,17 @@ impl Monitors {
             let monitor: Vec<Lit> = group.iter().map(|i| mixed[*i]).collect();
             trackers.insert(monitor[0], track(&mut circuit, &monitor, view)?);
         }
-        Some(Monitors { circuit, accepting, leaves: Vec::new(), trackers })
+        Some(Monitors { circuit, accepting, assumed: Lit::TRUE, leaves: Vec::new(), trackers })
     }
 
     /// All inputs and latches, in a good variable order.
     pub fn order(&self) -> Vec<Lit> {
         let with_trackers =
             |leaf: Lit| [leaf].into_iter().chain(self.trackers.get(&leaf).into_iter().flatten().copied());
-        structural_order(&self.circuit, &[self.accepting], |_| true).into_iter().flat_map(with_trackers).collect()
+        structural_order(&self.circuit, &[self.accepting, self.assumed], |_| true)
+            .into_iter()
+            .flat_map(with_trackers)
+            .collect()
     }
 }
 
@@ -89,7 +105,7 @@ fn track(circuit: &mut Circuit, monitor: &[Lit], view: &View) -> Option<Vec<Lit>
     for source in distinct(machine.inputs.iter().map(|var| sights[var]).filter(|sight| sight.is_hidden())) {
         let others: Vec<_> = machine.inputs.iter().copied().filter(|var| sights[var] != source).collect();
         let possible = |set: &[bool], state: usize| {
-            Bdd::any(
+            Function::any(
                 edges
                     .iter()
                     .filter(|(from, _, to)| set[*from] && *to == state)
@@ -112,15 +128,15 @@ fn track(circuit: &mut Circuit, monitor: &[Lit], view: &View) -> Option<Vec<Lit>
     Some(trackers)
 }
 
-type Edges = Vec<(usize, Bdd, usize)>;
+type Edges = Vec<(usize, Function, usize)>;
 
 /// The number of reachable states, of which the first is initial, and the guarded edges between them.
-fn explore(initial: Vec<bool>, next: impl Fn(&[bool]) -> Vec<Bdd>) -> Option<(usize, Edges)> {
+fn explore(initial: Vec<bool>, next: impl Fn(&[bool]) -> Vec<Function>) -> Option<(usize, Edges)> {
     let (mut states, mut edges, mut from) = (vec![initial], Vec::new(), 0);
     while from < states.len() {
-        let mut successors = vec![(Vec::new(), Bdd::constant(true))];
+        let mut successors = vec![(Vec::new(), Function::constant(true))];
         for bit in next(&states[from]) {
-            let split = |(state, guard): &(Vec<bool>, Bdd)| {
+            let split = |(state, guard): &(Vec<bool>, Function)| {
                 [false, true].map(|value| ([&state[..], &[value]].concat(), guard & bit.negated_if(!value)))
             };
             successors = successors.iter().flat_map(split).filter(|(_, guard)| !guard.is_false()).collect();

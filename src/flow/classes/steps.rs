@@ -7,7 +7,7 @@
 use num_bigint::BigUint;
 
 use super::{Partition, Role, Sight, View, formula_of, gates_of};
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Op, Signal};
@@ -91,7 +91,7 @@ impl StepClasses {
             known_facts(assumptions, view).iter().map(|(fact, repeats)| layers.add(fact, *repeats)).collect();
         let encoding = Encoding::new(structural_order(&layers.circuit, &[&roots[..], &facts].concat(), |_| true), 2);
         let (relations, care) =
-            (encoding.functions(&layers.circuit, &roots), Bdd::all(encoding.functions(&layers.circuit, &facts)));
+            (encoding.functions(&layers.circuit, &roots), Function::all(encoding.functions(&layers.circuit, &facts)));
         let places: Map<Var, &Place> =
             layers.places.iter().filter_map(|place| Some((encoding.get(layers.inputs[place])?, place))).collect();
         let due = due_steps(&all, view);
@@ -111,7 +111,8 @@ impl StepClasses {
         for key @ (source, repeats, _) in distinct(layers.places[..needed].iter().filter_map(group)) {
             let vars = &members[&Some(key)];
             let others: Vec<Var> = care.support().into_iter().filter(|var| !vars.contains(var)).collect();
-            let raw: Vec<Bdd> = vars.iter().filter(|_| grouping == Grouping::Raw).copied().map(Bdd::var).collect();
+            let raw: Vec<Function> =
+                vars.iter().filter(|_| grouping == Grouping::Raw).copied().map(Function::var).collect();
             let partition =
                 Partition::of_rows(vars, if raw.is_empty() { &relations } else { &raw }, &care.exists(&others));
             let code = partition.code(key.2.is_none());

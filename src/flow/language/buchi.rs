@@ -2,7 +2,7 @@
 
 use super::{Language, Track, Word};
 use crate::automata::Acceptance;
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
 use crate::ltl::Signal;
@@ -17,14 +17,14 @@ const NARROW: usize = 16;
 pub struct Buchi {
     pub machine: Machine,
     /// The states that an accepting run visits infinitely often.
-    pub tick: Bdd,
+    pub tick: Function,
     /// Whether every run ends up inside `tick` or outside it.
     pub settles: bool,
     /// The reachable states from which some word is accepted.
-    pub live: Bdd,
+    pub live: Function,
     /// What each input variable stands for.
     pub signals: Map<Var, Signal>,
-    reachable: Bdd,
+    reachable: Function,
     encoding: Encoding,
     /// The latches that were added to reduce the acceptance condition.
     added: Vec<Var>,
@@ -40,7 +40,7 @@ impl Buchi {
         let encoding = Encoding::new(order(language, &circuit, &[tick]), 2);
         let (machine, tick) = (Machine::new(&circuit, &encoding), encoding.function(&circuit, tick));
         // Copies of one monitor move together, so most valuations of the latches never occur.
-        let reachable = machine.reachable(&Bdd::constant(true));
+        let reachable = machine.reachable(&Function::constant(true));
         let mut before = predecessors(&machine, reachable.clone());
         let live = if settles {
             // μY. (νZ. tick ∧ before Z) ∨ before Y
@@ -101,15 +101,15 @@ impl Buchi {
 }
 
 /// `function` in `state`, which is sorted.
-fn cofactor(function: &Bdd, state: &[(Var, bool)]) -> Bdd {
+fn cofactor(function: &Function, state: &[(Var, bool)]) -> Function {
     let place = |var: Var| state.binary_search_by_key(&var, |(var, _)| *var).ok();
     function.restrict(&function.support().into_iter().filter_map(|var| Some(state[place(var)?])).collect::<Vec<_>>())
 }
 
 /// Maps a set of states to the `reachable` states with a step into it.
-fn predecessors(machine: &Machine, reachable: Bdd) -> impl FnMut(&Bdd) -> Bdd + use<> {
+fn predecessors(machine: &Machine, reachable: Function) -> impl FnMut(&Function) -> Function + use<> {
     let after = |var: Var| var.offset(1);
-    let steps = machine.latches.iter().map(|latch| Bdd::var(after(latch.var)).iff(&latch.next)).collect();
+    let steps = machine.latches.iter().map(|latch| Function::var(after(latch.var)).iff(&latch.next)).collect();
     let targets: Vec<Var> = machine.state_vars().into_iter().map(after).collect();
     let mut product = RelationalProduct::new(steps, &targets, &machine.inputs, Vec::new());
     move |states| product.apply(&states.simplify(&reachable).rename(after)) & &reachable

@@ -2,14 +2,14 @@
 
 use super::{Language, explicit_states};
 use crate::automata::Acceptance;
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, strongly_connected};
 use crate::ltl::Signal;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Edge {
-    pub label: Bdd,
+    pub label: Function,
     pub target: usize,
     pub priority: usize,
 }
@@ -82,11 +82,11 @@ impl Parity {
         let (mut block, mut count) = (vec![0; self.states.len()], 1);
         loop {
             let signatures = self.states.iter().map(|edges| {
-                let mut labels = std::collections::BTreeMap::<_, Vec<Bdd>>::new();
+                let mut labels = std::collections::BTreeMap::<_, Vec<Function>>::new();
                 edges
                     .iter()
                     .for_each(|e| labels.entry((block[e.target], e.priority)).or_default().push(e.label.clone()));
-                let edge = |((target, priority), labels)| Edge { label: Bdd::any(labels), target, priority };
+                let edge = |((target, priority), labels)| Edge { label: Function::any(labels), target, priority };
                 labels.into_iter().map(edge).collect::<Vec<Edge>>()
             });
             let (mut states, mut numbers) = (Vec::new(), Map::default());

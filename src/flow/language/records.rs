@@ -3,7 +3,7 @@
 use super::parity::{Edge, Parity};
 use super::{Language, buchi, partition};
 use crate::automata::Acceptance::{self, Fin, Inf};
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::Lit;
 use crate::collections::{Map, distinct};
 use crate::symbolic::{Encoding, Machine};
@@ -17,19 +17,19 @@ pub fn with_records(language: &Language) -> Parity {
     shown.iter().zip(&colours).for_each(|(latch, colour)| circuit.set_next(*latch, *colour));
     let lits = acceptance.lits();
     let encoding = Encoding::new(buchi::order(language, &circuit, &[&lits[..], &shown].concat()), 2);
-    let values: Map<Lit, Bdd> = lits.iter().copied().zip(encoding.functions(&circuit, &lits)).collect();
+    let values: Map<Lit, Function> = lits.iter().copied().zip(encoding.functions(&circuit, &lits)).collect();
     let shown: Vec<Var> = shown.into_iter().map(|latch| encoding.var(latch)).collect();
     let mut machine = Machine::new(&circuit, &encoding);
     let letters = std::mem::take(&mut machine.inputs);
-    let (states, mut image) = (machine.state_vars(), machine.image(&Bdd::constant(true)));
+    let (states, mut image) = (machine.state_vars(), machine.image(&Function::constant(true)));
 
     // A record lists the colours, the latest first.
     let mut nodes = vec![(machine.initial().exists(&shown), (0..colours.len()).collect::<Vec<_>>())];
     let (mut numbers, mut moves, mut table) = (Map::from_iter([(nodes[0].clone(), 0)]), Map::default(), Vec::new());
     while let Some((state, record)) = nodes.get(table.len()).cloned() {
-        let edge = |(label, next): &(Bdd, Bdd)| {
+        let edge = |(label, next): &(Function, Function)| {
             crate::run::spend(super::safra::CASE_WORK);
-            let is_seen = |colour: &usize| next.intersects(&Bdd::var(shown[*colour]));
+            let is_seen = |colour: &usize| next.intersects(&Function::var(shown[*colour]));
             let depth = record.iter().rposition(is_seen).map_or(0, |place| place + 1);
             let recurs = |lit: &Lit| record[..depth].iter().any(|colour| colours[*colour] == *lit);
             let verdict = acceptance.map_atoms(&mut |atom| match atom {

@@ -3,13 +3,13 @@
 use super::Track;
 use super::buchi::Buchi;
 use super::parity::{Edge, Parity};
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::collections::{Map, Set};
 use crate::run;
 use crate::symbolic::Machine;
 
 /// Each node's parent and states, oldest first. The root is its own parent.
-type Tree = Vec<(usize, Bdd)>;
+type Tree = Vec<(usize, Function)>;
 
 /// The priority of a step in which no node succeeds or dies.
 const QUIET: usize = usize::MAX;
@@ -21,18 +21,18 @@ pub fn determinize(buchi: &Buchi) -> Parity {
     let is_hidden = |var: &Var| Track::of(buchi.signals[var]) >= Track::HIDDEN;
     let (hidden, letters): (Vec<Var>, Vec<Var>) = buchi.machine.inputs.iter().copied().partition(is_hidden);
     let machine = Machine { latches: buchi.machine.latches.clone(), inputs: hidden };
-    let (states, mut image) = (machine.state_vars(), machine.image(&Bdd::constant(true)));
+    let (states, mut image) = (machine.state_vars(), machine.image(&Function::constant(true)));
     // For a set of states: the letters that act alike on it, with its successors.
-    let mut moves: Map<Bdd, Vec<(Bdd, Bdd)>> = Map::default();
+    let mut moves: Map<Function, Vec<(Function, Function)>> = Map::default();
     let mut trees: Vec<Tree> = vec![vec![(0, machine.initial())]];
     let (mut numbers, mut table) = (Map::from_iter([(trees[0].clone(), 0)]), Vec::new());
     while let Some(tree) = trees.get(table.len()).cloned() {
-        let mut cases = vec![(Bdd::constant(true), Vec::new())];
+        let mut cases = vec![(Function::constant(true), Vec::new())];
         for (_, set) in &tree {
             let successors = || partition(&(image.apply(set) & &buchi.live), &letters, &states);
             cases = refine(&cases, moves.entry(set.clone()).or_insert_with(successors));
         }
-        let edge = |(label, successors): (Bdd, Vec<Bdd>)| {
+        let edge = |(label, successors): (Function, Vec<Function>)| {
             run::spend(CASE_WORK * tree.len() as u64);
             let (next, priority) =
                 if buchi.settles { breakpoint(&successors, &buchi.tick) } else { step(&tree, successors, &buchi.tick) };
@@ -48,8 +48,8 @@ pub fn determinize(buchi: &Buchi) -> Parity {
 }
 
 /// Splits the valuations of `letters` by the set of `states` that `relation` gives them.
-pub fn partition(relation: &Bdd, letters: &[Var], states: &[Var]) -> Vec<(Bdd, Bdd)> {
-    let (mut cases, mut rest) = (Vec::new(), Bdd::constant(true));
+pub fn partition(relation: &Function, letters: &[Var], states: &[Var]) -> Vec<(Function, Function)> {
+    let (mut cases, mut rest) = (Vec::new(), Function::constant(true));
     while let Some(path) = rest.pick() {
         run::spend(CASE_WORK);
         let high: Set<Var> = path.into_iter().filter(|(_, value)| *value).map(|(var, _)| var).collect();
@@ -62,14 +62,14 @@ pub fn partition(relation: &Bdd, letters: &[Var], states: &[Var]) -> Vec<(Bdd, B
 }
 
 /// The common refinement of two partitions.
-fn refine(first: &[(Bdd, Vec<Bdd>)], second: &[(Bdd, Bdd)]) -> Vec<(Bdd, Vec<Bdd>)> {
+fn refine(first: &[(Function, Vec<Function>)], second: &[(Function, Function)]) -> Vec<(Function, Vec<Function>)> {
     let pairs = first.iter().flat_map(|a| second.iter().map(move |b| (&a.0 & &b.0, &a.1, &b.1)));
     let possible = pairs.filter(|(label, ..)| !label.is_false());
     possible.map(|(label, sets, set)| (label, sets.iter().chain([set]).cloned().collect())).collect()
 }
 
 /// Where ticks settle, a root and one child will do (Miyano and Hayashi): the child follows runs for as long as they tick.
-fn breakpoint(successors: &[Bdd], tick: &Bdd) -> (Tree, usize) {
+fn breakpoint(successors: &[Function], tick: &Function) -> (Tree, usize) {
     let all = &successors[0];
     match successors.get(1).map(|followed| followed & tick).filter(|followed| !followed.is_false()) {
         Some(followed) => (vec![(0, all.clone()), (0, followed)], 2),
@@ -78,11 +78,11 @@ fn breakpoint(successors: &[Bdd], tick: &Bdd) -> (Tree, usize) {
 }
 
 /// The next tree and the step's priority, given each node's `successors`.
-fn step(tree: &Tree, successors: Vec<Bdd>, tick: &Bdd) -> (Tree, usize) {
+fn step(tree: &Tree, successors: Vec<Function>, tick: &Function) -> (Tree, usize) {
     let children: Tree = successors.iter().map(|set| set & tick).enumerate().collect();
     let mut nodes: Tree = tree.iter().map(|(parent, _)| *parent).zip(successors).chain(children).collect();
     // A state stays only with the oldest child that has it. `own` is what no child of a node has taken.
-    let mut own: Vec<Bdd> = Vec::new();
+    let mut own: Vec<Function> = Vec::new();
     for (node, (parent, set)) in nodes.iter_mut().enumerate() {
         if node > 0 {
             *set = &*set & &own[*parent];

@@ -1,19 +1,34 @@
 //! Finite information: the receiver plays on what its flags let it know.
 
 use super::plan::Plan;
+use super::{Contract, Purpose, Task, lost};
 use crate::automata::Acceptance;
-use crate::bdd::{Bdd, Var};
-use crate::channel::{Contract, Fact, Need};
+use crate::bdd::{Function, Var};
+use crate::channel::{Fact, Need, Promise};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, distinct};
 use crate::flow::classes::{Flag, LimitClasses, Monitors, View, late_states};
-use crate::ltl::Formula;
+use crate::run::Failure;
 use crate::spec::Semantics;
 use crate::symbolic::{Encoding, Machine, least};
 use crate::{game, run};
 
-pub fn plan(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
-    solve(run::phase("automata", || Monitors::compile(goal, view))?, view, semantics)
+pub struct Flags;
+
+impl Contract for Flags {
+    fn name(&self) -> &'static str {
+        "flags"
+    }
+
+    fn purpose(&self) -> Purpose {
+        Purpose::Untimed
+    }
+
+    fn plan(&self, task: &Task) -> Result<Plan, Failure> {
+        let monitors = run::phase("automata", || Monitors::compile(&task.premise, &task.guarantee, &task.view));
+        let not_weak = || Failure::NotApplicable("no finite number of flags decides the guarantee".into());
+        solve(monitors.ok_or_else(not_weak)?, &task.view, task.semantics).ok_or_else(lost)
+    }
 }
 
 /// "Deliver this flag", as one more guarantee for a process that sees only some of its signals.
@@ -38,7 +53,7 @@ fn solve(mut monitors: Monitors, view: &View, semantics: Semantics) -> Option<Pl
         if let Some(strategy) = distinct(choices).iter().find_map(|used| knowledge.play(used, view, semantics)) {
             let need = |(index, flag): (usize, Flag)| {
                 let fact = Fact::new(&monitors.circuit, flag.lit, flag.meaning);
-                Need { copy: view.copy(index), fact, contract: Contract::Rising }
+                Need { copy: view.copy(index), fact, promise: Promise::Rising }
             };
             let counts = classes.sources.iter().map(|classes| (classes.source, Some(classes.count.clone())));
             return Some(Plan::new(strategy, flags.into_iter().enumerate().map(need).collect(), counts.collect()));
@@ -57,12 +72,12 @@ struct Knowledge {
     /// Hidden latches and inputs.
     hidden: Vec<Var>,
     /// For each flag: the copy, the latch that remembers it, and the flag itself.
-    flags: Vec<(Var, Var, Bdd)>,
-    reachable: Bdd,
-    late: Bdd,
+    flags: Vec<(Var, Var, Function)>,
+    reachable: Function,
+    late: Function,
     /// The steps after which the guarantee can no longer be met.
-    losing: Bdd,
-    accepting: Bdd,
+    losing: Function,
+    accepting: Function,
 }
 
 impl Knowledge {
@@ -97,7 +112,7 @@ impl Knowledge {
         let accepting = encoding.function(&circuit, monitors.accepting);
         let hopeful = least(|z| &accepting | machine.before(z).exists(&machine.inputs));
         let losing = !machine.before(&hopeful);
-        let never_early = Bdd::all(flags.iter().map(|(copy, _, flag)| Bdd::var(*copy).implies(flag)));
+        let never_early = Function::all(flags.iter().map(|(copy, _, flag)| Function::var(*copy).implies(flag)));
         let (reachable, late) = late_states(&machine, &never_early.and_not(&losing));
         Knowledge { circuit, encoding, hidden, flags, reachable, late, losing, accepting }
     }
@@ -107,8 +122,8 @@ impl Knowledge {
     fn play(&self, used: &[usize], view: &View, semantics: Semantics) -> Option<Circuit> {
         let unused = self.flags.iter().enumerate().filter(|(index, _)| used.binary_search(index).is_err());
         let unknown: Vec<Var> = unused.map(|(_, (_, heard, _))| *heard).chain(self.hidden.iter().copied()).collect();
-        let delivered = Bdd::all(
-            used.iter().map(|index| &self.flags[*index]).map(|(_, heard, flag)| flag.implies(&Bdd::var(*heard))),
+        let delivered = Function::all(
+            used.iter().map(|index| &self.flags[*index]).map(|(_, heard, flag)| flag.implies(&Function::var(*heard))),
         );
         let unsafe_step = self.reachable.and_exists(&self.losing, &unknown);
         let good = !self.late.and_exists(&delivered.and_not(&self.accepting), &unknown);
@@ -126,7 +141,7 @@ mod tests {
     use super::*;
     use crate::circuit::compose;
     use crate::flow::classes::Role;
-    use crate::ltl::Signal;
+    use crate::ltl::{Formula, Signal};
     use crate::verify;
 
     #[test]
@@ -134,7 +149,9 @@ mod tests {
         let [a, b, out] = [0, 1, 2].map(|signal| Formula::atom(Signal(signal)));
         let view = View(vec![Role::Hidden { source: 0, distance: 1 }, Role::Visible, Role::Controlled]);
         let guarantee = a.iff(&b).iff(&out.eventually());
-        let plan = plan(&guarantee, &view, Semantics::Moore).unwrap();
+        let (premise, assumptions) = (Formula::constant(true), Vec::new());
+        let task = Task { premise, guarantee: guarantee.clone(), assumptions, view, semantics: Semantics::Moore };
+        let plan = Flags.plan(&task).unwrap();
         let works_with = |send: &dyn Fn(&mut Circuit, Lit) -> Lit| {
             let mut sender = Circuit::default();
             for need in &plan.needs {

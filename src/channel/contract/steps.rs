@@ -1,15 +1,34 @@
 //! Deadlines and streams: class bits arrive with a known delay, which makes the receiver's information perfect.
 
 use super::plan::{Copies, Plan, least_slack};
-use crate::channel::{Clock, Contract, Fact};
+use super::{Contract, Purpose, Task, lost};
+use crate::channel::{Clock, Fact, Promise};
 use crate::collections::Map;
 use crate::flow::classes::{Grouping, StepBit, StepClasses, View, past_value};
 use crate::ltl::{Formula, Signal};
+use crate::run::Failure;
 use crate::spec::Semantics;
 use crate::{run, verify};
 
+/// With its name, and how values are grouped into classes.
+pub struct Steps(pub &'static str, pub(super) Purpose, pub Grouping);
+
+impl Contract for Steps {
+    fn name(&self) -> &'static str {
+        self.0
+    }
+
+    fn purpose(&self) -> Purpose {
+        self.1
+    }
+
+    fn plan(&self, task: &Task) -> Result<Plan, Failure> {
+        plan(&task.goal(), &task.assumptions, &task.view, task.semantics, self.2).ok_or_else(lost)
+    }
+}
+
 /// Asks for each bit as late as the game allows, which leaves the network the most room.
-pub fn plan(
+fn plan(
     goal: &Formula,
     assumptions: &[Formula],
     view: &View,
@@ -28,7 +47,7 @@ pub fn plan(
         let value = |bit: &Bit| {
             let (fact, clock, offset) = bit.identity();
             let latency = latest[&bit.identity()].saturating_sub(slack).max(bit.earliest);
-            copies.of(fact, Contract::Timed { clock, offset, latency }).next(bit.offset + latency)
+            copies.of(fact, Promise::Timed { clock, offset, latency }).next(bit.offset + latency)
         };
         let values: Vec<Formula> = bits.iter().map(value).collect();
         copies.plan(&classes.guarantee_over(view, &values), semantics, classes.counts.clone())

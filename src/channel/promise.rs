@@ -2,10 +2,10 @@
 
 use super::Fact;
 use crate::circuit::{Circuit, Lit};
-use crate::ltl::Signal;
+use crate::ltl::{Formula, Signal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Contract {
+pub enum Promise {
     /// For a flag. The copy is never true before the fact, and is true at some step if the fact ever is.
     Rising,
     /// For a class that can be revoked. If the fact settles, the copy settles at the same value.
@@ -60,37 +60,43 @@ impl Clock {
 pub struct Need {
     pub copy: Signal,
     pub fact: Fact,
-    pub contract: Contract,
+    pub promise: Promise,
 }
 
-impl Contract {
-    pub fn is_timed(self) -> bool {
-        matches!(self, Contract::Timed { .. })
+impl Promise {
+    /// [`Promise::Notice`], as a formula.
+    pub fn notices_follow(event: &Formula, notice: &Formula) -> Formula {
+        let ends = notice.eventually().always().implies(&event.eventually().always());
+        Formula::all([event.implies(&notice.eventually()).always(), (!notice).weak_until(event), ends])
     }
 
-    pub fn renamed(self, image: impl Fn(Signal) -> Signal) -> Contract {
-        let Contract::Timed { clock: Clock::Guard { spacing, signal, level }, offset, latency } = self else {
+    pub fn is_timed(self) -> bool {
+        matches!(self, Promise::Timed { .. })
+    }
+
+    pub fn renamed(self, image: impl Fn(Signal) -> Signal) -> Promise {
+        let Promise::Timed { clock: Clock::Guard { spacing, signal, level }, offset, latency } = self else {
             return self;
         };
-        Contract::Timed { clock: Clock::Guard { spacing, signal: image(signal), level }, offset, latency }
+        Promise::Timed { clock: Clock::Guard { spacing, signal: image(signal), level }, offset, latency }
     }
 
     /// Whether new information flows for ever.
     pub fn is_unbounded(self) -> bool {
-        matches!(self, Contract::Notice | Contract::Timed { clock: Clock::Every(_) | Clock::Guard { .. }, .. })
+        matches!(self, Promise::Notice | Promise::Timed { clock: Clock::Every(_) | Clock::Guard { .. }, .. })
     }
 
     /// Roughly how much of a wire it takes, where a whole wire is 2^32.
     pub fn load(self) -> u64 {
         match self {
-            Contract::Timed { clock, .. } => clock.spacing().map_or(1 << 16, |spacing| (1 << 32) / u64::from(spacing)),
+            Promise::Timed { clock, .. } => clock.spacing().map_or(1 << 16, |spacing| (1 << 32) / u64::from(spacing)),
             _ => 1,
         }
     }
 
     /// What to send for `value` in a slot that comes round whenever `slot` is true.
     pub(super) fn offer(self, circuit: &mut Circuit, value: Lit, slot: Lit) -> Lit {
-        if self != Contract::Notice || slot == Lit::TRUE {
+        if self != Promise::Notice || slot == Lit::TRUE {
             return value;
         }
         let waiting = circuit.latch(false);
@@ -102,6 +108,6 @@ impl Contract {
 
     /// The copy, from a line that has what was offered whenever `slot` is true.
     pub(super) fn accept(self, circuit: &mut Circuit, line: Lit, slot: Lit) -> Lit {
-        if self == Contract::Settling { circuit.held(slot, line) } else { circuit.and(slot, line) }
+        if self == Promise::Settling { circuit.held(slot, line) } else { circuit.and(slot, line) }
     }
 }

@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use crate::channel::{Clock, Contract, Fact, Need};
+use crate::channel::{Clock, Fact, Need, Promise};
 use crate::circuit::Circuit;
 use crate::collections::{Map, Set};
 use crate::flow::classes::View;
@@ -31,33 +31,33 @@ impl Plan {
     }
 
     pub fn is_timed(&self) -> bool {
-        self.needs.iter().any(|need| need.contract.is_timed())
+        self.needs.iter().any(|need| need.promise.is_timed())
     }
 
-    pub(super) fn load(&self) -> u64 {
-        self.needs.iter().map(|need| need.contract.load()).sum()
+    pub fn load(&self) -> u64 {
+        self.needs.iter().map(|need| need.promise.load()).sum()
     }
 
     /// The same plan on timed contracts alone, so that several processes that run it get equal copies at every step.
     pub fn in_lockstep(&self, period: u32, latency: u32) -> Plan {
         let clock = Clock::Every(period);
-        let contracts: Map<Signal, Contract> = self.needs.iter().map(|need| (need.copy, need.contract)).collect();
+        let promises: Map<Signal, Promise> = self.needs.iter().map(|need| (need.copy, need.promise)).collect();
         let mut strategy = Circuit::default();
         strategy.outputs = strategy.embed(&self.strategy, |circuit, signal| {
             let line = circuit.input(signal);
-            contracts.get(&signal).filter(|contract| !contract.is_timed()).map_or(line, |contract| {
+            promises.get(&signal).filter(|promise| !promise.is_timed()).map_or(line, |promise| {
                 let slot = clock.after(circuit, latency);
-                contract.accept(circuit, line, slot)
+                promise.accept(circuit, line, slot)
             })
         });
         let sampled = |need: &Need| {
             let fact = Fact::built(need.fact.meaning().cloned(), |circuit| {
                 let (value, slot) = (need.fact.computed_in(circuit), clock.after(circuit, 0));
-                need.contract.offer(circuit, value, slot)
+                need.promise.offer(circuit, value, slot)
             });
-            Need { copy: need.copy, fact, contract: Contract::Timed { clock, offset: 0, latency } }
+            Need { copy: need.copy, fact, promise: Promise::Timed { clock, offset: 0, latency } }
         };
-        let needs = self.needs.iter().map(|need| if need.contract.is_timed() { need.clone() } else { sampled(need) });
+        let needs = self.needs.iter().map(|need| if need.promise.is_timed() { need.clone() } else { sampled(need) });
         Plan { strategy, needs: needs.collect(), classes: self.classes.clone() }
     }
 }
@@ -66,7 +66,7 @@ impl Plan {
 pub struct Copies<'a> {
     view: &'a View,
     needs: Vec<Need>,
-    known: Map<(Fact, Contract), Signal>,
+    known: Map<(Fact, Promise), Signal>,
 }
 
 impl Copies<'_> {
@@ -74,10 +74,10 @@ impl Copies<'_> {
         Copies { view, needs: Vec::new(), known: Map::default() }
     }
 
-    pub fn of(&mut self, fact: Fact, contract: Contract) -> Formula {
-        Formula::atom(*self.known.entry((fact.clone(), contract)).or_insert_with(|| {
+    pub fn of(&mut self, fact: Fact, promise: Promise) -> Formula {
+        Formula::atom(*self.known.entry((fact.clone(), promise)).or_insert_with(|| {
             let copy = self.view.copy(self.needs.len());
-            self.needs.push(Need { copy, fact, contract });
+            self.needs.push(Need { copy, fact, promise });
             copy
         }))
     }

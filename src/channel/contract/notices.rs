@@ -1,13 +1,14 @@
 //! Events, and classes that can be revoked: the guarantee is restated over notices, which may come at any delay.
 
 use super::plan::{Copies, Plan, least_slack};
+use super::{Contract, Purpose, Task, lost};
 use crate::automata::{Acceptance, Translator};
-use crate::channel::{Contract, Fact};
+use crate::channel::{Fact, Promise};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set};
 use crate::flow::classes::{Sight, View, past_value};
 use crate::ltl::{Formula, Op, Signal};
-use crate::spec::Semantics;
+use crate::run::Failure;
 use crate::{run, verify};
 
 /// For each hidden condition in a leaf, the event is that it holds or that it fails. This many mixes are tried.
@@ -15,43 +16,70 @@ const POLARITIES: usize = 8;
 /// The work allowed for proving that a leaf does not mind delays.
 const FUEL: u64 = 1 << 24;
 
-pub fn plan(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
-    restated_plan(goal, view, semantics, None)
+pub struct Notices;
+
+impl Contract for Notices {
+    fn name(&self) -> &'static str {
+        "notices"
+    }
+
+    fn purpose(&self) -> Purpose {
+        Purpose::Untimed
+    }
+
+    fn plan(&self, task: &Task) -> Result<Plan, Failure> {
+        restated_plan(task, None).ok_or_else(lost)
+    }
 }
 
 /// Where a leaf minds delays, it supposes the longest bound on them that still wins. The final check tests that bound.
-pub fn plan_with_deadline(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
-    let longest = goal.subformulas().into_iter().filter_map(Formula::horizon).max()?.checked_sub(1)?;
-    least_slack(longest.checked_sub(1)?, |slack| restated_plan(goal, view, semantics, Some(longest - slack)))
+pub struct TimelyNotices;
+
+impl Contract for TimelyNotices {
+    fn name(&self) -> &'static str {
+        "timely-notices"
+    }
+
+    fn purpose(&self) -> Purpose {
+        Purpose::Patient
+    }
+
+    fn plan(&self, task: &Task) -> Result<Plan, Failure> {
+        let longest = task.goal().subformulas().into_iter().filter_map(Formula::horizon).max().unwrap_or(0);
+        let most =
+            longest.checked_sub(2).ok_or_else(|| Failure::NotApplicable("no deadline leaves time to wait".into()))?;
+        least_slack(most, |slack| restated_plan(task, Some(most + 1 - slack))).ok_or_else(lost)
+    }
 }
 
-fn restated_plan(goal: &Formula, view: &View, semantics: Semantics, within: Option<u32>) -> Option<Plan> {
-    let goal = goal.replace_leaves(Formula::next).negation_normal_form();
-    let (sights, private) = (view.sights_of(&goal), goal.private_subformulas());
+fn restated_plan(task: &Task, within: Option<u32>) -> Option<Plan> {
+    let goal = task.goal().replace_leaves(Formula::next).negation_normal_form();
+    let sights = task.view.sights_of(&goal);
+    let private = goal.private_subformulas();
     for apart in [false, true] {
-        let (copies, (promises, proved, done)) = (Copies::new(view), Default::default());
-        let mut notices = Notices {
-            view,
+        let mut restater = Restater {
+            view: &task.view,
             within,
             sights: &sights,
             private: &private,
             apart,
             has_choice: false,
-            copies,
-            promises,
-            proved,
-            done,
+            copies: Copies::new(&task.view),
+            promises: Vec::new(),
+            proved: Map::default(),
+            done: Map::default(),
         };
-        let restated = run::phase("classes", || notices.restate(&goal, false))?;
-        let plan = notices.copies.plan(&Formula::all(notices.promises).implies(&restated), semantics, Vec::new());
-        if plan.is_some() || !notices.has_choice {
+        let restated = run::phase("classes", || restater.restate(&goal, false))?;
+        let goal = Formula::all(restater.promises).implies(&restated);
+        let plan = restater.copies.plan(&goal, task.semantics, Vec::new());
+        if plan.is_some() || !restater.has_choice {
             return plan;
         }
     }
     None
 }
 
-struct Notices<'a> {
+struct Restater<'a> {
     view: &'a View,
     within: Option<u32>,
     sights: &'a Map<Formula, Sight>,
@@ -66,7 +94,7 @@ struct Notices<'a> {
     done: Map<(Formula, bool), Formula>,
 }
 
-impl Notices<'_> {
+impl Restater<'_> {
     /// A formula over copies that implies `f`, or if `exact` is equivalent to it.
     fn restate(&mut self, f: &Formula, exact: bool) -> Option<Formula> {
         if let Some(restated) = self.done.get(&(f.clone(), exact)) {
@@ -105,7 +133,7 @@ impl Notices<'_> {
                 let seen = circuit.and(due, value);
                 circuit.earlier(seen)
             });
-            self.copies.of(fact, Contract::Rising).eventually()
+            self.copies.of(fact, Promise::Rising).eventually()
         });
         self.promises.push(holds.xor(&fails));
         holds
@@ -124,17 +152,17 @@ impl Notices<'_> {
     fn report(&mut self, circuit: &mut Circuit, acceptance: &Acceptance, meaning: Option<&Formula>) -> Formula {
         let (atoms, limit) = (acceptance.atoms(), acceptance.limit(circuit));
         let mut copy =
-            |lit: Lit, meaning: Option<Formula>, contract| self.copies.of(Fact::new(circuit, lit, meaning), contract);
+            |lit: Lit, meaning: Option<Formula>, promise| self.copies.of(Fact::new(circuit, lit, meaning), promise);
         match (limit, acceptance) {
             (Some(lit), _) if lit.is_const() => Formula::constant(lit == Lit::TRUE),
             (Some(lit), _) if atoms.iter().all(|atom| matches!(atom, Acceptance::Reaches(_))) => {
-                copy(lit, meaning.cloned(), Contract::Rising).eventually()
+                copy(lit, meaning.cloned(), Promise::Rising).eventually()
             }
             (Some(lit), _) if atoms.iter().all(|atom| matches!(atom, Acceptance::Stays(_))) => {
-                !copy(!lit, meaning.map(|f| !f), Contract::Rising).eventually()
+                !copy(!lit, meaning.map(|f| !f), Promise::Rising).eventually()
             }
             (Some(lit), _) => {
-                let copy = copy(lit, meaning.cloned(), Contract::Settling);
+                let copy = copy(lit, meaning.cloned(), Promise::Settling);
                 self.promises.push(copy.always().eventually().or(&(!&copy).always().eventually()));
                 copy.always().eventually()
             }
@@ -143,7 +171,7 @@ impl Notices<'_> {
                 Formula::join(matches!(acceptance, Acceptance::And(_)), reports)
             }
             (None, marks) => {
-                let notices = copy(marks.lits()[0], None, Contract::Notice);
+                let notices = copy(marks.lits()[0], None, Promise::Notice);
                 notices.eventually().always().negated_if(matches!(marks, Acceptance::Fin(_)))
             }
         }
@@ -173,7 +201,7 @@ impl Notices<'_> {
             }
         }
         let fact = Fact::built(Some(event.clone()), |circuit| past_value(circuit, event));
-        self.copies.of(fact, Contract::Notice)
+        self.copies.of(fact, Promise::Notice)
     }
 
     /// Puts notices for the hidden conditions, if the model checker finds that the contract makes that sound.
@@ -187,7 +215,7 @@ impl Notices<'_> {
         let notice = |index: usize| Formula::atom(view.copy(conditions.len() + index));
         let mix = (0..POLARITIES.min(1 << conditions.len().min(8))).find(|&mix| {
             let kept = (0..conditions.len())
-                .map(|i| keeps_contract(&Formula::atom(view.copy(i)).negated_if(negated(mix, i)), &notice(i)));
+                .map(|i| Promise::notices_follow(&Formula::atom(view.copy(i)).negated_if(negated(mix, i)), &notice(i)));
             let restated = abstracted.substitute(|signal| index(signal).map(|i| notice(i).negated_if(negated(mix, i))));
             let wrong = if exact { restated.xor(&abstracted) } else { restated.and(&!&abstracted) };
             let is_impossible = |query: &Formula| verify::is_refuted_within(FUEL, query);
@@ -214,10 +242,4 @@ impl Notices<'_> {
         });
         monotone.then_some(restated)
     }
-}
-
-/// [`Contract::Notice`], as a formula.
-fn keeps_contract(event: &Formula, notice: &Formula) -> Formula {
-    let ends = notice.eventually().always().implies(&event.eventually().always());
-    Formula::all([event.implies(&notice.eventually()).always(), (!notice).weak_until(event), ends])
 }

@@ -2,15 +2,33 @@
 //! Each source then runs the part of that strategy that reads its signals alone, and streams the results.
 
 use super::plan::Plan;
-use crate::channel::{Clock, Contract, Fact, Need};
+use super::{Contract, Purpose, Task, lost};
+use crate::channel::{Clock, Fact, Need, Promise};
 use crate::circuit::{Circuit, Copier, Lit, Node, Simulation};
 use crate::collections::distinct;
 use crate::flow::classes::{Sight, View};
 use crate::game;
 use crate::ltl::Formula;
+use crate::run::Failure;
 use crate::spec::Semantics;
 
-pub fn plan(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
+pub struct Cut;
+
+impl Contract for Cut {
+    fn name(&self) -> &'static str {
+        "cut"
+    }
+
+    fn purpose(&self) -> Purpose {
+        Purpose::Thrifty
+    }
+
+    fn plan(&self, task: &Task) -> Result<Plan, Failure> {
+        plan(&task.goal(), &task.view, task.semantics).ok_or_else(lost)
+    }
+}
+
+fn plan(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
     let latency = view.distance(goal.signals());
     // In this game a hidden signal stands for its own late copy.
     let late = goal.substitute(|signal| view.sight(signal).is_hidden().then(|| Formula::atom(signal).next(latency)));
@@ -39,8 +57,8 @@ pub fn plan(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
         if early {
             sent = ahead.one_step_on(&[sent])[0];
         }
-        let (copy, contract) = (view.copy(needs.len()), Contract::Timed { clock: Clock::STREAM, offset: 0, latency });
-        needs.push(Need { copy, fact: Fact::new(&ahead, sent, None), contract });
+        let (copy, promise) = (view.copy(needs.len()), Promise::Timed { clock: Clock::STREAM, offset: 0, latency });
+        needs.push(Need { copy, fact: Fact::new(&ahead, sent, None), promise });
         let (line, first) = (strategy.input(copy), latency as usize + usize::from(early));
         let (line, flowing) = (strategy.delayed(line, usize::from(early)), strategy.since_step(first as u64));
         let mut cases: Vec<Lit> =
