@@ -53,6 +53,8 @@ mod spec;
 
 mod symbolic;
 
+mod explicit;
+
 mod automata;
 
 mod game;

@@ -201,6 +201,9 @@ impl Function {
 
     /// Replaces every variable by its image. Linear if that keeps their order, and correct in any case.
     pub fn rename(&self, image: impl Fn(Var) -> Var) -> Function {
+        if let Home::Constant(_) = self.0 {
+            return self.clone();
+        }
         let nodes = self.nodes();
         Function::compute([self], |scope| scope.copy(&nodes, &image))
     }

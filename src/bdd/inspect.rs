@@ -146,6 +146,25 @@ impl Function {
         found.then_some(path)
     }
 
+    /// Divides this set by the values that `functions` take on it: each combination that occurs, and where it does.
+    pub fn cases<'a>(&self, functions: &'a [Function]) -> impl Iterator<Item = (Vec<bool>, Function)> + use<'a> {
+        let mut rest = self.clone();
+        std::iter::from_fn(move || {
+            let mut alike = Some(rest.clone()).filter(|rest| !rest.is_false())?;
+            let least_value = |function: &Function| {
+                let low = alike.and_not(function);
+                let must_be_high = low.is_false();
+                if !must_be_high {
+                    alike = low;
+                }
+                must_be_high
+            };
+            let values = functions.iter().map(least_value).collect();
+            rest = rest.and_not(&alike);
+            Some((values, alike))
+        })
+    }
+
     /// How many valuations of `vars`, which must cover the support, are members.
     pub fn count(&self, vars: &[Var]) -> BigUint {
         // Each node holds its share of all valuations, scaled by their number; halving that is always exact.

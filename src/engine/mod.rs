@@ -6,6 +6,7 @@ pub mod central;
 pub mod flow;
 pub mod hyper;
 mod method;
+mod parity;
 pub mod portfolio;
 pub mod refute;
 #[cfg(test)]

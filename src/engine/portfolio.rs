@@ -1,6 +1,6 @@
 //! The list of methods, and how an engine runs its own.
 
-use super::{Answer, Design, Engine, Method, Protocol, bounded, central, flow, hyper, refute};
+use super::{Answer, Design, Engine, Method, Protocol, bounded, central, flow, hyper, parity, refute};
 use crate::collections::distinct;
 use crate::normal::Normal;
 use crate::run::{self, Exhausted, Failure};
@@ -17,13 +17,14 @@ const METHODS: &[&dyn Method] = &[
 
 /// All that `--skip` takes.
 pub fn method_names() -> Vec<&'static str> {
-    distinct(METHODS.iter().flat_map(|method| [vec![method.name()], method.parts()].concat()))
+    distinct(METHODS.iter().flat_map(|method| [vec![method.name()], method.parts()].concat()).chain([parity::NAME]))
 }
 
 /// The answer, and the name of the engine that gave it.
 pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'static str) {
     if spec.is_centralised() && matches!(engine, Engine::Auto | Engine::Flow) {
-        return (central::solve(spec, circuits_wanted), Engine::Flow.name());
+        let answer = parity::solve(spec, circuits_wanted).unwrap_or_else(|| central::solve(spec, circuits_wanted));
+        return (answer, Engine::Flow.name());
     }
     let belongs = |method: &&dyn Method| match engine {
         Engine::Auto => method.engine() != Engine::Hyper,

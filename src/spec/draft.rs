@@ -18,8 +18,19 @@ pub struct Draft {
 
 impl Draft {
     pub fn new(semantics: Semantics) -> Draft {
-        let (signals, processes, assumptions, guarantees, observer, parameters, provenance) = Default::default();
-        let spec = Spec { signals, processes, assumptions, guarantees, semantics, observer, parameters, provenance };
+        let (signals, processes, assumptions, guarantees, observer, automaton, parameters, provenance) =
+            Default::default();
+        let spec = Spec {
+            signals,
+            processes,
+            assumptions,
+            guarantees,
+            semantics,
+            observer,
+            automaton,
+            parameters,
+            provenance,
+        };
         Draft { spec, scope: Scope::default(), provenance: Provenance::default(), process_names: Set::default() }
     }
 

@@ -4,6 +4,7 @@
 //! parameters and big operators, and `draft` checks the architecture.
 
 pub mod aiger;
+mod automaton;
 mod draft;
 mod error;
 mod expand;
@@ -18,9 +19,12 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
+pub use automaton::{ParityAutomaton, Transition};
 pub use error::Error;
 pub use formats::formula::Partition;
 pub use problem::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec};
 pub use provenance::{Origin, Provenance};
+#[cfg(test)]
+pub use read::parse;
 pub use read::{Format, parse_toml, read, read_formula, read_text};
 pub use source::decode;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Origin, Provenance};
+use super::{Origin, ParityAutomaton, Provenance};
 use crate::circuit::Circuit;
 use crate::ltl::{Formula, Signal};
 
@@ -72,6 +72,8 @@ pub struct Spec {
     /// Computes further signals for the formulas from inputs and outputs. Empty unless the game came as an automaton or
     /// as a circuit.
     pub observer: Circuit,
+    /// Read it through [`Spec::parity_automaton`].
+    pub automaton: Option<Arc<ParityAutomaton>>,
     /// The parameters that a game file declares, with the values that they have here.
     pub parameters: Vec<(String, i64)>,
     pub provenance: Arc<Provenance>,

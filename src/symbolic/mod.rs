@@ -15,7 +15,7 @@ pub use encoding::Encoding;
 pub use fixpoint::{greatest, least};
 pub use gates::Gates;
 pub use machine::{Latch, Machine};
-pub use minimise::minimised;
+pub use minimise::{Mealy, MealyState, minimised};
 pub use order::{clocks, order_with_gates, structural_order};
 pub use product::{RelationalProduct, clusters};
 pub use sources::beside_sources;

@@ -13,6 +13,7 @@ mod ic3;
 mod induction;
 mod invariant;
 mod model;
+mod parity;
 mod portfolio;
 mod ports;
 mod preimage;
@@ -30,6 +31,7 @@ mod tuning;
 mod unrolling;
 mod witness;
 
+pub use parity::on_every_run;
 pub use ports::{Violation, check as check_ports};
 
 use self::tuning::{TUNING, Tuning};
@@ -52,6 +54,9 @@ pub struct Counterexample {
 pub fn check(spec: &Spec, circuits: &[Circuit]) -> Result<(), Violation> {
     run::phase("verify", || {
         ports::check(spec, circuits)?;
+        if let Some(result) = circuits.first().and_then(|only| parity::check(spec, only)) {
+            return result.map_err(Violation::Trace);
+        }
         let system = compose(circuits.iter().chain([&spec.observer])).map_err(|cycle| Violation::Loop(cycle.0))?;
         let guarantees: Vec<Formula> = spec.guarantees.iter().map(|guarantee| guarantee.formula.clone()).collect();
         holds(&system, &spec.assumptions, &guarantees).map_err(Violation::Trace)

@@ -1,10 +1,11 @@
 //! A deterministic automaton as a game. Its transitions become the observer, which tells the acceptance sets that each
-//! step visits, and its acceptance condition becomes a guarantee about those.
+//! step visits, and its acceptance condition becomes a guarantee about those. A parity automaton is also kept as a list.
 
 use std::collections::BTreeMap;
 
-use super::hoa_file::{self, File, Item, Number};
-use crate::bdd::{Bdd, Var};
+use super::hoa_acceptance::Parity;
+use super::hoa_file::{self, File, Item, Number, below};
+use crate::bdd::{Function, Manager, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
 use crate::ltl::{Formula, Signal};
@@ -12,13 +13,13 @@ use crate::spec::draft::{Draft, UNWRITTEN};
 use crate::spec::error::{Error, Result, fail};
 use crate::spec::source::Source;
 use crate::spec::syntax::{Expr, Kind, Name, Operator};
-use crate::spec::{Semantics, SignalKind, Spec};
+use crate::spec::{ParityAutomaton, Semantics, SignalKind, Spec, Transition};
 
 pub fn read(source: &Source) -> Result<Spec> {
     let text = source.text.as_str();
     let file = hoa_file::parse(text)?;
     let missing = |header: &str| Error::new(format!("the automaton needs the header `{header}:`"));
-    let (sets, condition) = file.acceptance.as_ref().ok_or_else(|| missing("Acceptance"))?;
+    let acceptance = file.acceptance.as_ref().ok_or_else(|| missing("Acceptance"))?;
     let controllable = file.controllable.as_ref().ok_or_else(|| missing("controllable-AP"))?;
 
     let mut draft = Draft::new(if file.is_moore { Semantics::Moore } else { Semantics::Mealy });
@@ -29,21 +30,22 @@ pub fn read(source: &Source) -> Result<Spec> {
     for ((name, span), kind) in file.propositions.iter().zip(kinds) {
         draft.signal(name, kind).map_err(|error| error.at(span))?;
     }
-    let origin = source.origin(condition.span.start, &text[condition.span.clone()]);
+    let origin = source.origin(acceptance.span.start, &text[acceptance.span.clone()]);
     let Some(start) = &file.start else {
         draft.warn(Error::new("the automaton has no header `Start:`, so it accepts nothing"));
         draft.guarantee(Formula::constant(false), None, origin);
         return draft.finish();
     };
-    let mut labels = Labels { text, propositions: file.propositions.len(), ..Labels::default() };
+    let mut labels = Labels::new(text, file.propositions.len());
     for (name, expr) in &file.aliases {
         let letters = labels.letters(expr)?;
         labels.aliases.insert(name.clone(), letters);
     }
-    let steps = transitions(&file, start, *sets, &mut labels)?;
+    let states = states(&file, start, acceptance.sets, &mut labels)?;
+    let steps = observe(&states, &mut labels.circuit);
 
-    draft.spec.observer = labels.circuit;
-    let mut observe = |name: String, lit: Lit| {
+    draft.spec.observer = std::mem::take(&mut labels.circuit);
+    let mut signal_for = |name: String, lit: Lit| {
         if lit.is_const() {
             return Ok(Formula::constant(lit == Lit::TRUE));
         }
@@ -51,43 +53,51 @@ pub fn read(source: &Source) -> Result<Spec> {
         draft.spec.observer.outputs.push((signal, lit));
         Ok(Formula::atom(signal))
     };
-    let running = (!observe("{stuck}".into(), steps.stuck)?).always();
+    let running = (!signal_for("{stuck}".into(), steps.stuck)?).always();
     let mut visits = Map::default();
     for (set, lit) in steps.visits {
-        visits.insert(set, observe(format!("{{{set}}}"), lit)?);
+        visits.insert(set, signal_for(format!("{{{set}}}"), lit)?);
     }
-    let accepted = acceptance(condition, *sets, &visits)?;
-    draft.guarantee(running.and(&accepted), None, origin);
-    draft.finish()
+    let formula = running.and(&acceptance.formula(&visits));
+    draft.guarantee(formula, None, origin);
+    let mut spec = draft.finish()?;
+    spec.automaton = acceptance.parity().map(|parity| listed(&states, &parity, &labels, &spec).into());
+    Ok(spec)
 }
 
-fn below((number, span): &Number, count: i64, what: &str) -> Result<usize> {
-    match *number < count {
-        true => Ok(*number as usize),
-        false => fail(span, format!("{what} {number} is out of range: there are {count}")),
-    }
-}
+/// A set of letters: as a gate for the observer, and as a BDD.
+type Letters = (Lit, Function);
 
-/// A set of letters: as a gate for the observer, and as a BDD to tell whether two sets overlap.
-type Letters = (Lit, Bdd);
-
-#[derive(Default)]
 struct Labels<'a> {
     text: &'a str,
     propositions: usize,
     circuit: Circuit,
+    manager: Manager,
+    variables: Vec<Function>,
     aliases: Map<Name, Letters>,
     known: Map<&'a str, Letters>,
 }
 
+/// A manager moves variables in pairs, so each proposition takes two.
+fn var(proposition: usize) -> Var {
+    Var::new(2 * proposition)
+}
+
 impl Labels<'_> {
+    fn new(text: &str, propositions: usize) -> Labels<'_> {
+        let (circuit, aliases, known) = Default::default();
+        let manager = Manager::new(2 * propositions);
+        let variables = (0..propositions).map(|proposition| manager.literal(var(proposition), true)).collect();
+        Labels { text, propositions, circuit, manager, variables, aliases, known }
+    }
+
     fn literal(&mut self, index: usize, negate: bool) -> Letters {
-        (self.circuit.input(Signal(index as u32)).negated_if(negate), Bdd::var(Var::new(index)).negated_if(negate))
+        (self.circuit.input(Signal(index as u32)).negated_if(negate), self.variables[index].negated_if(negate))
     }
 
     fn all(&mut self, parts: Vec<Letters>) -> Letters {
         let (lits, sets): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-        (self.circuit.all(lits), Bdd::all(sets))
+        (self.circuit.all(lits), Function::all(sets))
     }
 
     fn letters(&mut self, expr: &Expr) -> Result<Letters> {
@@ -131,6 +141,57 @@ impl Labels<'_> {
     }
 }
 
+#[derive(Clone)]
+struct Edge {
+    letters: Letters,
+    target: usize,
+    /// Sorted.
+    sets: Vec<usize>,
+}
+
+#[derive(Clone, Default)]
+struct State {
+    edges: Vec<Edge>,
+    /// Whether every letter has an edge.
+    is_complete: bool,
+}
+
+/// The states that the file mentions, numbered so that the start is 0.
+fn states(file: &File, start: &Number, sets: i64, labels: &mut Labels<'_>) -> Result<Vec<State>> {
+    let mut numbers: Map<i64, usize> = Map::default();
+    let mentioned = file.states.iter().chain(file.edges.iter().flatten()).map(|item| &item.state);
+    for state in [start].into_iter().chain(mentioned) {
+        below(state, file.state_count.unwrap_or(i64::MAX), "state")?;
+        let fresh = numbers.len();
+        numbers.entry(state.0).or_insert(fresh);
+    }
+    let mut states: Vec<Option<State>> = vec![None; numbers.len()];
+    for (state, items) in file.states.iter().zip(&file.edges) {
+        let mut edges: Vec<Edge> = Vec::with_capacity(items.len());
+        let mut read = Function::constant(false);
+        for (k, item) in items.iter().enumerate() {
+            let marks = item.marks.iter().chain(&state.marks).map(|mark| below(mark, sets, "acceptance set"));
+            let mut sets = marks.collect::<Result<Vec<_>>>()?;
+            sets.sort_unstable();
+            sets.dedup();
+            let edge = Edge { letters: labels.of_edge(state, items, k)?, target: numbers[&item.state.0], sets };
+            let letters = &edge.letters.1;
+            let conflicts = |other: &Edge| {
+                (other.target, &other.sets) != (edge.target, &edge.sets) && other.letters.1.intersects(letters)
+            };
+            if read.intersects(letters) && edges.iter().any(conflicts) {
+                return fail(&item.state.1, "the automaton is not deterministic: this edge overlaps an earlier one");
+            }
+            read = read | letters;
+            edges.push(edge);
+        }
+        if states[numbers[&state.state.0]].replace(State { edges, is_complete: read.is_true() }).is_some() {
+            return fail(&state.state.1, format!("state {} is defined twice", state.state.0));
+        }
+    }
+    Ok(states.into_iter().map(Option::unwrap_or_default).collect())
+}
+
 /// What the observer tells about a step.
 struct Steps {
     visits: BTreeMap<usize, Lit>,
@@ -138,73 +199,59 @@ struct Steps {
     stuck: Lit,
 }
 
-/// Adds latches that hold the state in binary, the start being 0.
-fn transitions(file: &File, start: &Number, sets: i64, labels: &mut Labels<'_>) -> Result<Steps> {
-    let mut codes: Map<i64, usize> = Map::default();
-    for state in
-        [start].into_iter().chain(file.states.iter().chain(file.edges.iter().flatten()).map(|item| &item.state))
-    {
-        below(state, file.state_count.unwrap_or(i64::MAX), "state")?;
-        let fresh = codes.len();
-        codes.entry(state.0).or_insert(fresh);
-    }
-    let latches: Vec<Lit> = (0..codes.len().next_power_of_two().ilog2()).map(|_| labels.circuit.latch(false)).collect();
-    let (mut raising, mut visiting) = (vec![Vec::new(); latches.len()], BTreeMap::<usize, Vec<Lit>>::new());
-    let mut unread: Vec<Option<Lit>> = vec![None; codes.len()];
-    for (state, edges) in file.states.iter().zip(&file.edges) {
-        let code = codes[&state.state.0];
-        let here = labels.circuit.equals(&latches, code as u64);
-        let (mut lits, mut read) = (Vec::new(), Bdd::constant(false));
-        for (k, edge) in edges.iter().enumerate() {
-            let (lit, letters) = labels.of_edge(state, edges, k)?;
-            if read.intersects(&letters) {
-                return fail(&edge.state.1, "the automaton is not deterministic: this edge overlaps an earlier one");
-            }
-            read = Bdd::any([read, letters]);
-            lits.push(lit);
-            let taken = labels.circuit.and(here, lit);
-            let target = codes[&edge.state.0];
-            (0..latches.len()).filter(|bit| target >> bit & 1 == 1).for_each(|bit| raising[bit].push(taken));
-            for mark in edge.marks.iter().chain(&state.marks) {
-                visiting.entry(below(mark, sets, "acceptance set")?).or_default().push(taken);
-            }
+/// Adds latches that hold the state in binary.
+fn observe(states: &[State], circuit: &mut Circuit) -> Steps {
+    let latches: Vec<Lit> = (0..states.len().next_power_of_two().ilog2()).map(|_| circuit.latch(false)).collect();
+    let mut entering = vec![Vec::new(); states.len()];
+    let mut visiting = BTreeMap::<usize, Vec<Lit>>::new();
+    let mut stuck = Vec::new();
+    for (state, number) in states.iter().zip(0..) {
+        let here = circuit.equals(&latches, number);
+        for edge in &state.edges {
+            let taken = circuit.and(here, edge.letters.0);
+            entering[edge.target].push(taken);
+            edge.sets.iter().for_each(|set| visiting.entry(*set).or_default().push(taken));
         }
-        if unread[code].replace(if read.is_true() { Lit::FALSE } else { !labels.circuit.any(lits) }).is_some() {
-            return fail(&state.state.1, format!("state {} is defined twice", state.state.0));
+        if !state.is_complete {
+            let read = circuit.any(state.edges.iter().map(|edge| edge.letters.0));
+            stuck.push(circuit.and(here, !read));
         }
     }
-    let circuit = &mut labels.circuit;
-    for (latch, edges) in latches.iter().zip(raising) {
-        let next = circuit.any(edges);
-        circuit.set_next(*latch, next);
+    // Each latch joins the blocks of states that have its bit, and hands blocks of twice the size to the next.
+    let mut blocks: Vec<Lit> = entering.into_iter().map(|edges| circuit.any(edges)).collect();
+    for latch in latches {
+        let next = circuit.any(blocks.iter().copied().skip(1).step_by(2));
+        circuit.set_next(latch, next);
+        blocks = blocks.chunks(2).map(|pair| circuit.any(pair.iter().copied())).collect();
     }
-    let stuck_at = |(unread, code): (Option<Lit>, u64)| {
-        let here = circuit.equals(&latches, code);
-        circuit.and(here, unread.unwrap_or(Lit::TRUE))
-    };
-    let stuck: Vec<Lit> = unread.into_iter().zip(0..).map(stuck_at).collect();
     let visits = visiting.into_iter().map(|(set, edges)| (set, circuit.any(edges))).collect();
-    Ok(Steps { visits, stuck: circuit.any(stuck) })
+    Steps { visits, stuck: circuit.any(stuck) }
 }
 
-/// `Inf(k)` is `G F visits[k]`, and `Fin(k)` is `F G !visits[k]`.
-fn acceptance(condition: &Expr, sets: i64, visits: &Map<usize, Formula>) -> Result<Formula> {
-    let each = |parts: &[Expr]| parts.iter().map(|part| acceptance(part, sets, visits)).collect::<Result<Vec<_>>>();
-    let set = |expr: &Expr| match expr.kind {
-        Kind::Number(set) => below(&(set, expr.span.clone()), sets, "acceptance set")
-            .map(|set| visits.get(&set).cloned().unwrap_or_else(|| Formula::constant(false))),
-        _ => fail(&expr.span, "expected the number of an acceptance set"),
-    };
-    match &condition.kind {
-        Kind::Apply(Operator::True | Operator::And, parts) => each(parts).map(Formula::all),
-        Kind::Apply(Operator::False | Operator::Or, parts) => each(parts).map(Formula::any),
-        Kind::Call(name, arguments) if matches!(&**name, "Inf" | "Fin") && arguments.len() == 1 => {
-            let visited = match &arguments[0].kind {
-                Kind::Apply(Operator::Not, inner) => !set(&inner[0])?,
-                _ => set(&arguments[0])?,
-            };
-            Ok(if &**name == "Inf" { visited.eventually().always() } else { (!visited).always().eventually() })
+/// Completes the automaton with a last state that rejects.
+fn listed(states: &[State], parity: &Parity, labels: &Labels<'_>, spec: &Spec) -> ParityAutomaton {
+    let stuck = (states.len(), Parity::REJECTING);
+    let mut numbers: Map<Function, usize> = Map::default();
+    let mut distinct = Vec::new();
+    let mut transitions = |state: &State| {
+        let mut merged: BTreeMap<(usize, usize), Function> = BTreeMap::new();
+        for edge in &state.edges {
+            let all = merged.entry((edge.target, parity.priority(&edge.sets))).or_insert(Function::constant(false));
+            *all = &*all | &edge.letters.1;
         }
-        _ => fail(&condition.span, "an acceptance condition is made of `Inf(k)`, `Fin(k)`, `&` and `|`"),
-    }
+        if !state.is_complete {
+            merged.insert(stuck, !Function::any(merged.values().cloned()));
+        }
+        let transition = |((target, priority), letters): ((usize, usize), Function)| {
+            let label = *numbers.entry(letters).or_insert_with_key(|letters| {
+                distinct.push(letters.clone());
+                distinct.len() - 1
+            });
+            Transition { label, target, priority }
+        };
+        merged.into_iter().map(transition).collect()
+    };
+    let states = states.iter().chain([&State::default()]).map(&mut transitions).collect();
+    let vars = (0..labels.propositions).map(|proposition| labels.manager.level(var(proposition))).collect();
+    ParityAutomaton::new(spec, vars, distinct.iter().map(Function::export).collect(), states)
 }

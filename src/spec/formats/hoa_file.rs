@@ -1,5 +1,6 @@
 //! The syntax of an automaton in the Hanoi Omega-Automata format, extended with `controllable-AP`.
 
+use super::hoa_acceptance::Acceptance;
 use crate::collections::Set;
 use crate::spec::error::{Error, Result, Span, fail};
 use crate::spec::limits;
@@ -17,8 +18,7 @@ pub struct File {
     pub controllable: Option<Vec<Number>>,
     pub is_moore: bool,
     pub aliases: Vec<(Name, Expr)>,
-    /// The number of sets, and the condition on them.
-    pub acceptance: Option<(i64, Expr)>,
+    pub acceptance: Option<Acceptance>,
     pub states: Vec<Item>,
     /// The edges of each of `states`.
     pub edges: Vec<Vec<Item>>,
@@ -87,7 +87,7 @@ impl File {
                 };
                 parser.take();
             }
-            "Acceptance" => self.acceptance = Some((parser.number()?, parser.expression()?)),
+            "Acceptance" => self.acceptance = Some(Acceptance::parse(parser)?),
             "AP" => {
                 let count = parser.number()? as usize;
                 limits::PROPOSITIONS.check(count).map_err(|error| error.at(&span))?;
@@ -126,7 +126,14 @@ fn check_labels(state: &Item, edges: &[Item]) -> Result<()> {
     }
 }
 
-fn number(parser: &mut Parser<'_>) -> Result<Number> {
+pub fn below((number, span): &Number, count: i64, what: &str) -> Result<usize> {
+    match *number < count {
+        true => Ok(*number as usize),
+        false => fail(span, format!("{what} {number} is out of range: there are {count}")),
+    }
+}
+
+pub fn number(parser: &mut Parser<'_>) -> Result<Number> {
     let span = parser.peek().span();
     Ok((parser.number()?, span))
 }

@@ -5,6 +5,7 @@ pub mod formula;
 pub mod game;
 mod given;
 pub mod hoa;
+mod hoa_acceptance;
 mod hoa_file;
 pub mod safety;
 pub mod tlsf;
