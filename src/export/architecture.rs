@@ -46,6 +46,7 @@ pub fn from_comment(spec: &Spec, text: &str) -> Carries {
 pub struct Link {
     pub from: Option<usize>,
     pub to: Option<usize>,
+    pub signals: Vec<Signal>,
     /// The signals' names, then what they carry.
     pub label: Vec<String>,
 }
@@ -70,5 +71,5 @@ pub fn links(spec: &Spec, carries: &Carries) -> Vec<Link> {
         };
         [vec![listed(spec, signals)], shortened(signals.iter().flat_map(lines).collect(), 5)].concat()
     };
-    between.into_iter().map(|((_, from, to), signals)| Link { from, to, label: label(&signals) }).collect()
+    between.into_iter().map(|((_, from, to), signals)| Link { from, to, label: label(&signals), signals }).collect()
 }

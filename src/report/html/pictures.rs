@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
-use super::escaped;
+use super::families::Family;
+use super::markup::escaped;
 use crate::export::architecture::Link;
 use crate::simulation::Trace;
 use crate::spec::Spec;
@@ -73,19 +74,30 @@ impl Canvas {
         let (x, y) = (self.least.0 - 4.0, self.least.1 - 4.0);
         let (w, h) = (self.most.0 + 4.0 - x, self.most.1 + 4.0 - y);
         format!(
-            "<div class=\"picture\"><svg width=\"{w:.0}\" height=\"{h:.0}\" viewBox=\"{x:.0} {y:.0} {w:.0} {h:.0}\">\n{}{}</svg></div>\n",
+            "<svg width=\"{w:.0}\" height=\"{h:.0}\" viewBox=\"{x:.0} {y:.0} {w:.0} {h:.0}\">\n{}{}</svg>\n",
             self.shapes, self.labels
         )
     }
 }
 
-/// A column for the environment and for each process, and a row for each link, so that no labels collide.
-pub fn architecture(processes: &[&str], links: &[Link]) -> String {
-    let names = [&["environment"], processes].concat();
+/// A picture that is wider than the page scrolls.
+pub fn framed(svg: &str) -> String {
+    format!("<div class=\"picture\">{svg}</div>\n")
+}
+
+/// A column for the environment and for each family, and a row for each link, so that no labels collide.
+pub fn architecture(families: &[Family], links: &[Link]) -> String {
+    let names: Vec<&str> = ["environment"].into_iter().chain(families.iter().map(|it| it.name.as_str())).collect();
     let column = |end: Option<usize>| end.map_or(0, |process| process + 1);
     let mut gaps: Vec<f64> = names.windows(2).map(|pair| widest(pair.iter().copied()) + 50.0).collect();
+    gaps.push(0.0);
+    // A link within a family takes the gap to its right.
+    let span = |link: &Link| {
+        let left = column(link.from.min(link.to));
+        (left, column(link.from.max(link.to)).max(left + 1))
+    };
     for link in links {
-        let (left, right) = (column(link.from.min(link.to)), column(link.from.max(link.to)));
+        let (left, right) = span(link);
         let share = (widest(link.label.iter().map(String::as_str)) + 30.0) / (right - left) as f64;
         gaps[left..right].iter_mut().for_each(|gap| *gap = gap.max(share));
     }
@@ -94,44 +106,65 @@ pub fn architecture(processes: &[&str], links: &[Link]) -> String {
     let bottom = 40.0 + links.iter().map(|link| (link.label.len() + 1) as f64 * LINE).sum::<f64>();
     for (column, name) in names.iter().enumerate() {
         canvas.path('L', &[(x(column), 16.0), (x(column), bottom)], "rule");
-        if column > 0 {
-            canvas.rectangle((x(column), 0.0), (width(name) + 28.0, 32.0), "");
+        let sheets = column.checked_sub(1).map_or(0, |family| families[family].members.len().min(3));
+        for offset in (0..sheets).rev().map(|sheet| 4.0 * sheet as f64) {
+            canvas.rectangle((x(column) + offset, -offset), (width(name) + 28.0, 32.0), "");
         }
         canvas.text((x(column), 0.0), "", name);
     }
     let mut y = 36.0;
     for link in links {
         let (from, to) = (x(column(link.from)), x(column(link.to)));
+        let (left, right) = span(link);
         for line in &link.label {
-            canvas.text(((from + to) / 2.0, y), "halo", line);
+            canvas.text(((x(left) + x(right)) / 2.0, y), "halo", line);
             y += LINE;
         }
         let class = if link.from.is_none() { "input" } else { link.to.map_or("output", |_| "wire") };
-        canvas.arrow('L', &[(from, y - 3.0), (to, y - 3.0)], class);
+        let turn = x(right) - 15.0;
+        match link.from == link.to {
+            true => canvas.arrow('L', &[(from, y - 5.0), (turn, y - 5.0), (turn, y + 3.0), (to, y + 3.0)], class),
+            false => canvas.arrow('L', &[(from, y - 3.0), (to, y - 3.0)], class),
+        }
         y += LINE;
     }
     canvas.finish()
 }
 
-pub fn waveform(spec: &Spec, trace: &Trace) -> String {
-    const STEP: f64 = 30.0;
-    const ROW: f64 = 28.0;
-    let (mut canvas, steps) = (Canvas::default(), trace.letters.len());
-    let (x, bottom) = (|step: usize| step as f64 * STEP, trace.signals.len() as f64 * ROW + 14.0);
+/// `steps` ascend. Where some are skipped, the picture has a gap.
+pub fn waveform(spec: &Spec, trace: &Trace, steps: &[usize]) -> String {
+    const STEP: f64 = 32.0;
+    const ROW: f64 = 26.0;
+    let mut canvas = Canvas::default();
+    let x = |column: usize| column as f64 * STEP;
+    let bottom = trace.signals.len() as f64 * ROW + 14.0;
     if let Some(start) = trace.loop_start {
-        canvas.rectangle((x(start + steps) / 2.0, bottom / 2.0 - 5.0), (x(steps - start), bottom + 10.0), "loop");
+        let end = steps.len();
+        canvas.rectangle((x(start + end) / 2.0, bottom / 2.0 - 5.0), (x(end - start), bottom + 10.0), "loop");
     }
-    for step in 0..steps {
-        canvas.text((x(step) + STEP / 2.0, 0.0), "", &step.to_string());
-        canvas.path('L', &[(x(step), -10.0), (x(step), bottom)], "rule");
+    let mut columns = 0..;
+    let mut stretches: Vec<Vec<(usize, usize)>> = Vec::new();
+    for stretch in steps.chunk_by(|step, next| step + 1 == *next) {
+        if !stretches.is_empty() {
+            columns.next().inspect(|gap| canvas.text((x(*gap) + STEP / 2.0, 0.0), "", "…"));
+        }
+        stretches.push(stretch.iter().copied().zip(&mut columns).collect());
+    }
+    for &(step, column) in stretches.iter().flatten() {
+        canvas.text((x(column) + STEP / 2.0, 0.0), "", &step.to_string());
+        canvas.path('L', &[(x(column), -10.0), (x(column), bottom)], "rule");
     }
     for (row, &signal) in trace.signals.iter().enumerate() {
         let (y, name) = ((row + 1) as f64 * ROW, spec.name(signal));
-        let level = |(step, high)| [step, step + 1].map(|step| (x(step), if high { y - 8.0 } else { y + 8.0 }));
+        let level = |&(step, column): &(usize, usize)| {
+            [column, column + 1].map(|column| (x(column), if trace.value(step, signal) { y - 8.0 } else { y + 8.0 }))
+        };
         let is_wire = spec.processes.iter().any(|process| process.reads.contains(&signal));
         let class = spec.writer(signal).map_or("input", |_| if is_wire { "wire" } else { "output" });
         canvas.text((-10.0 - width(name) / 2.0, y), "", name);
-        canvas.path('L', &trace.row(signal).into_iter().enumerate().flat_map(level).collect::<Vec<_>>(), class);
+        for stretch in &stretches {
+            canvas.path('L', &stretch.iter().flat_map(level).collect::<Vec<_>>(), class);
+        }
     }
     canvas.finish()
 }
