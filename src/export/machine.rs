@@ -1,15 +1,13 @@
 //! A small circuit as a minimal state machine.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::Module;
-use crate::bdd::{Bdd, Var};
-use crate::circuit::{Circuit, Copier, Lit};
-use crate::collections::Map;
+use crate::bdd::{Function, Var};
 use crate::ltl::Signal;
 use crate::run;
 use crate::spec::Spec;
-use crate::symbolic::{Encoding, structural_order};
+use crate::symbolic::{Mealy, MealyState};
 
 /// Reachable states and their edges are listed before they are merged. This bounds that work, for each edge allowed.
 const FUEL_PER_EDGE: u64 = 20_000;
@@ -33,14 +31,14 @@ impl Size {
 pub struct Machine {
     pub reads: Vec<Signal>,
     pub writes: Vec<Signal>,
-    pub states: Vec<Vec<Edge<Guard>>>,
+    pub states: Vec<Vec<Edge>>,
 }
 
 /// A disjunction of conjunctions of inputs.
 pub type Guard = Vec<Vec<(Signal, bool)>>;
 
-pub struct Edge<G> {
-    pub guard: G,
+pub struct Edge {
+    pub guard: Guard,
     /// One for each of [`Machine::writes`].
     pub outputs: Vec<bool>,
     pub target: usize,
@@ -49,23 +47,13 @@ pub struct Edge<G> {
 impl Machine {
     /// The minimal machine, or why it is refused.
     pub fn of(module: &Module, most: Size) -> Result<Machine, String> {
-        let circuit = &module.circuit;
-        let roots: Vec<Lit> = circuit.outputs.iter().map(|(_, lit)| *lit).collect();
-        let signals: Map<Lit, Signal> = circuit.inputs().map(|(signal, lit)| (lit, signal)).collect();
-        let order = structural_order(circuit, &roots, |_| true);
-        let inputs: Vec<Signal> = order.iter().filter_map(|leaf| signals.get(leaf).copied()).collect();
-        let spelled = |edge: Edge<Bdd>| {
-            let named =
-                |cube: Vec<(Var, bool)>| cube.iter().map(|(var, value)| (inputs[var.index()], *value)).collect();
-            let guard = prime_cover(&edge.guard).into_iter().map(named).collect();
-            Edge { guard, outputs: edge.outputs, target: edge.target }
+        let list = || {
+            let machine = Mealy::of(&module.circuit, 16 * most.states)?.minimal();
+            Some(machine.states.iter().map(|state| edges(state, &machine.inputs)).collect())
         };
-        let states = run::with_fuel(MOST_FUEL.min(FUEL_PER_EDGE * most.edges as u64), || {
-            let states = minimised(&explored(circuit, &inputs, 16 * most.edges)?);
-            Some(states.into_iter().map(|edges| edges.into_iter().map(spelled).collect()).collect())
-        });
+        let states = run::with_fuel(MOST_FUEL.min(FUEL_PER_EDGE * most.edges as u64), list);
         let limit = format!("the limit is {} states and {} edges", most.states, most.edges);
-        let states: Vec<Vec<Edge<Guard>>> =
+        let states: Vec<Vec<Edge>> =
             states.flatten().ok_or_else(|| format!("the state machine is too large to list; {limit}"))?;
         let edges: usize = states.iter().flatten().map(|edge| edge.guard.len()).sum();
         if states.len() > most.states || edges > most.edges {
@@ -82,7 +70,7 @@ impl Machine {
     /// The text in each state, and each edge as source, target and text. A Moore machine has its outputs in the states.
     pub fn diagram(&self, spec: &Spec) -> (Vec<String>, Vec<(usize, usize, String)>) {
         let literal = |signal, value| format!("{}{}", if value { "" } else { "!" }, spec.name(signal));
-        let outputs = |edge: &Edge<Guard>| {
+        let outputs = |edge: &Edge| {
             self.writes.iter().zip(&edge.outputs).map(|(it, value)| literal(*it, *value)).collect::<Vec<_>>().join(" ")
         };
         let is_moore = self.is_moore();
@@ -114,81 +102,30 @@ pub fn spell(guard: &Guard, truth: &str, literal: impl Fn(Signal, bool) -> Strin
     guard.iter().map(conjunction).collect::<Vec<_>>().join(" | ")
 }
 
-/// The reachable states, with guards in which variable `i` is `inputs[i]`. `None` past `room` edges.
-fn explored(circuit: &Circuit, inputs: &[Signal], mut room: usize) -> Option<Vec<Vec<Edge<Bdd>>>> {
-    let mut valuations = vec![circuit.latches().map(|(_, _, reset)| reset).collect::<Vec<_>>()];
-    let mut numbers = Map::from_iter([(valuations[0].clone(), 0)]);
-    let mut states = Vec::new();
-    while let Some(valuation) = valuations.get(states.len()) {
-        let mut cases = vec![(Bdd::constant(true), Vec::new())];
-        for function in step_functions(circuit, inputs, valuation) {
-            let split = |(guard, values): (Bdd, Vec<bool>)| {
-                run::spend(values.len() as u64 / 8 + 1);
-                [false, true].map(|value| (&guard & &function.negated_if(!value), [&values[..], &[value]].concat()))
-            };
-            cases = cases.into_iter().flat_map(split).filter(|(guard, _)| !guard.is_false()).collect();
-            room.checked_sub(cases.len())?;
-        }
-        room = room.checked_sub(cases.len())?;
-        let edge = |(guard, mut outputs): (Bdd, Vec<bool>)| {
-            let next = outputs.split_off(circuit.outputs.len());
-            let target = *numbers.entry(next).or_insert_with_key(|next| {
-                valuations.push(next.clone());
-                valuations.len() - 1
-            });
-            Edge { guard, outputs, target }
-        };
-        states.push(cases.into_iter().map(edge).collect());
-    }
-    Some(states)
-}
-
-/// The outputs and then the latches' next values in one state, as functions of the inputs.
-fn step_functions(circuit: &Circuit, inputs: &[Signal], state: &[bool]) -> Vec<Bdd> {
-    run::spend(circuit.nodes().len() as u64);
-    let (mut step, mut copier) = (Circuit::default(), Copier::default());
-    let encoding = Encoding::new(inputs.iter().map(|signal| step.input(*signal)).collect(), 1);
-    circuit.latches().zip(state).for_each(|((latch, ..), value)| copier.bind(latch, Lit::constant(*value)));
-    let roots = circuit.outputs.iter().map(|(_, lit)| *lit).chain(circuit.latches().map(|(_, next, _)| next));
-    let roots: Vec<Lit> = roots.map(|root| copier.copy(circuit, &mut step, root)).collect();
-    encoding.functions(&step, &roots)
-}
-
-/// Moore's refinement: states stay together while equal inputs give equal outputs and lead to equal classes.
-fn minimised(states: &[Vec<Edge<Bdd>>]) -> Vec<Vec<Edge<Bdd>>> {
-    let (mut classes, mut count) = (vec![0; states.len()], 1);
-    loop {
-        let (mut numbers, mut quotient) = (Map::default(), Vec::new());
-        let mut refine = |edges: &Vec<Edge<Bdd>>| {
-            let mut merged = BTreeMap::<_, Bdd>::new();
-            for edge in edges {
-                run::spend(16);
-                let same_effect = merged.entry((edge.outputs.clone(), classes[edge.target]));
-                same_effect.and_modify(|guard| *guard = &*guard | &edge.guard).or_insert_with(|| edge.guard.clone());
-            }
-            *numbers.entry(merged).or_insert_with_key(|merged| {
-                let edges = merged.clone().into_iter();
-                quotient.push(edges.map(|((outputs, target), guard)| Edge { guard, outputs, target }).collect());
-                quotient.len() - 1
-            })
-        };
-        classes = states.iter().map(&mut refine).collect();
-        if std::mem::replace(&mut count, quotient.len()) == quotient.len() {
-            return quotient;
+/// One edge for each successor and each valuation of the outputs, sorted by those.
+fn edges(state: &MealyState, inputs: &[(Var, Signal)]) -> Vec<Edge> {
+    let named = |cube: Vec<(Var, bool)>| cube.iter().map(|(var, value)| (inputs[var.index()].1, *value)).collect();
+    let mut edges = Vec::new();
+    for (target, letters) in &state.successors {
+        for (outputs, guard) in letters.cases(&state.outputs) {
+            run::spend(256 + outputs.len() as u64);
+            edges.push(Edge { guard: prime_cover(&guard).into_iter().map(named).collect(), outputs, target: *target });
         }
     }
+    edges.sort_by(|a, b| (&a.outputs, a.target).cmp(&(&b.outputs, b.target)));
+    edges
 }
 
 /// Cubes whose union is `function`, from none of which a literal can be dropped.
-fn prime_cover(function: &Bdd) -> Vec<Vec<(Var, bool)>> {
+pub fn prime_cover(function: &Function) -> Vec<Vec<(Var, bool)>> {
     let (mut rest, mut cover) = (function.clone(), Vec::new());
     while let Some(mut cube) = rest.pick() {
         for literal in cube.clone() {
-            if Bdd::cube(cube.iter().copied().filter(|other| *other != literal)).is_subset_of(function) {
+            if Function::cube(cube.iter().copied().filter(|other| *other != literal)).is_subset_of(function) {
                 cube.retain(|other| *other != literal);
             }
         }
-        rest = rest.and_not(&Bdd::cube(cube.iter().copied()));
+        rest = rest.and_not(&Function::cube(cube.iter().copied()));
         cover.push(cube);
     }
     cover
@@ -197,7 +134,7 @@ fn prime_cover(function: &Bdd) -> Vec<Vec<(Var, bool)>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::circuit::Simulation;
+    use crate::circuit::{Circuit, Lit, Simulation};
 
     const INPUTS: [Signal; 2] = [Signal(0), Signal(1)];
 

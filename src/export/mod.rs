@@ -50,13 +50,14 @@ impl Format {
 
 /// Each file's name, with its content or the reason why it is refused.
 pub fn render(spec: &Spec, netlist: &Netlist, formats: &[Format]) -> Vec<(String, Result<Vec<u8>, String>)> {
+    let verilog = std::cell::LazyCell::new(|| verilog::Writer::new(spec, &netlist.carries));
     let file = |format: Format, module: &Module, is_system: bool| {
         let comment = if is_system { architecture::to_comment(spec, &netlist.carries) } else { String::new() };
         Ok(match format {
             Format::Aag => aiger::write(spec, module, aiger::Style::Ascii, &comment),
             Format::Aig => aiger::write(spec, module, aiger::Style::Binary, &comment),
             Format::Verilog if is_system => verilog::top(spec, module, &netlist.parts).into(),
-            Format::Verilog => verilog::module(spec, module).into(),
+            Format::Verilog => verilog.module(module).into(),
             Format::Smv => smv::model(spec, module, is_system).into(),
             Format::Hoa => hoa::automaton(spec, &module.name, &Machine::of(module, Size::LISTABLE)?).into(),
             Format::Dot if is_system => dot::architecture(spec, &architecture::links(spec, &netlist.carries)).into(),

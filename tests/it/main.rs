@@ -14,3 +14,4 @@ mod simulate;
 mod solve;
 mod terminal;
 mod tutorial;
+mod verilog;

@@ -1,9 +1,8 @@
-//! Synthesisable Verilog-2001: one module for each process, and a top module that wires them.
+//! The ports of a module, and what Verilog allows as a name.
 
-use super::Module;
-use super::names::{Names, is_plain, restricted};
-use crate::circuit::{Lit, Node};
 use crate::collections::Map;
+use crate::export::Module;
+use crate::export::names::{Names, is_plain, restricted};
 use crate::ltl::Signal;
 use crate::spec::Spec;
 use crate::spec::ports::{Port, ports};
@@ -28,28 +27,32 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
     unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait wait_order wand weak \
     weak0 weak1 while wildcard wire with within wone wor wreal xnor xor";
 
+/// Verilator takes these for its own even when they are escaped.
+const UNESCAPABLE: [&str; 5] = ["mailbox", "process", "semaphore", "super", "this"];
+
 /// An escaped identifier may hold any visible ASCII, but preprocessors act on quotes, backticks and comments in it.
 fn legal(name: &str) -> String {
-    restricted(name, |c| c.is_ascii_graphic() && !"`\"/\\".contains(c))
+    let visible = restricted(name, |c| c.is_ascii_graphic() && !"`\"/\\".contains(c));
+    if UNESCAPABLE.contains(&name) { visible + "_" } else { visible }
 }
 
-fn escaped(name: &str) -> String {
+pub fn escaped(name: &str) -> String {
     if is_plain(name, KEYWORDS) { name.to_owned() } else { format!("\\{name} ") }
 }
 
 /// The ports of one module, and the identifiers that they take.
-struct Interface<'a> {
+pub struct Interface<'a> {
     /// With direction and identifier.
-    ports: Vec<(&'static str, String, Port<'a>)>,
-    clock: String,
-    reset: String,
+    pub ports: Vec<(&'static str, String, Port<'a>)>,
+    pub clock: String,
+    pub reset: String,
     /// Each signal's identifier, and its index if that is a vector.
     places: Map<Signal, (String, Option<usize>)>,
     names: Names,
 }
 
 impl Interface<'_> {
-    fn of<'a>(spec: &'a Spec, module: &Module) -> Interface<'a> {
+    pub fn of<'a>(spec: &'a Spec, module: &Module) -> Interface<'a> {
         let directed = |direction, signals: Vec<_>| ports(spec, &signals).into_iter().map(move |it| (direction, it));
         let ports: Vec<_> = directed("input", module.reads()).chain(directed("output", module.writes())).collect();
         let mut pieces: Map<&str, usize> = Map::default();
@@ -59,6 +62,10 @@ impl Interface<'_> {
             _ => port.name.to_owned(),
         };
         let mut names = Names::new(legal);
+        if module.name == "system" {
+            // Verilator refuses a port that is named like the top module.
+            names.fresh("system");
+        }
         let identifiers = names.all(&ports.iter().map(wanted).collect::<Vec<_>>());
         let ports: Vec<_> =
             ports.into_iter().zip(identifiers).map(|((to, port), id)| (to, escaped(&id), port)).collect();
@@ -71,14 +78,20 @@ impl Interface<'_> {
         Interface { ports, clock: names.fresh("clk"), reset: names.fresh("rst"), places, names }
     }
 
-    fn header(&self, name: &str) -> String {
+    /// An identifier like `wanted` that no port or earlier call has.
+    pub fn fresh(&mut self, wanted: &str) -> String {
+        escaped(&self.names.fresh(wanted))
+    }
+
+    pub fn header(&self, name: &str) -> String {
         let mut lines = vec![format!("input wire {}", self.clock), format!("input wire {}", self.reset)];
         for (direction, name, port) in &self.ports {
             let range = port.range().map_or(String::new(), |(low, high)| format!("[{high}:{low}] "));
             lines.push(format!("{direction} wire {range}{name}"));
         }
         format!(
-            "// One step per rising edge of {}. {} is synchronous and active high.\nmodule {} (\n  {}\n);\n",
+            "// One step per rising edge of {}. {} is synchronous and active high.\n\
+             // verilator lint_off SYMRSVDWORD\nmodule {} (\n  {}\n);\n",
             self.clock,
             self.reset,
             escaped(name),
@@ -87,55 +100,11 @@ impl Interface<'_> {
     }
 
     /// The expression for neighbouring elements of one bus, or for one signal.
-    fn select(&self, signals: &[Signal]) -> String {
+    pub fn select(&self, signals: &[Signal]) -> String {
         match &self.places[&signals[0]] {
             (name, None) => name.clone(),
             (name, Some(low)) if signals.len() == 1 => format!("{name}[{low}]"),
             (name, Some(low)) => format!("{name}[{}:{low}]", low + signals.len() - 1),
         }
     }
-}
-
-pub fn module(spec: &Spec, module: &Module) -> String {
-    let (circuit, mut interface) = (&module.circuit, Interface::of(spec, module));
-    let name = |(lit, node): (Lit, Node)| match node {
-        Node::False => "1'b0".to_owned(),
-        Node::Input(signal) => interface.select(&[signal]),
-        Node::Latch { .. } => interface.names.fresh(&format!("r{}", lit.index())),
-        Node::And(..) => interface.names.fresh(&format!("g{}", lit.index())),
-    };
-    let nodes: Vec<String> = circuit.nodes().map(name).collect();
-    let term = |lit: Lit| format!("{}{}", if lit.is_negated() { "~" } else { "" }, nodes[lit.index()]);
-    let (mut text, mut updates) = (interface.header(&module.name), String::new());
-    for (lit, node) in circuit.nodes() {
-        match node {
-            Node::Latch { next, reset } => {
-                let (register, reset) = (term(lit), u8::from(reset));
-                text += &format!("  reg {register} = 1'b{reset};\n");
-                updates += &format!("    {register} <= {} ? 1'b{reset} : {};\n", interface.reset, term(next));
-            }
-            Node::And(a, b) => text += &format!("  wire {} = {} & {};\n", term(lit), term(a), term(b)),
-            Node::False | Node::Input(_) => {}
-        }
-    }
-    for &(signal, lit) in &circuit.outputs {
-        text += &format!("  assign {} = {};\n", interface.select(&[signal]), term(lit));
-    }
-    if !updates.is_empty() {
-        text += &format!("  always @(posedge {}) begin\n{updates}  end\n", interface.clock);
-    }
-    text + "endmodule\n"
-}
-
-pub fn top(spec: &Spec, system: &Module, parts: &[Module]) -> String {
-    let mut outer = Interface::of(spec, system);
-    let mut text = outer.header(&system.name);
-    for part in parts {
-        let inner = Interface::of(spec, part);
-        let mut pins = vec![format!(".{}({})", inner.clock, outer.clock), format!(".{}({})", inner.reset, outer.reset)];
-        pins.extend(inner.ports.iter().map(|(_, name, port)| format!(".{name}({})", outer.select(&port.signals))));
-        let instance = escaped(&outer.names.fresh(&format!("u_{}", part.name)));
-        text += &format!("  {} {instance} ({});\n", escaped(&part.name), pins.join(", "));
-    }
-    text + "endmodule\n"
 }
