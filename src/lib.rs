@@ -63,6 +63,10 @@ mod verify;
 
 mod normal;
 
+mod optimise;
+
+mod component;
+
 mod flow;
 
 mod channel;

@@ -3,14 +3,17 @@
 mod answer;
 pub mod bounded;
 pub mod central;
+mod components;
 pub mod flow;
 pub mod hyper;
 mod method;
 mod parity;
 pub mod portfolio;
 pub mod refute;
+mod sketch;
 #[cfg(test)]
 mod tests;
+mod token;
 mod unroll;
 
 pub use answer::{Answer, Design, Flow, Protocol, Refutation, Slot, WireUse};

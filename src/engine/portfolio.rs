@@ -10,7 +10,10 @@ use crate::spec::Spec;
 #[rustfmt::skip]
 const METHODS: &[&dyn Method] = &[
     &flow::Contracts,
+    &super::token::Token,
+    &super::components::Components,
     &refute::Rules,
+    &super::sketch::Sketches,
     &bounded::Machines,
     &hyper::HyperImplementations,
 ];

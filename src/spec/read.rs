@@ -89,7 +89,6 @@ pub fn read_text(path: &Path) -> Result<String> {
 
 impl Spec {
     /// The same game with other values for its parameters, if it is valid with them.
-    #[allow(dead_code)]
     pub fn resized(&self, parameters: &[(&str, i64)]) -> Option<Spec> {
         let (text, folder) = self.provenance.game_file.as_ref()?;
         read_source(&Source::new("<game>", text), Format::Toml, folder, parameters).ok()

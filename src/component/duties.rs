@@ -1,0 +1,74 @@
+//! The formulas of a game, cut into their smallest parts.
+
+use crate::circuit::compose;
+use crate::collections::{Map, Set, distinct};
+use crate::ltl::{Formula, Signal};
+use crate::spec::Spec;
+
+/// One conjunct of a guarantee.
+pub struct Duty {
+    pub formula: Formula,
+    /// The index of that guarantee, and the process in whose table it stands.
+    pub guarantee: usize,
+    pub table: Option<usize>,
+    /// The outputs of open processes that it depends on, directly or through given circuits.
+    pub outputs: Vec<Signal>,
+    pub writers: Vec<usize>,
+}
+
+pub struct Duties {
+    pub all: Vec<Duty>,
+    pub assumptions: Vec<Formula>,
+    /// For each signal, the assumptions that mention it.
+    mentions: Map<Signal, Vec<usize>>,
+    /// The outputs that a formula or a given circuit depends on.
+    bound: Set<Signal>,
+}
+
+impl Duties {
+    pub fn new(spec: &Spec) -> Duties {
+        let given = spec.processes.iter().filter_map(|process| process.given.as_ref());
+        let fixed = compose(given.chain([&spec.observer])).unwrap_or_default();
+        let causes: Map<Signal, Vec<Signal>> =
+            fixed.outputs.iter().map(|&(signal, lit)| (signal, fixed.signals_behind([lit]))).collect();
+        let outputs_behind = |formula: &Formula| {
+            let sources = formula.signals().into_iter().flat_map(|it| causes.get(&it).cloned().unwrap_or(vec![it]));
+            distinct(sources.filter(|signal| spec.writer(*signal).is_some()))
+        };
+
+        let mut all = Vec::new();
+        for (guarantee, written) in spec.guarantees.iter().enumerate() {
+            for formula in written.formula.conjuncts() {
+                let outputs = outputs_behind(&formula);
+                let writers = distinct(outputs.iter().filter_map(|output| spec.writer(*output)));
+                all.push(Duty { formula, guarantee, table: written.process, outputs, writers });
+            }
+        }
+        let (assumptions, mut mentions) = (spec.assumption().conjuncts(), Map::<Signal, Vec<usize>>::default());
+        for (index, assumption) in assumptions.iter().enumerate() {
+            assumption.signals().into_iter().for_each(|signal| mentions.entry(signal).or_default().push(index));
+        }
+        let mut bound: Set<Signal> = all.iter().flat_map(|duty| duty.outputs.iter().copied()).collect();
+        bound.extend(assumptions.iter().flat_map(outputs_behind).chain(causes.keys().copied()));
+        Duties { all, assumptions, mentions, bound }
+    }
+
+    /// Whether an output may carry anything at all.
+    pub fn is_free(&self, output: Signal) -> bool {
+        !self.bound.contains(&output)
+    }
+
+    /// The assumptions on `signals`, and on the `visible` signals that those mention in turn.
+    pub fn assumptions_on(&self, mut signals: Vec<Signal>, visible: impl Fn(Signal) -> bool) -> Vec<Formula> {
+        let (mut seen, mut found) = (Set::default(), Set::default());
+        while let Some(signal) = signals.pop() {
+            if visible(signal) && seen.insert(signal) {
+                let new = self.mentions.get(&signal).into_iter().flatten().filter(|index| found.insert(**index));
+                signals.extend(new.flat_map(|index| self.assumptions[*index].signals()));
+            }
+        }
+        let mut found = Vec::from_iter(found);
+        found.sort_unstable();
+        found.into_iter().map(|index| self.assumptions[index].clone()).collect()
+    }
+}

@@ -1,0 +1,24 @@
+//! The game of one process, against the circuits that are already fixed.
+//!
+//! What a process learns of a signal is a *stream*: the signal's values, a fixed number of steps late. It reads the
+//! signal, has it forwarded (`wiring`, `classes`), recomputes it from its causes (`copies`), or recovers it from its
+//! effects (`inversion`). Information that is only late is no hidden information: with each signal shifted by its lag,
+//! the game is one of perfect information (`shifted`). What stays hidden is taken at its worst (`games`).
+
+mod classes;
+mod copies;
+mod duties;
+mod games;
+mod inversion;
+mod learn;
+mod retime;
+mod shifted;
+#[cfg(test)]
+mod tests;
+mod wiring;
+
+pub use duties::{Duties, Duty};
+pub use games::Games;
+pub use learn::Preference;
+pub use shifted::Task;
+pub use wiring::{Carried, Wiring};

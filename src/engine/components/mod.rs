@@ -1,0 +1,84 @@
+//! One game for each process or team, on the streams that the wires can bring it (see [`crate::component`]).
+
+mod plans;
+
+use plans::{PLANS, Plan};
+
+use super::{Answer, Design, Engine, Flow, Method, Protocol, Slot, WireUse};
+use crate::collections::distinct;
+use crate::component::{Carried, Duties, Games, Preference, Wiring};
+use crate::optimise;
+use crate::run::{self, Failure};
+use crate::spec::Spec;
+
+/// Each process looks at the circuits of all others.
+const MOST_PROCESSES: usize = 128;
+/// The work for one game in each round. A plan is tried again only if one of its games ran out.
+const FUEL: [u64; 3] = [1 << 22, 1 << 24, 1 << 27];
+
+pub struct Components;
+
+impl Method for Components {
+    fn name(&self) -> &'static str {
+        "components"
+    }
+
+    fn engine(&self) -> Engine {
+        Engine::Flow
+    }
+
+    fn parts(&self) -> Vec<&'static str> {
+        PLANS.iter().map(|plan| plan.name).collect()
+    }
+
+    fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
+        if spec.processes.len() > MOST_PROCESSES {
+            return Err(Failure::NotApplicable(format!("the game has more than {MOST_PROCESSES} processes")));
+        }
+        let duties = Duties::new(spec);
+        let start = Wiring::new(spec, &duties);
+        let (mut open, mut failures) = (Vec::from_iter(&PLANS), Vec::new());
+        for fuel in FUEL {
+            let mut games = Games::new(spec.semantics, fuel);
+            for plan in std::mem::take(&mut open) {
+                match run::attempt(plan.name, "the game", || follow(plan, &start, &mut games)) {
+                    Ok(answer) => return Ok(answer),
+                    Err(Failure::RanOut(_)) => open.push(plan),
+                    Err(failure) => failures.push(failure),
+                }
+            }
+        }
+        let lost = failures.into_iter().min_by_key(|failure| !matches!(failure, Failure::Lost(_)));
+        Err(lost.unwrap_or_else(too_large))
+    }
+}
+
+fn too_large() -> Failure {
+    Failure::RanOut("the game of a process is too large".into())
+}
+
+fn follow(plan: &Plan, start: &Wiring, games: &mut Games) -> Result<Answer, Failure> {
+    games.ran_out = false;
+    let mut attempt = |preference: Preference| {
+        let wiring = (plan.build)(start, preference, games)?;
+        Design { circuits: optimise::each(&wiring.finish()), protocol: protocol(&wiring.carried) }.checked(start.spec)
+    };
+    let result = attempt(Preference::Causes).or_else(|first| match plan.has_choice {
+        true => attempt(Preference::Effects).map_err(|_| first),
+        false => Err(first),
+    });
+    result.map_err(|failure| if games.ran_out { too_large() } else { failure })
+}
+
+fn protocol(carried: &[Carried]) -> Protocol {
+    let flow = |(from, to): (usize, usize)| {
+        let between = carried.iter().filter(|it| (it.hop.from, it.hop.to) == (from, to));
+        Flow { from, to, about: distinct(between.flat_map(|it| it.about.iter().copied())), classes: None }
+    };
+    let wire = |it: &Carried| {
+        let slot = Slot { carries: it.what.clone(), when: "every step".into(), delay: Some(it.lag.into()) };
+        WireUse { wire: it.hop.wire, slots: vec![slot] }
+    };
+    let pairs = distinct(carried.iter().map(|it| (it.hop.from, it.hop.to)));
+    Protocol { flows: pairs.into_iter().map(flow).collect(), wires: carried.iter().map(wire).collect() }
+}
