@@ -71,6 +71,8 @@ mod flow;
 
 mod channel;
 
+mod network;
+
 mod engine;
 
 mod export;

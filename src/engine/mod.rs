@@ -6,6 +6,7 @@ pub mod central;
 mod components;
 pub mod flow;
 pub mod hyper;
+mod links;
 mod method;
 mod parity;
 pub mod portfolio;

@@ -1,6 +1,6 @@
 //! The list of methods, and how an engine runs its own.
 
-use super::{Answer, Design, Engine, Method, Protocol, bounded, central, flow, hyper, parity, refute};
+use super::{Answer, Design, Engine, Method, Protocol, bounded, central, flow, hyper, links, parity, refute};
 use crate::collections::distinct;
 use crate::normal::Normal;
 use crate::run::{self, Exhausted, Failure};
@@ -10,6 +10,7 @@ use crate::spec::Spec;
 #[rustfmt::skip]
 const METHODS: &[&dyn Method] = &[
     &flow::Contracts,
+    &links::Links,
     &super::token::Token,
     &super::components::Components,
     &refute::Rules,

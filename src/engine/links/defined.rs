@@ -1,0 +1,85 @@
+//! Outputs that the guarantees leave no choice about, such as those of a reference model or a counter.
+
+use super::logic::{Logic, gates_of};
+use crate::circuit::{Circuit, Copier, Lit};
+use crate::collections::{Map, Set};
+use crate::ltl::{Formula, Signal};
+use crate::network::Net;
+use crate::spec::Spec;
+
+#[derive(Default)]
+pub struct Definitions {
+    /// Writes the defined outputs, and reads any signal as an input, those outputs included.
+    pub circuit: Circuit,
+    /// The conjuncts that define each.
+    pub rules: Map<Signal, Vec<Formula>>,
+}
+
+/// `G body`, where the body looks at no signal but `output` at its last step.
+struct Rule<'a> {
+    conjunct: &'a Formula,
+    /// When the output must be true, and false, at the next step.
+    forces: [Lit; 2],
+    /// Whether it speaks of step 0 too.
+    is_invariant: bool,
+}
+
+impl Definitions {
+    pub fn of(spec: &Spec, conjuncts: &[Formula]) -> Definitions {
+        let mut logic = Logic::new();
+        let mut rules: Map<Signal, Vec<Rule>> = Map::default();
+        let mut starts_high = Set::default();
+        for conjunct in conjuncts {
+            if let Some((output, rule)) = rule(spec, &mut logic, conjunct) {
+                rules.entry(output).or_default().push(rule);
+            } else if let ([only], Some(0)) = (&conjunct.signals()[..], conjunct.horizon()) {
+                let holds = logic.of(conjunct);
+                starts_high.extend((logic.with(holds, *only, Lit::FALSE) == Lit::FALSE).then_some(*only));
+            }
+        }
+        let mut definitions = Definitions::default();
+        let mut copier = Copier::default();
+        for output in spec.outputs() {
+            let Some(rules) = rules.get(&output) else { continue };
+            let [on, off] = [0, 1].map(|side| logic.gates_mut().any(rules.iter().map(|rule| rule.forces[side])));
+            if logic.can_hold(&[!on, !off]) {
+                continue;
+            }
+            let circuit = &mut definitions.circuit;
+            let is_always_high = rules.iter().any(|rule| rule.is_invariant && rule.forces[0] == Lit::TRUE);
+            let latch = circuit.latch(is_always_high || starts_high.contains(&output));
+            let next = copier.copy(logic.gates(), circuit, on);
+            circuit.set_next(latch, next);
+            circuit.outputs.push((output, latch));
+            definitions.rules.insert(output, rules.iter().map(|rule| rule.conjunct.clone()).collect());
+        }
+        definitions
+    }
+
+    pub fn add_to(&self, net: &mut Net) {
+        for (output, lit) in net.gates.embed(&self.circuit, |gates, signal| gates.input(signal)) {
+            net.write(output, lit);
+        }
+    }
+}
+
+fn rule<'a>(spec: &Spec, logic: &mut Logic, conjunct: &'a Formula) -> Option<(Signal, Rule<'a>)> {
+    let body = conjunct.as_always()?;
+    let last = body.horizon().filter(|steps| *steps <= 1)?;
+    let mut read = [Set::default(), Set::default()];
+    gates_of(&mut Circuit::default(), body, &mut |_, signal, step| {
+        read[usize::from(step == last)].insert(signal);
+        Lit::FALSE
+    });
+    let output = *read[1].iter().next().filter(|_| read[1].len() == 1)?;
+    let process = &spec.processes[spec.writer(output)?];
+    if !read[0].iter().all(|signal| spec.writer(*signal) == spec.writer(output) || process.reads.contains(signal)) {
+        return None;
+    }
+    let forces = [Lit::FALSE, Lit::TRUE].map(|value| {
+        !gates_of(logic.gates_mut(), body, &mut |gates, signal, step| {
+            if step == last { value } else { gates.input(signal) }
+        })
+    });
+    Some((output, Rule { conjunct, forces, is_invariant: last == 0 }))
+}

@@ -1,0 +1,175 @@
+//! Which values an output has to reflect, leaving aside when.
+//!
+//! Read on a word that never changes, a guarantee is propositional: `G (valid -> q <-> d)` then demands that `q` is
+//! true if `d` is, for some values of the other outputs, and false if `d` is not.
+
+use super::defined::Definitions;
+use super::logic::Logic;
+use crate::circuit::{Lit, Node};
+use crate::collections::{Map, distinct};
+use crate::ltl::{Formula, Op, Signal};
+use crate::spec::Spec;
+
+/// A conjunct that depends on more outputs than this says too little about any one of them.
+const MOST_CONTEXT: usize = 8;
+
+/// When an output must be true, and when false. Both are false for an output that depends on no data.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Demand {
+    pub on: Lit,
+    pub off: Lit,
+}
+
+impl Demand {
+    pub fn map(self, mut change: impl FnMut(Lit) -> Lit) -> Demand {
+        Demand { on: change(self.on), off: change(self.off) }
+    }
+
+    pub fn lits(self) -> [Lit; 2] {
+        [self.on, self.off]
+    }
+}
+
+pub struct Demands {
+    pub logic: Logic,
+    /// By output, what each conjunct demands of it.
+    parts: Map<Signal, Vec<Demand>>,
+    totals: Map<(Signal, Vec<Signal>), Demand>,
+    rests: Map<Signal, Option<bool>>,
+}
+
+impl Demands {
+    /// Demands on the outputs that are `open`, in terms of the signals that are `obtainable` for each.
+    pub fn new(
+        spec: &Spec,
+        conjuncts: &[Formula],
+        definitions: &Definitions,
+        is_open: impl Fn(Signal) -> bool,
+        is_obtainable: impl Fn(Signal, Signal) -> bool,
+    ) -> Demands {
+        let mut demands =
+            Demands { logic: Logic::new(), parts: Map::default(), totals: Map::default(), rests: Map::default() };
+        for part in distinct(conjuncts.iter().flat_map(|conjunct| steady(conjunct).conjuncts())) {
+            let holds = demands.logic.of(&part);
+            let signals = demands.logic.support([holds]);
+            for &output in signals.iter().filter(|signal| is_open(**signal)) {
+                let mut holds = holds;
+                for &hidden in signals.iter().filter(|signal| !is_obtainable(output, **signal)) {
+                    let source = definitions.rules.get(&hidden).and_then(|rules| demands.source(spec, hidden, rules));
+                    holds = source.map_or(holds, |source| demands.logic.with(holds, hidden, source));
+                }
+                let demand = demands.demand(holds, output, |signal| is_obtainable(output, signal));
+                demands.parts.entry(output).or_default().extend(demand);
+            }
+        }
+        demands.find_rests(conjuncts, is_open);
+        demands
+    }
+
+    fn demand(&mut self, holds: Lit, output: Signal, is_data: impl Fn(Signal) -> bool) -> Option<Demand> {
+        let mut context = self.logic.support([holds]);
+        context.retain(|signal| *signal != output && !is_data(*signal));
+        let forced = self.forced(holds, output);
+        (context.len() <= MOST_CONTEXT).then(|| forced.map(|lit| self.logic.exists(lit, &context)))
+    }
+
+    fn forced(&mut self, holds: Lit, output: Signal) -> Demand {
+        let [low, high] = [Lit::FALSE, Lit::TRUE].map(|value| self.logic.with(holds, output, value));
+        let gates = self.logic.gates_mut();
+        Demand { on: gates.and(high, !low), off: gates.and(low, !high) }
+    }
+
+    /// The input that a defined output stores, as a word of a reference model does.
+    fn source(&mut self, spec: &Spec, output: Signal, rules: &[Formula]) -> Option<Lit> {
+        rules.iter().find_map(|rule| {
+            let holds = self.logic.of(&steady(rule));
+            let demand = self.demand(holds, output, |signal| spec.writer(signal).is_none())?;
+            let Demand { on, off } = demand.map(|lit| self.logic.unique(lit));
+            (on == !off && !on.is_const() && self.logic.support([on]).len() == 1).then_some(on)
+        })
+    }
+
+    fn find_rests(&mut self, conjuncts: &[Formula], is_open: impl Fn(Signal) -> bool) {
+        // By output: how firmly it is asked to be false at step 0, and true.
+        let mut firmness: Map<Signal, [u8; 2]> = Map::default();
+        for first in distinct(conjuncts.iter().map(at_first_step)) {
+            let holds = self.logic.of(&first);
+            for output in first.signals().into_iter().filter(|signal| is_open(*signal)) {
+                let Demand { on, off } = self.forced(holds, output);
+                for (most, lit) in firmness.entry(output).or_default().iter_mut().zip([off, on]) {
+                    *most = (*most).max(u8::from(lit != Lit::FALSE) + u8::from(lit == Lit::TRUE));
+                }
+            }
+        }
+        self.rests =
+            firmness.into_iter().map(|(output, [low, high])| (output, (low != high).then_some(high > low))).collect();
+    }
+
+    /// The value that an output had best start with, if the guarantees favour one.
+    pub fn rest(&self, output: Signal) -> Option<bool> {
+        self.rests.get(&output).copied().flatten()
+    }
+
+    /// The demand on `output` for some values of the `control` inputs.
+    pub fn on(&mut self, output: Signal, control: &[Signal]) -> Demand {
+        let key = (output, control.to_vec());
+        if let Some(total) = self.totals.get(&key) {
+            return *total;
+        }
+        let parts = self.parts.get(&output).cloned().unwrap_or_default();
+        let [on, off] = [0, 1].map(|side| {
+            let terms = distinct(parts.iter().map(|part| part.lits()[side]));
+            let terms: Vec<Lit> = terms.into_iter().map(|term| self.telling(term, control)).collect();
+            let any = self.logic.gates_mut().any(distinct(terms));
+            self.telling(any, &[])
+        });
+        *self.totals.entry(key).or_insert(Demand { on, off })
+    }
+
+    /// A condition that holds whatever the data are tells nothing about them, and becomes false.
+    fn telling(&mut self, term: Lit, control: &[Signal]) -> Lit {
+        let term = self.logic.exists(term, control);
+        Some(self.logic.unique(term)).filter(|term| *term != Lit::TRUE).unwrap_or(Lit::FALSE)
+    }
+
+    /// A demand that implies this one, without the inputs that only say when it applies.
+    pub fn widened(&mut self, mut demand: Demand) -> Demand {
+        let inputs = self.logic.support(demand.lits());
+        for input in inputs.iter().filter(|_| inputs.len() <= MOST_CONTEXT) {
+            if demand.on == !demand.off || demand.lits().contains(&Lit::FALSE) {
+                break;
+            }
+            let wider = demand.map(|lit| self.logic.exists(lit, &[*input]));
+            if !self.logic.can_hold(&wider.lits()) {
+                demand = wider.map(|lit| self.logic.unique(lit));
+            }
+        }
+        demand
+    }
+
+    /// The input that `output` is a plain copy of, if any.
+    pub fn copied(&mut self, output: Signal) -> Option<Signal> {
+        let demand = self.on(output, &[]);
+        let Demand { on, off } = self.widened(demand);
+        if let (Node::Input(input), true) = (self.logic.gates().node(on), on == !off) { Some(input) } else { None }
+    }
+}
+
+/// The formula on a word whose letters are all the same.
+fn steady(f: &Formula) -> Formula {
+    f.replace(|f| match f.op() {
+        Op::Next(_, goal) | Op::Until(_, goal) | Op::Release(_, goal) => Some(steady(goal)),
+        _ => (f.horizon() == Some(0)).then(|| f.clone()),
+    })
+}
+
+/// What a formula in negation normal form asks of the first letter.
+fn at_first_step(f: &Formula) -> Formula {
+    f.replace(|f| match f.op() {
+        _ if f.horizon() == Some(0) => Some(f.clone()),
+        Op::Until(hold, goal) => Some(at_first_step(&hold.or(goal))),
+        Op::Release(_, kept) => Some(at_first_step(kept)),
+        Op::And(_) | Op::Or(_) => None,
+        _ => Some(Formula::constant(true)),
+    })
+}

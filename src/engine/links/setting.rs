@@ -1,0 +1,178 @@
+//! What all schemes know of a game: its medium, its demands, and the topics that its guarantees fall into.
+
+use std::cell::RefCell;
+use std::cmp::Reverse;
+
+use super::defined::Definitions;
+use super::demand::{Demand, Demands};
+use crate::circuit::{Copier, Lit};
+use crate::collections::{Map, Set, connected, counted, distinct};
+use crate::ltl::{Formula, Op, Signal};
+use crate::network::{Medium, Net};
+use crate::spec::Spec;
+use crate::spec::ports::listed;
+
+/// So many inputs are tried in each role of a handshake.
+const MOST_CONTROLS: usize = 2;
+
+pub struct Setting<'a> {
+    pub spec: &'a Spec,
+    pub medium: Medium<'a>,
+    pub demands: RefCell<Demands>,
+    definitions: Definitions,
+    /// The conjuncts of the guarantees that define no output.
+    conjuncts: Vec<Formula>,
+    pub assumptions: Vec<Formula>,
+    /// For each process, the inputs that it reads and the defined outputs that it reads or writes.
+    data: Vec<Set<Signal>>,
+    /// The outputs that have an effect on other signals, so that a run must be repeated when one changes.
+    pub active: Set<Signal>,
+}
+
+/// Guarantees that share no signal with the others.
+#[derive(Clone, Default)]
+pub struct Topic {
+    pub conjuncts: Vec<Formula>,
+    /// The outputs in them that are neither wires nor defined.
+    pub outputs: Vec<Signal>,
+    /// The inputs in them, or behind their defined outputs.
+    inputs: Vec<Signal>,
+}
+
+impl Topic {
+    pub fn joined<'a>(topics: impl IntoIterator<Item = &'a Topic>) -> Topic {
+        let mut all = Topic::default();
+        for topic in topics {
+            all.conjuncts.extend_from_slice(&topic.conjuncts);
+            all.outputs.extend(&topic.outputs);
+            all.inputs.extend(&topic.inputs);
+        }
+        all
+    }
+
+    pub fn outputs_of(&self, spec: &Spec, process: usize) -> Vec<Signal> {
+        self.outputs.iter().copied().filter(|output| spec.writer(*output) == Some(process)).collect()
+    }
+
+    pub fn writers(&self, spec: &Spec) -> Vec<usize> {
+        distinct(self.outputs.iter().filter_map(|output| spec.writer(*output)))
+    }
+}
+
+impl<'a> Setting<'a> {
+    pub fn new(spec: &'a Spec, registered: bool) -> Setting<'a> {
+        let mut conjuncts = spec.guarantee().simplified().conjuncts();
+        let definitions = Definitions::of(spec, &conjuncts);
+        let is_defined = |signal: &Signal| definitions.rules.contains_key(signal);
+        let medium = Medium::new(spec, &conjuncts, &definitions.rules.keys().copied().collect(), registered);
+        let rules: Set<&Formula> = definitions.rules.values().flatten().collect();
+        conjuncts.retain(|conjunct| !rules.contains(conjunct));
+        drop(rules);
+
+        let is_data = |it: &Signal| is_defined(it) || (spec.writer(*it).is_none() && !medium.echoes.contains(it));
+        let ports = spec.processes.iter().map(|process| process.reads.iter().chain(&process.writes));
+        let data: Vec<Set<Signal>> = ports.map(|ports| ports.copied().filter(is_data).collect()).collect();
+        let within_reach = |reader: usize| -> Set<Signal> {
+            (0..data.len()).filter(|source| medium.reaches(*source, reader)).flat_map(|it| data[it].clone()).collect()
+        };
+        let obtainable: Vec<Set<Signal>> = (0..data.len()).map(within_reach).collect();
+        let is_open = |it: Signal| spec.writer(it).is_some() && !is_defined(&it) && !medium.wires.contains(&it);
+        let is_obtainable = |output, signal| spec.writer(output).is_some_and(|it| obtainable[it].contains(&signal));
+        let demands = Demands::new(spec, &conjuncts, &definitions, is_open, is_obtainable).into();
+
+        let assumption = spec.assumption().simplified();
+        let active = assumption.signals().into_iter().chain(definitions.circuit.inputs().map(|(it, _)| it)).collect();
+        Setting { spec, medium, demands, definitions, conjuncts, assumptions: assumption.conjuncts(), data, active }
+    }
+
+    /// A net with idle lanes and the defined outputs.
+    pub fn foundation(&self) -> Net {
+        let mut net = self.medium.blank.clone();
+        self.definitions.add_to(&mut net);
+        net
+    }
+
+    pub fn topics(&self) -> Vec<Topic> {
+        let rules = self.definitions.rules.values().flatten();
+        let signals: Vec<Vec<Signal>> = self.conjuncts.iter().chain(rules).map(Formula::signals).collect();
+        let is_open = |it: &Signal| !self.definitions.rules.contains_key(it) && !self.medium.wires.contains(it);
+        let topic = |members: Vec<usize>| {
+            let mut all = distinct(members.iter().flat_map(|member| signals[*member].iter().copied()));
+            all.sort_unstable();
+            let (outputs, inputs): (Vec<Signal>, _) = all.into_iter().partition(|it| self.spec.writer(*it).is_some());
+            let conjuncts = members.iter().filter_map(|member| self.conjuncts.get(*member)).cloned().collect();
+            Topic { conjuncts, outputs: outputs.into_iter().filter(is_open).collect(), inputs }
+        };
+        connected(&signals).into_iter().map(topic).collect()
+    }
+
+    pub fn has(&self, process: usize, signal: Signal) -> bool {
+        self.data[process].contains(&signal)
+    }
+
+    /// A process that has `signal`, and can send it to `reader`.
+    pub fn source(&self, signal: Signal, reader: usize) -> Option<usize> {
+        let sources = (0..self.data.len()).filter(|source| self.has(*source, signal));
+        sources.filter_map(|source| Some((self.medium.distance(source, reader)?, source))).min().map(|(_, it)| it)
+    }
+
+    pub fn demand(&self, output: Signal, control: &[Signal]) -> Demand {
+        self.demands.borrow_mut().on(output, control)
+    }
+
+    pub fn rest(&self, output: Signal) -> Option<bool> {
+        self.demands.borrow().rest(output)
+    }
+
+    pub fn support(&self, functions: &[Lit]) -> Vec<Signal> {
+        self.demands.borrow().logic.support(functions.iter().copied())
+    }
+
+    /// See [`super::cut::cut`].
+    pub fn cut(&self, functions: &[Lit], has: impl Fn(Signal) -> bool, reader: usize) -> Vec<Lit> {
+        super::cut::cut(self.demands.borrow().logic.gates(), functions, has, |signal| !self.has(reader, signal))
+    }
+
+    /// Builds functions in `net`. What `known` has no image for is read from the process's own signals.
+    pub fn compute(&self, net: &mut Net, known: &mut Copier, functions: &[Lit]) -> Vec<Lit> {
+        let demands = self.demands.borrow();
+        functions.iter().map(|function| known.copy(demands.logic.gates(), &mut net.gates, *function)).collect()
+    }
+
+    pub fn variable(&self, signal: Signal) -> Lit {
+        self.demands.borrow_mut().logic.gates_mut().input(signal)
+    }
+
+    /// Such as "message of 8 bits about d".
+    pub fn naming(&self, kind: &str, bits: usize, about: &[Signal]) -> String {
+        match bits {
+            0 => format!("{kind} without data"),
+            _ => format!("{kind} of {} about {}", counted(bits, "bit", "bits"), listed(self.spec, about)),
+        }
+    }
+
+    /// The inputs that are likeliest to be a request or an acknowledgement, among those that `is_wanted`.
+    /// Those are mentioned often, and with eventualities, and no output is a copy of them.
+    pub fn controls(&self, topic: &Topic, is_wanted: impl Fn(Signal) -> bool) -> Vec<Signal> {
+        let mut weights: Map<Signal, usize> = Map::default();
+        let rules = self.definitions.rules.values().flatten();
+        for formula in topic.conjuncts.iter().chain(&self.assumptions).chain(rules) {
+            let is_live = formula.subformulas().iter().any(|f| matches!(f.op(), Op::Until(..)));
+            formula
+                .signals()
+                .into_iter()
+                .for_each(|it| *weights.entry(it).or_default() += if is_live { 100 } else { 1 });
+        }
+        let mut demands = self.demands.borrow_mut();
+        let copied: Set<Signal> = topic.outputs.iter().filter_map(|output| demands.copied(*output)).collect();
+        let is_readable = |input: &Signal| self.data.iter().any(|data| data.contains(input)) && is_wanted(*input);
+        let mut inputs: Vec<Signal> = topic.inputs.iter().copied().filter(is_readable).collect();
+        inputs.sort_by_key(|input| Reverse(weights[input]));
+        // The most mentioned input stays even if it is copied: a strobe at the far end may be just its echo.
+        let first = inputs.first().copied();
+        inputs.retain(|input| !copied.contains(input) || Some(*input) == first);
+        inputs.sort_by_key(|input| copied.contains(input));
+        inputs.truncate(MOST_CONTROLS);
+        inputs
+    }
+}

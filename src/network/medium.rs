@@ -1,0 +1,265 @@
+//! All that joins the processes of a game, and the logical links that can be stacked on it.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, VecDeque};
+
+use super::adapters::{alarms, messages, mirrors, redundancy, sharing};
+use super::hop::{Connection, Hop};
+use super::{Bench, Link, Net, Service, probe, trial};
+use crate::circuit::Lit;
+use crate::collections::{Map, Set};
+use crate::ltl::{Formula, Signal};
+use crate::spec::Spec;
+
+/// No message is built on a sample that takes more steps than this for one word.
+const SLOWEST_SAMPLE: usize = 100;
+/// A vote is among at most so many routes.
+const MOST_ROUTES: usize = 7;
+
+pub struct Medium<'a> {
+    spec: &'a Spec,
+    /// By writer and reader.
+    connections: BTreeMap<(usize, usize), Connection>,
+    /// The votes over several routes that have passed their trial, by writer and reader.
+    votes: RefCell<Map<(usize, usize), Option<Link>>>,
+    bench: Bench,
+    /// Nothing is built in it, and all lanes are idle.
+    pub blank: Net,
+    /// The outputs that links may drive.
+    pub wires: Set<Signal>,
+    /// The inputs that belong to lanes.
+    pub echoes: Set<Signal>,
+    /// Links get only part `.0` of `.1` of the medium.
+    pub share: (usize, usize),
+}
+
+impl<'a> Medium<'a> {
+    /// `guarantees` are the game's, split into conjuncts. The outputs that are `taken` are no wires.
+    pub fn new(spec: &'a Spec, guarantees: &[Formula], taken: &Set<Signal>, registered: bool) -> Medium<'a> {
+        let mut medium = Medium {
+            spec,
+            connections: BTreeMap::new(),
+            votes: RefCell::default(),
+            bench: Bench::new(spec),
+            blank: Net::new(spec, registered),
+            wires: Set::default(),
+            echoes: Set::default(),
+            share: (0, 1),
+        };
+        let mut mentions: Map<Signal, Vec<&Formula>> = Map::default();
+        for guarantee in guarantees {
+            guarantee.signals().into_iter().for_each(|signal| mentions.entry(signal).or_default().push(guarantee));
+        }
+        medium.add_lanes(&mentions);
+        medium.add_wires(&mentions, taken);
+        medium
+    }
+
+    fn add_lanes(&mut self, mentions: &Map<Signal, Vec<&Formula>>) {
+        let spec = self.spec;
+        let mut cables = probe::lanes(spec, &self.bench);
+        cables.values_mut().for_each(|lanes| lanes.retain(|lane| !mentions.contains_key(&lane.from)));
+        cables.retain(|_, lanes| !lanes.is_empty());
+        for lane in cables.values().flatten() {
+            self.blank.drive(lane.from, Lit::FALSE, lane.idle[0]);
+            self.wires.insert(lane.from);
+            self.echoes.extend([lane.to].into_iter().chain(lane.flag.map(|flag| flag.signal)));
+        }
+        let assumed = spec.assumption().signals();
+        for ((from, to), lanes) in cables {
+            let is_turn = |it: &Signal| spec.processes[from].reads.contains(it) && spec.writer(*it).is_none();
+            let mut turns: Vec<Signal> = assumed.iter().copied().filter(is_turn).collect();
+            turns.sort_by_key(|turn| {
+                (!lanes.iter().any(|it| it.flag.is_some_and(|it| it.signal == *turn)), mentions.contains_key(turn))
+            });
+            let connection = self.connections.entry((from, to)).or_default();
+            connection.lanes = lanes;
+            connection.turns = turns;
+        }
+    }
+
+    /// Outputs that another process reads. Those that the guarantees constrain serve only if there are no others.
+    fn add_wires(&mut self, mentions: &Map<Signal, Vec<&Formula>>, taken: &Set<Signal>) {
+        let spec = self.spec;
+        let assumed: Set<Signal> = spec.assumption().signals().into_iter().collect();
+        for (to, reader) in spec.processes.iter().enumerate() {
+            let mut by_writer: BTreeMap<usize, Vec<Signal>> = BTreeMap::new();
+            for &wire in reader.reads.iter().filter(|wire| !taken.contains(*wire)) {
+                if let Some(from) = spec.writer(wire).filter(|_| !assumed.contains(&wire) || self.wires.contains(&wire))
+                {
+                    by_writer.entry(from).or_default().push(wire);
+                }
+            }
+            for (from, wires) in by_writer {
+                let is_local = |it: &Signal| spec.processes[from].reads.contains(it) || wires.contains(it);
+                let (ruled, free): (Vec<Signal>, Vec<Signal>) = wires.iter().partition(|it| mentions.contains_key(*it));
+                let rules = Formula::all(ruled.iter().flat_map(|wire| mentions[wire].iter().copied().cloned()));
+                if !free.is_empty() {
+                    self.wires.extend(&free);
+                    self.connections.entry((from, to)).or_default().free = free;
+                } else if rules.signals().iter().all(is_local) {
+                    self.wires.extend(&ruled);
+                    self.connections.entry((from, to)).or_default().ruled = Some((ruled, rules));
+                }
+            }
+        }
+    }
+
+    fn hop(&self, from: usize, to: usize) -> &Hop {
+        self.connections[&(from, to)].hop(self.blank.lag(), &|link| self.passes(link))
+    }
+
+    fn bare(&self, from: usize, to: usize) -> Option<Link> {
+        self.connections.get(&(from, to))?.bare(self.blank.lag())
+    }
+
+    fn passes(&self, link: &Link) -> bool {
+        trial::passes(self.spec, &self.bench, self.blank.clone(), link)
+    }
+
+    /// Whether the assumptions describe some of the links.
+    pub fn has_lanes(&self) -> bool {
+        !self.echoes.is_empty()
+    }
+
+    /// The processes on a shortest way, both ends included, that passes none of `avoided`.
+    fn route(&self, from: usize, to: usize, avoided: &[usize]) -> Option<Vec<usize>> {
+        let mut seen: Set<usize> = avoided.iter().copied().collect();
+        let mut routes = VecDeque::from([vec![from]]);
+        while let Some(route) = routes.pop_front() {
+            let last = route[route.len() - 1];
+            if last == to {
+                return Some(route);
+            }
+            let onward = self.connections.range((last, 0)..(last + 1, 0)).map(|((_, next), _)| *next);
+            routes.extend(onward.filter(|next| seen.insert(*next)).map(|next| [&route[..], &[next]].concat()));
+        }
+        None
+    }
+
+    /// The hops on a shortest way.
+    pub fn distance(&self, from: usize, to: usize) -> Option<usize> {
+        Some(self.route(from, to, &[])?.len() - 1)
+    }
+
+    pub fn reaches(&self, from: usize, to: usize) -> bool {
+        self.route(from, to, &[]).is_some()
+    }
+
+    /// One link for each hop of `route`, joined by `join`.
+    fn along(
+        &self,
+        route: &[usize],
+        link: impl Fn(usize, usize) -> Option<Link>,
+        join: fn(Link, &str, Link) -> Link,
+    ) -> Option<Link> {
+        let first = link(route[0], route[1])?;
+        let extend =
+            |so_far, hop: &[usize]| Some(join(so_far, &self.spec.processes[hop[0]].name, link(hop[0], hop[1])?));
+        route[1..].windows(2).try_fold(first, extend)
+    }
+
+    /// A stream over routes that have only their ends in common, for when no one of them can be trusted.
+    fn vote(&self, from: usize, to: usize) -> Option<Link> {
+        let bare = |from, to| self.bare(from, to);
+        let mut paths = Vec::from_iter(self.bare(from, to));
+        let mut avoided = vec![from];
+        for &(_, first) in self.connections.keys().filter(|(writer, reader)| *writer == from && *reader != to) {
+            if let Some(rest) = self.route(first, to, &avoided).filter(|_| !avoided.contains(&first)) {
+                avoided.extend(&rest[..rest.len() - 1]);
+                paths.extend(self.along(&[&[from], &rest[..]].concat(), bare, sharing::relayed));
+            }
+        }
+        paths.truncate(MOST_ROUTES);
+        let quorums = [1, paths.len() / 2 + 1].into_iter().filter(|_| paths.len() > 1);
+        quorums.map(|quorum| redundancy::vote(paths.clone(), quorum)).find(|link| self.passes(link))
+    }
+
+    /// The streams, queues and samples from one process to another, the best first. Some can be made `width` wide.
+    fn carriers(&self, from: usize, to: usize, width: usize) -> Vec<Link> {
+        let Some(route) = self.route(from, to, &[]).filter(|_| from != to) else { return Vec::new() };
+        let mut links = Vec::new();
+        let is_stream = |link: &Link| link.terms.service == Service::Stream;
+        if !route.windows(2).all(|hop| self.hop(hop[0], hop[1]).proven.first().is_some_and(is_stream)) {
+            links.extend(self.votes.borrow_mut().entry((from, to)).or_insert_with(|| self.vote(from, to)).clone());
+        }
+        if let [_, _] = route[..] {
+            links.extend(self.hop(from, to).links(width));
+        } else {
+            let best = |from, to| self.hop(from, to).links(width).into_iter().next();
+            links.extend(self.along(&route, best, sharing::relayed));
+        }
+        links.into_iter().flat_map(|link| self.parts(link)).collect()
+    }
+
+    /// The ways to take [`Medium::share`] of a link.
+    fn parts(&self, link: Link) -> Vec<Link> {
+        let (index, count) = self.share;
+        if count == 1 {
+            return vec![link];
+        }
+        let by_wires = (link.terms.width >= count).then(|| sharing::by_wires(link.clone(), index, count));
+        let delay = link.terms.latency.filter(|_| link.terms.service == Service::Stream);
+        by_wires.into_iter().chain(delay.map(|delay| sharing::by_turns(link, delay, index, count))).collect()
+    }
+
+    fn samples(&self, from: usize, to: usize, width: usize) -> impl Iterator<Item = Link> {
+        self.carriers(from, to, width).into_iter().filter(|link| link.terms.pace <= SLOWEST_SAMPLE)
+    }
+
+    /// The ways to send messages of `width` bits. Unless they must `capture` it, the word stays until it is taken.
+    pub fn messages(&self, from: usize, to: usize, width: usize, captures: bool) -> Vec<Link> {
+        let mut links = Vec::new();
+        let back = self.samples(to, from, 1).next();
+        for (index, link) in self.carriers(from, to, width + 1).into_iter().enumerate() {
+            if link.terms.service != Service::Sample {
+                links.push(messages::serialised(link, width));
+            } else if link.terms.width > width && link.terms.pace <= SLOWEST_SAMPLE {
+                links.push(messages::sequenced(link, back.clone(), width, captures || back.is_none()));
+            } else if let Some(narrow) = self.carriers(from, to, 2).into_iter().nth(index) {
+                let piece = narrow.terms.width - 1;
+                let segment =
+                    (piece > 0 && back.is_some()).then(|| messages::sequenced(narrow, back.clone(), piece, false));
+                links.extend(segment.map(|segment| messages::segmented(segment, width.max(1))));
+            }
+        }
+        if let Some(route) = self.route(from, to, &[]).filter(|route| route.len() > 2) {
+            let best = |from, to| self.messages(from, to, width, true).into_iter().next();
+            links.extend(self.along(&route, best, sharing::forwarded));
+        }
+        links
+    }
+
+    /// The ways to mirror a word of `width` bits.
+    pub fn mirrors(&self, from: usize, to: usize, width: usize) -> Vec<Link> {
+        let mut links = Vec::new();
+        for link in self.carriers(from, to, width) {
+            match (link.terms.service, link.terms.latency) {
+                (Service::Stream | Service::Sample, _) if link.terms.width >= width => links.push(mirrors::kept(link)),
+                (Service::Stream | Service::Sample, Some(delay)) => links.push(mirrors::scanned(link, delay, width)),
+                _ => {}
+            }
+        }
+        let snapshots = self.messages(from, to, width, true).into_iter().map(mirrors::snapshots);
+        links.extend(snapshots.map(mirrors::kept));
+        links
+    }
+
+    /// Like [`Medium::mirrors`], for bits that rise once and stay.
+    pub fn alarms(&self, from: usize, to: usize, width: usize) -> Vec<Link> {
+        let mut links = self.mirrors(from, to, width);
+        let bare = self.bare(from, to);
+        let heartbeat = |link: Link| Some(alarms::heartbeat(link.clone(), link.terms.latency?));
+        let place = usize::from(!links.is_empty());
+        links.splice(place..place, bare.filter(|link| link.terms.width >= width).and_then(heartbeat));
+        links
+    }
+
+    /// Floods bits that rise once and stay, if some wires are wide enough. `raised` and the result have a word for
+    /// each process.
+    pub fn flood(&self, net: &mut Net, raised: &[Vec<Lit>]) -> Option<Vec<Vec<Lit>>> {
+        let hops = self.connections.keys().filter_map(|&(from, to)| Some((from, to, self.bare(from, to)?)));
+        let hops: Vec<_> = hops.filter(|(.., link)| link.terms.width >= raised[0].len()).collect();
+        (!hops.is_empty()).then(|| alarms::flood(net, &hops, raised))
+    }
+}
