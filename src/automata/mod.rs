@@ -14,4 +14,5 @@ mod tests;
 mod translate;
 
 pub use acceptance::Acceptance;
+pub use normal::is_safety;
 pub use translate::Translator;

@@ -4,6 +4,7 @@ use num_bigint::BigUint;
 
 use crate::circuit::Circuit;
 use crate::ltl::{Lasso, Signal};
+use crate::verify::refutation::Proof;
 
 pub enum Answer {
     /// The circuits have passed the model checker.
@@ -61,4 +62,7 @@ pub struct Refutation {
     pub traces: Vec<Lasso>,
     /// For one process that sees every input: the environment's strategy, model-checked.
     pub environment: Option<Circuit>,
+    /// It has passed its checker. `None` where `environment` is the proof, or only the verdict was asked for.
+    #[allow(dead_code)]
+    pub proof: Option<Box<Proof>>,
 }

@@ -21,7 +21,7 @@ pub fn solve(spec: &Spec, circuits_wanted: bool) -> Answer {
         return Answer::Unknown("the model checker rejected the environment's strategy".into());
     }
     let reason = "the environment has a strategy that keeps its assumptions and breaks a guarantee".into();
-    Answer::Unrealizable(Refutation { reason, traces: Vec::new(), environment })
+    Answer::Unrealizable(Refutation { reason, traces: Vec::new(), environment, proof: None })
 }
 
 /// An input that no formula mentions is false.

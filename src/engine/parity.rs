@@ -39,5 +39,5 @@ fn refuted(spec: &Spec, environment: Option<Circuit>) -> Result<Answer, Failure>
         return Err(Failure::Lost("the model checker did not confirm the environment's strategy".into()));
     }
     let reason = "the environment has a strategy under which the automaton rejects every run".into();
-    Ok(Answer::Unrealizable(Refutation { reason, traces: Vec::new(), environment }))
+    Ok(Answer::Unrealizable(Refutation { reason, traces: Vec::new(), environment, proof: None }))
 }

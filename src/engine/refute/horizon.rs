@@ -3,24 +3,38 @@
 
 use bitvec::vec::BitVec;
 
-use super::prefix::{Prefix, Prefixes, Slot};
-use super::wording;
-use crate::circuit::{Circuit, Copier, Lit};
+use super::parts::Parts;
+use super::prefix::{self, Game, Prefix, Slot};
+use super::{Draft, Task, wording};
+use crate::circuit::{Circuit, Lit};
 use crate::collections::Set;
-use crate::engine::Refutation;
 use crate::ltl::{Formula, Signal};
 use crate::sat::Sat;
-use crate::spec::{Process, Semantics, Spec};
+use crate::spec::{Process, Semantics, SignalKind, Spec};
+use crate::verify::refutation::Claim;
 
-pub const MOST_STEPS: usize = 16;
+/// How far past the last deadline prefixes go, and how long they are at most.
+const OVERRUN: usize = 16;
+const MOST_STEPS: usize = 128;
 /// Arguments about more prefixes than this are counting arguments, which a SAT solver does not find.
 const MOST_PREFIXES: usize = 64;
 
 /// Literals by step and signal.
 type Word = Vec<Vec<Lit>>;
 
-pub fn refute(prefixes: &Prefixes, guarantee: &Formula, steps: usize) -> Option<Refutation> {
-    let (spec, mut prefix) = (prefixes.spec, prefixes.unroll(guarantee, steps));
+pub fn tasks(games: &[Game]) -> Vec<Task<'_>> {
+    let mut tasks = Vec::new();
+    for game in games {
+        for slice in Parts::new(game.spec()).slices() {
+            let lengths = prefix::lengths(&slice, OVERRUN).into_iter().filter(|steps| *steps <= MOST_STEPS);
+            tasks.push(Task::new(lengths, move |steps| refute(game, &slice, steps)));
+        }
+    }
+    tasks
+}
+
+fn refute(game: &Game, guarantee: &Formula, steps: usize) -> Option<Draft> {
+    let (spec, mut prefix) = (game.spec(), game.unroll(guarantee, steps, |_| None));
     let lost = prefix.gates.and(!prefix.allowed, prefix.forceable);
     let mut sat = Sat::new(Circuit::default());
     // Each run so far, and the literal that says that it is not lost.
@@ -43,9 +57,10 @@ pub fn refute(prefixes: &Prefixes, guarantee: &Formula, steps: usize) -> Option<
                 }
             }
         }
-        let mut copier = Copier::default();
-        prefix.word.iter().flatten().zip(run.iter().flatten()).for_each(|(slot, lit)| copier.bind(*slot, *lit));
-        survives.push(!copier.copy(&prefix.gates, &mut sat.gates, lost));
+        let mut in_run = |root| prefix.copy(root, &mut sat.gates, |_, slot| run[slot.step][slot.signal.index()]);
+        let (fits, is_lost) = (in_run(prefix.fits), in_run(lost));
+        sat.require([fits]);
+        survives.push(!is_lost);
         runs.push(run);
     }
     for index in (0..runs.len()).rev() {
@@ -55,12 +70,14 @@ pub fn refute(prefixes: &Prefixes, guarantee: &Formula, steps: usize) -> Option<
             runs.remove(index);
         }
     }
-    let trace = |run: &Word| {
+    let high = |run: &Word| -> Set<Slot> {
         let slots = (0..steps).flat_map(|step| spec.inputs().into_iter().map(move |signal| Slot { step, signal }));
-        prefixes.trace(&slots.filter(|slot| run[slot.step][slot.signal.index()] == Lit::TRUE).collect(), steps)
+        slots.filter(|slot| run[slot.step][slot.signal.index()] == Lit::TRUE).collect()
     };
-    let reason = wording::within_horizon(spec, guarantee, runs.len(), steps - 1);
-    Some(Refutation { reason, traces: runs.iter().map(trace).collect(), environment: None })
+    let raised = runs.iter().enumerate().flat_map(|(index, run)| high(run).into_iter().map(move |slot| (index, slot)));
+    let draft = game.draft(guarantee, steps, game.raising(steps, raised), Claim::Lost { runs: runs.len() });
+    let reason = wording::within_horizon(&draft.easier, runs.len(), steps - 1);
+    Some(Draft { reason, traces: runs.iter().map(|run| game.trace(&high(run), steps)).collect(), ..draft })
 }
 
 fn open_outputs(spec: &Spec, sat: &mut Sat, inputs: &BitVec) -> Vec<Lit> {
@@ -89,14 +106,14 @@ fn read_alike(gates: &mut Circuit, process: &Process, semantics: Semantics, a: &
 fn counterexample(spec: &Spec, prefix: &Prefix, lost: Lit, played: &[Word]) -> Option<Vec<BitVec>> {
     let mut sat = Sat::new(prefix.gates.clone());
     sat.require([lost]);
+    sat.require([prefix.fits]);
     // Inputs that do not matter stay false, so that the prefixes look alike to the processes.
-    let matter: Set<Lit> = prefix.gates.leaves([lost]).into_iter().collect();
-    for lit in prefix.word.iter().flatten().filter(|lit| !matter.contains(*lit)) {
-        if spec.writer(prefix.slot(*lit).signal).is_none() {
-            sat.require([!*lit]);
-        }
-    }
-    for process in &spec.processes {
+    let matter: Set<Lit> = prefix.gates.leaves([lost, prefix.fits]).into_iter().collect();
+    let is_input = |(signal, _): &(usize, &Lit)| spec.signals[*signal].kind == SignalKind::Input;
+    let inputs = prefix.word.iter().flat_map(|letter| letter.iter().enumerate().filter(is_input));
+    let inputs: Vec<Lit> = inputs.map(|(_, lit)| *lit).collect();
+    inputs.iter().filter(|lit| !matter.contains(*lit)).for_each(|lit| sat.require([!*lit]));
+    for process in spec.processes.iter().filter(|process| process.given.is_none()) {
         let alike = |run| read_alike(&mut sat.gates, process, spec.semantics, &prefix.word, run);
         let alike: Vec<Vec<Lit>> = played.iter().map(alike).collect();
         for (step, letter) in prefix.word.iter().enumerate() {
@@ -111,7 +128,7 @@ fn counterexample(spec: &Spec, prefix: &Prefix, lost: Lit, played: &[Word]) -> O
     let read = |sat: &Sat| prefix.word.iter().map(|letter| sat.values(letter)).collect::<Vec<_>>();
     let (mut found, mut settled) = (sat.solve(&[]).then(|| read(&sat))?, Vec::new());
     // So do all others that can, the latest first.
-    for &lit in prefix.word.iter().flatten().rev().filter(|lit| spec.writer(prefix.slot(**lit).signal).is_none()) {
+    for &lit in inputs.iter().rev() {
         let Slot { step, signal } = prefix.slot(lit);
         settled.push(!lit);
         if found[step][signal.index()] {

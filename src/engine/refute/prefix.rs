@@ -2,45 +2,44 @@
 
 use std::cell::OnceCell;
 
-use crate::automata::Translator;
-use crate::circuit::{Circuit, Copier, Lit};
+use super::Draft;
+use super::easier::Easier;
+use super::keeper::Forcing;
+use crate::circuit::{Circuit, Copier, Lit, Node};
 use crate::collections::{Map, Set};
 use crate::engine::unroll::may_hold;
 use crate::ltl::{Formula, Lasso, Op, Signal};
 use crate::spec::Spec;
-use crate::{game, run, verify};
+pub use crate::verify::refutation::Slot;
+use crate::verify::refutation::{Argument, Claim, Prefixes};
+use crate::{run, verify};
 
 /// How far past the furthest deadline prefixes go: a stream may take long to overflow its wires.
 const OVERRUNS: [usize; 15] = [1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 256];
 const FUEL_FOR_A_CONTINUATION: u64 = 1 << 20;
 
-/// A signal at a step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Slot {
-    pub step: usize,
-    pub signal: Signal,
-}
-
-/// The numbers of steps worth trying, ascending: up to each deadline in `guarantee`, and some more.
-pub fn lengths(guarantee: &Formula) -> Vec<usize> {
+/// The numbers of steps worth trying, ascending: up to each deadline in `guarantee`, and up to `overrun` more.
+pub fn lengths(guarantee: &Formula, overrun: usize) -> Vec<usize> {
     let mut depths: Map<&Formula, usize> = Map::default();
     for f in guarantee.subformulas() {
         let own = if let Op::Next(steps, _) = f.op() { *steps as usize } else { 0 };
         depths.insert(f, own + f.op().operands().map(|operand| depths[operand]).max().unwrap_or(0));
     }
-    let overruns = OVERRUNS.map(|more| depths[guarantee] + more);
-    let mut lengths: Vec<usize> = depths.values().chain(&overruns).map(|last| last + 1).collect();
+    let overruns = OVERRUNS.iter().filter(|more| **more <= overrun).map(|more| depths[guarantee] + more);
+    let mut lengths: Vec<usize> = depths.values().copied().chain(overruns).map(|last| last + 1).collect();
     lengths.sort_unstable();
     lengths.dedup();
     lengths
 }
 
-/// A prefix is lost if it is not `allowed` and the assumptions are `forceable` after it.
+/// A prefix is lost if it `fits`, is not `allowed`, and the assumptions are `forceable` after it.
 pub struct Prefix {
     pub gates: Circuit,
-    /// The circuit's inputs, by step and signal.
+    /// By step and signal. The circuit's inputs are the slots that have not been given a value.
     pub word: Vec<Vec<Lit>>,
-    /// False only if every continuation violates the guarantee.
+    /// The given processes act as their circuits do.
+    pub fits: Lit,
+    /// False only if the prefix does not fit, or every continuation violates the guarantee.
     pub allowed: Lit,
     /// True only if the environment can go on to meet all assumptions, whatever the processes do.
     pub forceable: Lit,
@@ -49,58 +48,89 @@ pub struct Prefix {
 impl Prefix {
     /// The slot that an input of the circuit stands for.
     pub fn slot(&self, leaf: Lit) -> Slot {
-        let (place, signals) = (leaf.index() - 1, self.word[0].len());
-        Slot { step: place / signals, signal: Signal((place % signals) as u32) }
+        let Node::Input(port) = self.gates.node(leaf) else { panic!("a prefix has no latches") };
+        let signals = self.word[0].len();
+        Slot { step: port.index() / signals, signal: Signal((port.index() % signals) as u32) }
+    }
+
+    /// The slots that `root` depends on.
+    pub fn slots_behind(&self, root: Lit) -> Vec<Slot> {
+        self.gates.leaves([root]).into_iter().map(|leaf| self.slot(leaf)).collect()
+    }
+
+    /// Copies `root` into other `gates`, where the slots have these values.
+    pub fn copy(&self, root: Lit, gates: &mut Circuit, mut value: impl FnMut(&mut Circuit, Slot) -> Lit) -> Lit {
+        let mut copier = Copier::default();
+        run::spend(self.gates.nodes().len() as u64);
+        self.gates.leaves([root]).into_iter().for_each(|leaf| copier.bind(leaf, value(gates, self.slot(leaf))));
+        copier.copy(&self.gates, gates, root)
     }
 }
 
-pub struct Prefixes<'a> {
-    pub spec: &'a Spec,
-    /// The assumptions' monitors, and the states from which the environment can force them.
-    forcing: OnceCell<(Circuit, Lit)>,
+/// An easier game, with what the rules about its prefixes share.
+pub struct Game {
+    pub easier: Easier,
+    forcing: OnceCell<Forcing>,
 }
 
-impl<'a> Prefixes<'a> {
-    pub fn new(spec: &'a Spec) -> Prefixes<'a> {
-        Prefixes { spec, forcing: OnceCell::new() }
+impl Game {
+    pub fn new(easier: Easier) -> Game {
+        Game { easier, forcing: OnceCell::new() }
     }
 
-    pub fn unroll(&self, guarantee: &Formula, steps: usize) -> Prefix {
-        let (mut gates, signals) = (Circuit::default(), self.spec.signals.len());
-        let mut input = |place: usize| gates.input(Signal(place as u32));
-        let word: Vec<Vec<Lit>> =
-            (0..steps).map(|t| (t * signals..(t + 1) * signals).map(&mut input).collect()).collect();
-        let allowed = may_hold(&mut gates, guarantee, &word, None);
-        let forceable = self.forceable_after(&mut gates, &word);
-        Prefix { gates, word, allowed, forceable }
+    pub fn spec(&self) -> &Spec {
+        &self.easier.spec
     }
 
-    fn forceable_after(&self, gates: &mut Circuit, word: &[Vec<Lit>]) -> Lit {
-        if self.spec.assumptions.is_empty() {
-            return Lit::TRUE;
+    pub fn forcing(&self) -> &Forcing {
+        self.forcing.get_or_init(|| Forcing::new(self.spec()))
+    }
+
+    /// The first `steps`, in which some input slots have a `value`.
+    pub fn unroll(&self, guarantee: &Formula, steps: usize, value: impl Fn(Slot) -> Option<bool>) -> Prefix {
+        let (spec, mut gates) = (self.spec(), Circuit::default());
+        let mut word: Vec<Vec<Lit>> = Vec::new();
+        for step in 0..steps {
+            run::spend(2 * spec.signals.len() as u64 + 1);
+            let slots = (0..spec.signals.len() as u32).map(|signal| Slot { step, signal: Signal(signal) });
+            let lit =
+                |slot| value(slot).map_or_else(|| gates.input(Prefixes::port(spec, steps, 0, slot)), Lit::constant);
+            word.push(slots.map(lit).collect());
         }
-        let (monitors, winning) = self.forcing.get_or_init(|| {
-            let mut monitors = Circuit::default();
-            let goal = Translator::default().translate(&mut monitors, &self.spec.assumption());
-            let semantics = super::copies::opposite(self.spec.semantics);
-            let winning = game::winning_region(&mut monitors, &self.spec.inputs(), &goal, semantics);
-            (monitors, winning)
-        });
-        let mut now = Copier::default();
-        monitors.latches().for_each(|(latch, _, reset)| now.bind(latch, Lit::constant(reset)));
-        for letter in word {
-            run::spend(monitors.nodes().len() as u64);
-            monitors.inputs().for_each(|(signal, lit)| now.bind(lit, letter[signal.index()]));
-            let mut later = Copier::default();
-            monitors.latches().for_each(|(latch, next, _)| later.bind(latch, now.copy(monitors, gates, next)));
-            now = later;
+        for (slot, lit) in outputs_on(&spec.observer, &mut gates, &word) {
+            word[slot.step][slot.signal.index()] = lit;
         }
-        now.copy(monitors, gates, *winning)
+        let mut fits = Lit::TRUE;
+        for given in spec.processes.iter().filter_map(|process| process.given.as_ref()) {
+            for (slot, lit) in outputs_on(given, &mut gates, &word) {
+                let differs = gates.xor(lit, word[slot.step][slot.signal.index()]);
+                fits = gates.and(fits, !differs);
+            }
+        }
+        let may_hold = may_hold(&mut gates, guarantee, &word, None);
+        let (circuit, ready) = (&self.forcing().monitors.circuit, self.forcing().ready);
+        let forceable = run_on(circuit, &mut gates, &word, |_, _, _| ()).copy(circuit, &mut gates, ready);
+        Prefix { allowed: gates.and(may_hold, fits), gates, word, fits, forceable }
+    }
+
+    /// A draft in which `environment` sets the inputs of the first `steps`.
+    pub fn draft(&self, guarantee: &Formula, steps: usize, environment: Circuit, claim: Claim) -> Draft {
+        let argument = Argument::Prefixes(Prefixes { steps, environment, keeper: None, claim });
+        Draft { easier: self.easier.keeping(guarantee), argument, reason: String::new(), traces: Vec::new() }
+    }
+
+    /// The environment that makes just these slots true, each in its run.
+    pub fn raising(&self, steps: usize, high: impl IntoIterator<Item = (usize, Slot)>) -> Circuit {
+        let mut environment = Circuit::default();
+        let port = |(run, slot)| (Prefixes::port(self.spec(), steps, run, slot), Lit::TRUE);
+        environment.outputs = high.into_iter().map(port).collect();
+        environment.outputs.sort_unstable();
+        environment
     }
 
     /// A trace whose inputs are true in the first `steps` just at the slots `high`, and go on as the assumptions want.
     pub fn trace(&self, high: &Set<Slot>, steps: usize) -> Lasso {
-        let (spec, inputs) = (self.spec, self.spec.inputs());
+        let (spec, inputs) = (self.spec(), self.spec().inputs());
         let is_high = |step: usize, signal: Signal| high.contains(&Slot { step, signal });
         let continued = || {
             let literal = |step, input: &Signal| Formula::atom(*input).negated_if(!is_high(step, *input));
@@ -114,4 +144,34 @@ impl<'a> Prefixes<'a> {
             false => run::with_fuel(FUEL_FOR_A_CONTINUATION, continued).flatten().unwrap_or(plain),
         }
     }
+}
+
+/// Runs `circuit` on `word`, and lets `visit` copy from it at each step. What is returned copies from its last state.
+fn run_on(
+    circuit: &Circuit,
+    gates: &mut Circuit,
+    word: &[Vec<Lit>],
+    mut visit: impl FnMut(usize, &mut Copier, &mut Circuit),
+) -> Copier {
+    let mut now = Copier::default();
+    circuit.latches().for_each(|(latch, _, reset)| now.bind(latch, Lit::constant(reset)));
+    for (step, letter) in word.iter().enumerate() {
+        run::spend(circuit.nodes().len() as u64);
+        circuit.inputs().for_each(|(signal, lit)| now.bind(lit, letter[signal.index()]));
+        visit(step, &mut now, gates);
+        let mut later = Copier::default();
+        circuit.latches().for_each(|(latch, next, _)| later.bind(latch, now.copy(circuit, gates, next)));
+        now = later;
+    }
+    now
+}
+
+/// What `circuit` writes when it reads `word`.
+fn outputs_on(circuit: &Circuit, gates: &mut Circuit, word: &[Vec<Lit>]) -> Vec<(Slot, Lit)> {
+    let mut written = Vec::new();
+    run_on(circuit, gates, word, |step, now, gates| {
+        let output = |&(signal, lit): &(Signal, Lit)| (Slot { step, signal }, now.copy(circuit, gates, lit));
+        written.extend(circuit.outputs.iter().map(output));
+    });
+    written
 }

@@ -2,14 +2,18 @@
 
 use num_bigint::BigUint;
 
+use super::easier::Easier;
 use super::network::Network;
 use super::prefix::Slot;
 use crate::collections::{counted, distinct};
-use crate::ltl::{Formula, Signal};
+use crate::ltl::Signal;
 use crate::spec::Spec;
+use crate::verify::refutation::{Literal, Reduction};
 
 const MOST_NAMES: usize = 4;
 const LONGEST_QUOTE: usize = 80;
+/// In bits.
+const LONGEST_NUMBER: u64 = 30;
 
 /// More must reach the `targets` from the `sources` than the `cut` between them can carry.
 pub struct Shortage<'a> {
@@ -44,6 +48,7 @@ impl Shortage<'_> {
             return format!("{bits} about {about} must cross {channel} to reach {who} by step {deadline}");
         }
         let reason = if is_constrained { " within the guarantees" } else { "" };
+        let (classes, words) = (amount(classes), amount(words));
         format!(
             "{who} must tell {classes} cases of {about} apart by step {deadline}, and {channel} can tell only \
              {words} apart{reason}"
@@ -59,8 +64,56 @@ impl Shortage<'_> {
     }
 }
 
-pub fn with_copies(spec: &Spec, guarantee: &Formula, copies: usize) -> String {
-    let (who, what) = (deciders(spec, guarantee), quoted(spec, guarantee));
+/// A long number as a power of two, which is exact or given to two places.
+fn amount(count: &BigUint) -> String {
+    let Some(dropped) = count.bits().checked_sub(LONGEST_NUMBER) else { return count.to_string() };
+    let lower = count.bits() - 1;
+    match u64::try_from(count - (BigUint::from(1_u8) << lower)) {
+        Ok(0) => format!("2^{lower}"),
+        Ok(1) => format!("2^{lower} + 1"),
+        _ => format!(
+            "about 2^{:.2}",
+            u64::try_from(count >> dropped).map_or(0.0, |top| (top as f64).log2()) + dropped as f64
+        ),
+    }
+}
+
+/// How little of its freedom the environment needs, and what the processes were granted. Empty if neither is of note.
+pub fn reductions(spec: &Spec, reductions: &[Reduction]) -> String {
+    let mut notes = Vec::new();
+    for reduction in reductions {
+        match reduction {
+            Reduction::Tie(ties) => {
+                let links = ties.iter().filter(|(_, source)| source.signal.is_some_and(|it| spec.writer(it).is_some()));
+                let links: Vec<Signal> = links.map(|(input, _)| *input).collect();
+                notes.extend((!links.is_empty()).then(|| format!("the links to {} never fail", names(spec, links))));
+            }
+            Reduction::Merge(merged) => {
+                notes.push(format!("{} are one process", listed(merged.iter().map(String::as_str).collect())));
+            }
+            Reduction::Keep(_) => {}
+        }
+    }
+    let ties = reductions.iter().filter_map(|it| if let Reduction::Tie(ties) = it { Some(ties) } else { None });
+    let held = ties.flatten().filter(|(_, source)| source.signal.is_none()).map(|(input, _)| *input);
+    let held: Vec<Signal> = held.collect();
+    let held = if held.is_empty() { String::new() } else { format!(", when {} never changes", names(spec, held)) };
+    if notes.is_empty() { held } else { format!("{held}, even if {}", notes.join(" and ")) }
+}
+
+pub fn crowded(spec: &Spec, demands: &[Vec<Literal>], resources: usize) -> String {
+    let slots: Vec<Slot> = demands.iter().flatten().map(|(slot, _)| *slot).collect();
+    let deadline = slots.iter().map(|slot| slot.step).max().unwrap_or(0);
+    format!(
+        "on this trace the guarantees make {} demands on {} by step {deadline}, and since these exclude each other, \
+         only {resources} can be met",
+        demands.len(),
+        signals(spec, &slots)
+    )
+}
+
+pub fn with_copies(easier: &Easier, copies: usize) -> String {
+    let (who, what) = (deciders(&easier.spec), quoted(easier));
     match copies {
         1 => format!("the environment can violate {what} even if every process sees every signal"),
         _ => format!(
@@ -70,8 +123,8 @@ pub fn with_copies(spec: &Spec, guarantee: &Formula, copies: usize) -> String {
     }
 }
 
-pub fn within_horizon(spec: &Spec, guarantee: &Formula, traces: usize, deadline: usize) -> String {
-    let (who, what) = (deciders(spec, guarantee), quoted(spec, guarantee));
+pub fn within_horizon(easier: &Easier, traces: usize, deadline: usize) -> String {
+    let (who, what) = (deciders(&easier.spec), quoted(easier));
     match traces {
         1 => format!("no outputs meet {what} up to step {deadline} of this trace"),
         _ => format!(
@@ -81,19 +134,16 @@ pub fn within_horizon(spec: &Spec, guarantee: &Formula, traces: usize, deadline:
     }
 }
 
-fn quoted(spec: &Spec, guarantee: &Formula) -> String {
-    let signals = guarantee.signals();
-    let involved = spec.guarantees.iter().filter(|it| it.formula.signals().iter().all(|it| signals.contains(it)));
-    let written = Formula::all(involved.map(|it| it.formula.clone()));
-    let shown = if written.conjuncts() == guarantee.conjuncts() { &written } else { guarantee };
+fn quoted(Easier { spec, as_written, .. }: &Easier) -> String {
+    let shown = &as_written.clone().unwrap_or_else(|| spec.guarantee());
     let text = (shown.subformulas().len() <= LONGEST_QUOTE).then(|| spec.show(shown));
     text.filter(|text| text.len() <= LONGEST_QUOTE).map_or("the guarantees".into(), |text| format!("`{text}`"))
 }
 
-/// The writers of the outputs in `guarantee`; of those that are not wires, if there are any.
-fn deciders(spec: &Spec, guarantee: &Formula) -> String {
+/// The writers of the outputs in the guarantees; of those that are not wires, if there are any.
+fn deciders(spec: &Spec) -> String {
     let is_wire = |signal: &Signal| spec.processes.iter().any(|process| process.reads.contains(signal));
-    let mut outputs = guarantee.signals();
+    let mut outputs = super::parts::signals_behind(spec, &spec.guarantee());
     outputs.retain(|signal| spec.writer(*signal).is_some());
     if !outputs.iter().all(is_wire) {
         outputs.retain(|signal| !is_wire(signal));
@@ -105,9 +155,12 @@ fn processes(spec: &Spec, indices: &[usize]) -> String {
     listed(indices.iter().map(|index| spec.processes[*index].name.as_str()).collect())
 }
 
-/// A bus stands for its elements when there are several.
 fn signals(spec: &Spec, slots: &[Slot]) -> String {
-    let mut signals = distinct(slots.iter().map(|slot| slot.signal));
+    names(spec, distinct(slots.iter().map(|slot| slot.signal)))
+}
+
+/// A bus stands for its elements when there are several.
+fn names(spec: &Spec, mut signals: Vec<Signal>) -> String {
     signals.sort_unstable();
     let name = |signal: &Signal| match &spec.signals[signal.index()].bus {
         Some((bus, _)) if signals.len() > 1 => bus.as_str(),
