@@ -140,6 +140,9 @@ fn solve(args: &Args, source: &Source, budget: &Budget) -> Result<Exit, Error> {
     let (game, engine, circuits_wanted) = (spec.clone(), args.engine, !args.realizability);
     let outcome = watch(budget, move || Ok(Outcome::find(&game, engine, circuits_wanted)));
     let outcome = outcome.unwrap_or_else(|(Error::Input(reason) | Error::Unknown(reason))| Outcome::stopped(reason));
+    if let Some(reason) = spec.provenance.narrowed.as_deref().filter(|reason| outcome.reason() == Some(reason)) {
+        return Err(reason.to_owned().into());
+    }
     // An answer that came in time is not lost to the time that it takes to write it.
     budget.unlimited().run(|| present(args, source, &spec, outcome))?
 }

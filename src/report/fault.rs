@@ -20,7 +20,8 @@ impl Fault {
         let Violation::Trace(counterexample) = violation else { return Fault { text: reason + "\n", trace: None } };
         let lasso = &counterexample.lasso;
         let culprit = violated_part(&spec.guarantees[counterexample.guarantee].formula, lasso);
-        let mut formula = spec.show(culprit);
+        let origin = spec.guarantees[counterexample.guarantee].origin.as_ref().filter(|origin| origin.is_translated);
+        let mut formula = origin.map_or_else(|| spec.show(culprit), |origin| origin.text.to_string());
         if let Some((end, _)) = formula.char_indices().nth(MOST_CHARACTERS) {
             formula.replace_range(end.., "...");
         }

@@ -43,6 +43,10 @@ impl Outcome {
     /// Runs the engines, under this thread's budget.
     pub fn find(spec: &Spec, engine: Engine, circuits_wanted: bool) -> Outcome {
         let (answer, engine) = portfolio::solve(spec, engine, circuits_wanted);
+        let answer = match (answer, &spec.provenance.narrowed) {
+            (Answer::Unrealizable(_), Some(reason)) => Answer::Unknown(reason.clone()),
+            (answer, _) => answer,
+        };
         let netlist = if circuits_wanted { Netlist::of_answer(spec, &answer) } else { Netlist::default() };
         let warning = matches!(answer, Answer::Realizable(_)).then(|| assumption_warning(spec)).flatten();
         Outcome { answer, engine: Some(engine), netlist, warnings: Vec::from_iter(warning) }

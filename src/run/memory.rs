@@ -2,6 +2,8 @@
 
 use std::fs::read_to_string;
 use std::path::Path;
+use std::process::Command;
+use std::sync::LazyLock;
 
 /// Resident bytes, or 0 where the platform does not tell.
 pub fn in_use() -> u64 {
@@ -15,12 +17,30 @@ pub fn peak() -> u64 {
     field("/proc/self/status", "VmHWM:").unwrap_or_else(in_use)
 }
 
+// A limit that is passed unwinds to where the budget began. Without unwinding it would end the caller's program.
+#[cfg(panic = "abort")]
+compile_error!(
+    "inflow stops at a timeout or a memory cap by unwinding, so it needs `panic = \"unwind\"` in your profile"
+);
+
+/// Assumed of a machine that does not tell its memory.
+const USUAL_MACHINE: u64 = 8 << 30;
+
 /// Half of the tightest limit that the platform reports: a table that grows needs twice its size for a moment.
 pub fn available() -> Option<u64> {
     let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
     let container = control_group_limit(Path::new("/sys/fs/cgroup"), &groups);
-    [container, field("/proc/meminfo", "MemTotal:"), address_space()].into_iter().flatten().min().map(|bytes| bytes / 2)
+    let machine = field("/proc/meminfo", "MemTotal:").or_else(|| *BY_SYSCTL).unwrap_or(USUAL_MACHINE);
+    [container, Some(machine), address_space()].into_iter().flatten().min().map(|bytes| bytes / 2)
 }
+
+/// The machine's memory on macOS and the BSDs.
+static BY_SYSCTL: LazyLock<Option<u64>> = LazyLock::new(|| {
+    let ask = |key: &str| Command::new("sysctl").args(["-n", key]).output().ok();
+    ["hw.memsize", "hw.physmem"]
+        .into_iter()
+        .find_map(|key| String::from_utf8(ask(key)?.stdout).ok()?.trim().parse().ok())
+});
 
 /// A size that the kernel gives in KiB, in bytes.
 fn field(file: &str, key: &str) -> Option<u64> {

@@ -1,5 +1,7 @@
 //! A specification while it is being read, and the checks on its architecture.
 
+use std::ops::Range;
+
 use super::error::{Error, Result};
 use super::expand::{Scope, Value};
 use super::{Guarantee, Origin, Process, Provenance, Semantics, SignalInfo, SignalKind, Spec, limits};
@@ -35,7 +37,7 @@ impl Draft {
     }
 
     pub fn warn(&mut self, warning: Error) {
-        self.provenance.warnings.push(warning);
+        self.scope.warnings.push(warning);
     }
 
     pub fn signal(&mut self, name: &str, kind: SignalKind) -> Result<Signal> {
@@ -49,18 +51,37 @@ impl Draft {
         Ok(signal)
     }
 
-    pub fn bus(&mut self, name: &str, width: i64, kind: SignalKind) -> Result<Value> {
+    pub fn bus(&mut self, name: &str, indices: Range<i64>, kind: SignalKind) -> Result<Value> {
+        self.reserve(name, indices.end.saturating_sub(indices.start))?;
+        let element = |index: i64| {
+            let signal = self.signal(&format!("{name}_{index}"), kind)?;
+            self.spec.signals[signal.index()].bus = Some((name.into(), index as usize));
+            Ok(signal)
+        };
+        let signals: Vec<Signal> = indices.clone().map(element).collect::<Result<_>>()?;
+        self.scope.first_index.extend(signals.first().map(|first| (*first, indices.start)));
+        let bus = Value::Bus(signals.into());
+        self.bind(name, bus.clone()).map(|()| bus)
+    }
+
+    /// A bus if there is one width, and else a bus of buses. `written` is its name with indices: `d[1]` for `d_1`.
+    pub fn buses(&mut self, name: &str, written: &str, widths: &[i64], kind: SignalKind) -> Result<Value> {
+        let (&count, inner) = widths.split_first().expect("a bus has a width");
+        if inner.is_empty() {
+            self.provenance.rows.extend((name != written).then(|| (name.into(), written.into())));
+            return self.bus(name, 0..count, kind);
+        }
+        self.reserve(name, count)?;
+        let row = |index| self.buses(&format!("{name}_{index}"), &format!("{written}[{index}]"), inner, kind);
+        let rows = Value::Buses((0..count).map(row).collect::<Result<_>>()?);
+        self.bind(name, rows.clone()).map(|()| rows)
+    }
+
+    fn reserve(&mut self, name: &str, width: i64) -> Result<()> {
         let negative = |_| Error::new(format!("bus `{name}` would have the negative width {width}"));
         let width = usize::try_from(width).map_err(negative)?;
         limits::SIGNALS.check(width)?;
-        self.scope.charge(width.saturating_mul(name.len()))?;
-        let element = |index| {
-            let signal = self.signal(&format!("{name}_{index}"), kind)?;
-            self.spec.signals[signal.index()].bus = Some((name.into(), index));
-            Ok(signal)
-        };
-        let bus = Value::Bus((0..width).map(element).collect::<Result<_>>()?);
-        self.bind(name, bus.clone()).map(|()| bus)
+        self.scope.charge(width.saturating_mul(name.len()))
     }
 
     fn bind(&mut self, name: &str, value: Value) -> Result<()> {
@@ -137,6 +158,7 @@ impl Draft {
             self.process_for_the_rest("main".into())?;
         }
         self.check_written(&self.spec.outputs())?;
+        self.provenance.warnings = self.scope.warnings;
         let mut spec = Spec { provenance: self.provenance.into(), ..self.spec };
         for (index, process) in spec.processes.iter_mut().enumerate() {
             let foreign = |signal: &Signal| spec.signals[signal.index()].kind != SignalKind::Output(index);

@@ -19,12 +19,16 @@ struct Details {
     message: String,
     /// Its place in the text that is being read, until [`Error::in_file`] has put that into the message.
     span: Option<Span>,
+    /// Whether that place has been moved from a string to its file.
+    moved: bool,
+    /// Where the definition is used in which the mistake shows.
+    usage: Option<Span>,
     placed: bool,
 }
 
 impl Error {
     pub(super) fn new(message: impl Into<String>) -> Error {
-        Error(Box::new(Details { message: message.into(), span: None, placed: false }))
+        Error(Box::new(Details { message: message.into(), span: None, moved: false, usage: None, placed: false }))
     }
 
     /// `name` is no known `kind` of thing; suggests the nearest that is.
@@ -54,26 +58,40 @@ impl Error {
         self
     }
 
+    /// If it comes from within another string, notes the place that led there.
+    pub(super) fn used_at(mut self, span: &Span) -> Error {
+        self.0.usage = self.0.moved.then(|| span.clone());
+        self
+    }
+
     /// Moves its place from a string to the file that quotes the string.
     pub(super) fn moved(mut self, place: impl FnOnce(Option<Span>) -> Span) -> Error {
-        self.0.span = Some(place(self.0.span.take()));
+        match std::mem::replace(&mut self.0.moved, true) {
+            false => self.0.span = Some(place(self.0.span.take())),
+            true => self.0.usage = self.0.usage.take().map(|usage| place(Some(usage))),
+        }
         self
     }
 
     pub(super) fn in_file(self, name: &str, text: &str) -> Error {
-        let Details { message, span, placed: false } = *self.0 else { return self };
+        let Details { message, span, usage, placed: false, .. } = *self.0 else { return self };
         let message = match span {
             None => format!("{name}: {message}"),
             Some(span) => {
                 let text = text.trim_end();
                 let boundary = |at: usize| (0..=at.min(text.len())).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
-                let start = boundary(span.start);
-                let end = start + text[start..boundary(span.end).max(start)].lines().next().map_or(0, str::len);
-                let snippet = Snippet::source(text).path(name).annotation(AnnotationKind::Primary.span(start..end));
+                let first_line = |span: Span| {
+                    let start = boundary(span.start);
+                    start..start + text[start..boundary(span.end).max(start)].lines().next().map_or(0, str::len)
+                };
+                let usage = usage.map(|usage| AnnotationKind::Context.span(first_line(usage)).label("used here"));
+                let snippet =
+                    Snippet::source(text).path(name).annotation(AnnotationKind::Primary.span(first_line(span)));
+                let snippet = snippet.annotations(usage);
                 Renderer::plain().render(&[Level::ERROR.no_name().primary_title(message).element(snippet)])
             }
         };
-        Error(Box::new(Details { message, span: None, placed: true }))
+        Error(Box::new(Details { message, span: None, moved: true, usage: None, placed: true }))
     }
 }
 

@@ -17,6 +17,8 @@ pub const PROPOSITIONS: Limit = Limit { most: 4_000, of: "propositions in an aut
 pub const ACCEPTANCE: Limit = Limit { most: 50_000, of: "levels of nesting in an acceptance condition" };
 pub const PROCESSES: Limit = Limit { most: 100_000, of: "processes" };
 pub const LOOKAHEAD: Limit = Limit { most: 100_000, of: "steps of lookahead in X, F or G" };
+pub const LOOKBACK: Limit = Limit { most: 1_000, of: "steps back in Y, O or H" };
+pub const TERM_BITS: Limit = Limit { most: 100_000, of: "bits in a number" };
 pub const RANGE: Limit = Limit { most: 5_000_000, of: "values in the expansion of nested ranges" };
 pub const EXPANSION: Limit = Limit { most: 20_000_000, of: "steps in the expansion of big operators and recursion" };
 

@@ -1,7 +1,7 @@
 //! The synthesis problem, and one reader per file format.
 //!
 //! Every reader goes the same way: `source` decodes the file, `syntax` parses its expressions, `expand` spells out
-//! parameters and big operators, and `draft` checks the architecture.
+//! parameters, terms and big operators, `past` rewrites past operators, and `draft` checks the architecture.
 
 pub mod aiger;
 mod automaton;
@@ -10,6 +10,7 @@ mod error;
 mod expand;
 mod formats;
 mod limits;
+mod past;
 pub mod ports;
 mod problem;
 mod provenance;

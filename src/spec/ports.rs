@@ -44,14 +44,18 @@ pub fn ports<'a>(spec: &'a Spec, signals: &[Signal]) -> Vec<Port<'a>> {
     sorted.chunk_by(adjacent).map(port).collect()
 }
 
-/// Every input and output by its name, and a bus element such as `a_3` by `a[3]` too.
+/// Every input and output by its name, and a bus element such as `a_3` by `a[3]` too, and `d_1_3` by `d[1][3]`.
 pub fn by_name(spec: &Spec) -> Map<String, Signal> {
     let signals = [spec.inputs(), spec.outputs()].concat();
-    let element = |signal: &Signal| {
-        let (bus, index) = spec.signals[signal.index()].bus.as_ref()?;
-        Some((format!("{bus}[{index}]"), *signal))
-    };
-    signals.iter().filter_map(element).chain(signals.iter().map(|&it| (spec.name(it).to_owned(), it))).collect()
+    let mut names = Map::default();
+    for &signal in &signals {
+        let Some((bus, index)) = &spec.signals[signal.index()].bus else { continue };
+        names.extend(
+            [bus].into_iter().chain(spec.provenance.rows.get(bus)).map(|bus| (format!("{bus}[{index}]"), signal)),
+        );
+    }
+    names.extend(signals.iter().map(|&signal| (spec.name(signal).to_owned(), signal)));
+    names
 }
 
 /// Such as `start, a[0:7]`; a long list is cut short.

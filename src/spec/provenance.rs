@@ -16,6 +16,8 @@ pub struct Origin {
     pub column: usize,
     /// On one line. All members of a family share it.
     pub text: Arc<str>,
+    /// Whether it has terms, past operators or definitions, so that its author would not know the spelled-out formula.
+    pub is_translated: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -26,6 +28,10 @@ pub struct Provenance {
     pub given_files: Map<String, PathBuf>,
     /// About input that is valid, but may not mean what its author thinks.
     pub warnings: Vec<Error>,
+    /// If the processes may do less here than the file allows: why no proof of unrealizability carries over.
+    pub narrowed: Option<String>,
+    /// For each row of a bus of buses, such as `d_1`: how it is written with indices.
+    pub(super) rows: Map<String, String>,
     /// The file, if the game came as AIGER.
     pub safety_game: Option<Arc<aiger::File>>,
     /// The text of a game file and the folder that its paths start from, for reading it again.

@@ -51,7 +51,7 @@ impl Source {
         let line = starts.partition_point(|start| *start <= offset);
         let column = self.text.get(starts[line - 1]..offset).map_or(0, |before| before.chars().count()) + 1;
         let text = Vec::from_iter(text.trim().lines().map(str::trim)).join(" ");
-        Origin { file: self.name.clone(), line, column, text: text.into() }
+        Origin { file: self.name.clone(), line, column, text: text.into(), is_translated: false }
     }
 
     /// Places in this file those of `warnings` that have no file yet.
@@ -105,22 +105,51 @@ pub struct Quoted<'a> {
     pub offset: usize,
 }
 
+/// A [`Quoted`] that outlives its file.
+pub struct Quotation {
+    text: String,
+    around: String,
+    offset: usize,
+}
+
+impl Quotation {
+    pub fn quoted(&self) -> Quoted<'_> {
+        Quoted { text: &self.text, around: &self.around, offset: self.offset }
+    }
+}
+
 impl Quoted<'_> {
+    pub fn quotation(&self) -> Quotation {
+        Quotation { text: self.text.into(), around: self.around.into(), offset: self.offset }
+    }
+
     /// Runs a reader on the string, and places its error in the file.
     pub fn read<T>(&self, reader: impl FnOnce(&str) -> Result<T>) -> Result<T> {
-        reader(self.text).map_err(|error| error.moved(|span| self.place(span.unwrap_or(0..self.text.len()))))
+        reader(self.text).map_err(|error| self.holding(error))
+    }
+
+    /// Moves an error about the string to its place in the file.
+    pub fn holding(&self, error: Error) -> Error {
+        error.moved(|span| self.place(span.unwrap_or(0..self.text.len())))
     }
 
     pub fn origin(&self, source: &Source) -> Origin {
         source.origin(self.offset, self.text)
     }
 
-    /// A string with escapes is not in the file as it stands; its place is then the whole stretch.
+    /// A string with escapes is not in the file as it stands. Its characters are then looked for one by one, and if
+    /// that fails its place is the whole stretch.
     fn place(&self, span: Span) -> Span {
         let quoted = self.around.find(&format!("\"{}\"", self.text)).map(|quote| quote + 1);
-        match quoted.or_else(|| self.around.find(self.text)) {
-            Some(start) => self.offset + start + span.start..self.offset + start + span.end,
-            None => self.offset..self.offset + self.around.len(),
-        }
+        let exact = quoted.or_else(|| self.around.find(self.text)).map(|start| start + span.start..start + span.end);
+        let scattered = || {
+            let mut written = self.around.char_indices();
+            let places = self.text.char_indices().map(|(at, c)| Some((at, written.find(|(_, its)| *its == c)?.0)));
+            let mut within = places.collect::<Option<Vec<_>>>()?.into_iter().filter(|(at, _)| span.contains(at));
+            let first = within.next()?.1;
+            Some(first..within.next_back().map_or(first, |(_, last)| last) + 1)
+        };
+        let place = exact.or_else(scattered).unwrap_or(0..self.around.len());
+        self.offset + place.start..self.offset + place.end
     }
 }

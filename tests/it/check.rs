@@ -23,6 +23,12 @@ fn other_tools_ways_of_writing_a_circuit_are_understood() {
         "aag 3 2 1 1 0\n2\n4\n6 5 1\n7\ni0 clk\ni1 a[0]\no0 b\nc\nan unused clock, a latch that starts at 1\n",
         "aag 9 1 1 1 2\n18\n4 6\n4\n6 8 8\n8 18 1\ni0 a_0\no0 b\n",
         "aig 3 1 1 1 1\n6\n4\n\x04\x01i0 a_0\no0 b\n",
+        "aag 2 1 1 1 0\n2\n4 2\n4\ni0 a\no0 b\n",
+        "aag 2 1 1 1 0\n2\n4 2\n4\ni0 pi0\no0 po0\n",
+        "aig 2 1 1 0 0 1 0\n2 1\n4\ni0 a_0\nb0 b\n",
+        "aag 2 1 1 2 0 1\n2\n4 2\n5\n4\n0\ni0 a_0\no0 probe\no1 b\nb0 assertion\n",
+        "aag 4 2 1 1 1\n2\n4\n6 8\n6\n8 5 2\ni0 a_0\ni1 rst\no0 b\n",
+        "aag 4 2 1 1 1\n2\n4\n6 8\n6\n8 4 2\ni0 a_0\ni1 reset_n\no0 b\n",
     ] {
         assert_eq!(check(circuit).exits(0).stdout, "CORRECT\n", "{circuit}");
     }
@@ -33,7 +39,6 @@ fn a_broken_file_is_an_error_that_names_it() {
     for (circuit, words) in [
         ("", "main.aag"),
         ("aag 2 1 1 1 0\n2\n4 2\n", "main.aag: 4:1"),
-        ("aag 2 1 1 1 0\n2\n4 2 4\n4\n", "no reset value"),
         ("aag 2 1 1 1 0\n2\n2 2\n2\n", "defined twice"),
         ("aag 2 1 0 1 0\n2\n4\n", "not defined"),
         ("aag 3 1 0 1 2\n2\n4\n4 6 2\n6 4 2\n", "cycle"),
@@ -87,4 +92,15 @@ fn a_counterexample_is_a_table_and_can_be_replayed() {
     folder.shell("inflow simulate game.toml sticky.aag --inputs bad.csv --steps 20 --csv long.csv").exits(0);
     let steps: Vec<Vec<u8>> = folder.read("long.csv").lines().skip(1).map(Vec::from).collect();
     assert!(steps.windows(2).any(|pair| pair[0][0] != pair[1][2]), "the replay shows the violation");
+}
+
+#[test]
+fn a_latch_without_an_initial_value_starts_either_way_unless_a_reset_sets_it() {
+    let folder = Folder::new();
+    folder.write("any.toml", GAME);
+    folder.write("low.toml", GAME.replace("['G", "['!b', 'G"));
+    folder.write("open.aag", "aag 2 1 1 1 0\n2\n4 2 4\n4\ni0 a_0\nl0 seen\no0 b\n");
+    folder.write("reset.aag", "aag 4 2 1 1 1\n2\n4\n6 8 6\n6\n8 5 2\ni0 a_0\ni1 rst\no0 b\n");
+    folder.shell("inflow check any.toml open.aag && inflow check low.toml reset.aag").exits(0);
+    assert!(folder.inflow(&["check", "low.toml", "open.aag"]).exits(1).stderr.contains("start at 1: latch 0 (`seen`)"));
 }

@@ -124,7 +124,7 @@ pub fn available(tool: &str, present: bool) -> bool {
 pub fn python_with_spot() -> Option<String> {
     let python = std::env::var("INFLOW_PYTHON").unwrap_or("python3".to_owned());
     let imports = Command::new(&python).args(["-c", "import spot"]).output().is_ok_and(|ran| ran.status.success());
-    available("Spot (PyPI's spottl)", imports).then_some(python)
+    available("Spot (conda-forge's spot)", imports).then_some(python)
 }
 
 /// Its one proposition has a huge BDD in every variable order.

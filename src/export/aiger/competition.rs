@@ -35,7 +35,7 @@ pub fn closed_game(spec: &Spec, file: &File, controller: &Circuit) -> String {
     for (latch, next, reset) in controller.latches() {
         latches.push(format!("{} {}{}", code(latch), code(next), start(reset)));
     }
-    let outputs: Vec<String> = game.outputs.iter().chain(&game.bad_state_properties).map(u32::to_string).collect();
+    let outputs: Vec<String> = game.outputs.iter().map(u32::to_string).collect();
     let mut gates = Vec::new();
     for gate in &game.and_gates {
         gates.push(format!("{} {} {}", gate.output, gate.inputs[0], gate.inputs[1]));
@@ -59,7 +59,7 @@ pub fn closed_game(spec: &Spec, file: &File, controller: &Circuit) -> String {
     for symbol in &game.symbols {
         _ = match symbol.target {
             SymbolTarget::Latch(index) => writeln!(text, "l{index} {}", symbol.name),
-            SymbolTarget::Output(_) | SymbolTarget::BadStateProperty(_) => writeln!(text, "o0 {}", symbol.name),
+            SymbolTarget::Output(_) => writeln!(text, "o0 {}", symbol.name),
             _ => Ok(()),
         };
     }

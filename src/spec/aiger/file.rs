@@ -17,6 +17,8 @@ pub struct File {
     /// With every literal defined once, and before its use.
     ordered: OrderedAig<u32>,
     names: Map<SymbolTarget, String>,
+    /// Those that count. The parser has been told that bad-state properties are further outputs.
+    outputs: usize,
 }
 
 /// What a file's logic has become in a circuit.
@@ -28,7 +30,9 @@ pub struct Built {
 
 impl File {
     pub fn parse(bytes: &[u8]) -> Result<File, String> {
-        let written = parse(bytes)?;
+        let (written, properties) = parse(bytes)?;
+        // ABC writes all outputs as bad-state properties once a latch starts at 1.
+        let outputs = Some(written.outputs.len() - properties).filter(|count| *count > 0).unwrap_or(properties);
         let mut defined = Set::from_iter([0]);
         let latches = written.latches.iter().map(|latch| &latch.state);
         let gates = written.and_gates.iter().map(|gate| &gate.output);
@@ -38,7 +42,7 @@ impl File {
         let renumbered = Renumber::renumber_aig(RenumberConfig::default(), &written);
         let ordered = renumbered.map_err(|error| error.to_string())?.0;
         let names = written.symbols.iter().map(|symbol| (symbol.target, symbol.name.trim().to_owned())).collect();
-        Ok(File { written, ordered, names })
+        Ok(File { written, ordered, names, outputs })
     }
 
     fn name(&self, target: SymbolTarget) -> Option<&str> {
@@ -49,22 +53,17 @@ impl File {
         (0..self.ordered.input_count).map(|index| self.name(SymbolTarget::Input(index))).collect()
     }
 
-    /// ABC writes all outputs as bad-state properties once a latch starts at 1.
-    fn outputs(&self) -> (&[u32], fn(usize) -> SymbolTarget) {
-        match self.ordered.outputs.is_empty() {
-            true => (&self.ordered.bad_state_properties, SymbolTarget::BadStateProperty),
-            false => (&self.ordered.outputs, SymbolTarget::Output),
-        }
+    fn outputs(&self) -> &[u32] {
+        &self.ordered.outputs[..self.outputs]
     }
 
     pub fn output_names(&self) -> Vec<Option<&str>> {
-        let (outputs, target) = self.outputs();
-        (0..outputs.len()).map(|index| self.name(target(index))).collect()
+        (0..self.outputs).map(|index| self.name(SymbolTarget::Output(index))).collect()
     }
 
     /// Whether it has bad-state properties that do not stand for outputs.
     pub fn has_properties(&self) -> bool {
-        !self.ordered.outputs.is_empty() && !self.ordered.bad_state_properties.is_empty()
+        self.outputs < self.ordered.outputs.len()
     }
 
     /// The value with which each latch starts, where the file gives one.
@@ -85,8 +84,7 @@ impl File {
         let aig = &self.ordered;
         let gates = aig.and_gates.iter().flat_map(|gate| gate.inputs);
         let latches = aig.latches.iter().map(|latch| latch.next_state);
-        let used: Set<u32> =
-            gates.chain(latches).chain(self.outputs().0.iter().copied()).map(|code| code / 2).collect();
+        let used: Set<u32> = gates.chain(latches).chain(self.outputs().iter().copied()).map(|code| code / 2).collect();
         (1..=aig.input_count as u32).map(|variable| used.contains(&variable)).collect()
     }
 
@@ -101,27 +99,43 @@ impl File {
         for (latch, definition) in latches.iter().zip(&self.ordered.latches) {
             circuit.set_next(*latch, lit(&nodes, definition.next_state));
         }
-        Built { latches, outputs: self.outputs().0.iter().map(|code| lit(&nodes, *code)).collect() }
+        Built { latches, outputs: self.outputs().iter().map(|code| lit(&nodes, *code)).collect() }
     }
 }
 
-fn parse(bytes: &[u8]) -> Result<Aig<u32>, String> {
+/// The circuit, and how many of its last outputs the file has as bad-state properties.
+fn parse(bytes: &[u8]) -> Result<(Aig<u32>, usize), String> {
     // Synthesis tools print their verdict before the circuit.
     let bytes = bytes.strip_prefix(b"REALIZABLE\n").unwrap_or(bytes);
-    let aig = if bytes.starts_with(b"aig ") {
-        let bytes = with_plain_tail(bytes, &header_counts(bytes)?);
-        binary::Parser::from_read(&bytes[..], binary::Config::default()).and_then(binary::Parser::parse).map(Aig::from)
+    let is_binary = bytes.starts_with(b"aig ");
+    let plain = if is_binary { bytes.to_vec() } else { plain_text(bytes)?.into_bytes() };
+    let counts = header_counts(&plain)?;
+    let plain = if let [_, latches, outputs, gates, ref rest @ ..] = counts[..] {
+        let properties = rest.first().copied().unwrap_or(0);
+        let lines = 1 + latches + outputs + properties + if is_binary { 0 } else { counts[0] + gates };
+        let mut tail = plain.iter();
+        tail.by_ref().filter(|byte| **byte == b'\n').take(lines).for_each(drop);
+        tail.by_ref().filter(|byte| **byte < 0x80).take(if is_binary { 2 * gates } else { 0 }).for_each(drop);
+        let logic = &plain[..plain.len() - tail.len()];
+        [without_properties(logic, outputs + properties), plain_tail(tail.as_slice(), outputs).into_bytes()].concat()
     } else {
-        let text = decode(bytes).map_err(|error| error.to_string())?;
-        let text = text.trim().trim_start_matches("REALIZABLE").trim_start();
-        let text: String = text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect();
-        header_counts(text.as_bytes())?;
-        ascii::Parser::from_read(text.as_bytes(), ascii::Config::default()).and_then(ascii::Parser::parse)
+        plain
     };
-    aig.map_err(|error| error.to_string())
+    let aig = if is_binary {
+        binary::Parser::from_read(&plain[..], binary::Config::default()).and_then(binary::Parser::parse).map(Aig::from)
+    } else {
+        ascii::Parser::from_read(&plain[..], ascii::Config::default()).and_then(ascii::Parser::parse)
+    };
+    Ok((aig.map_err(|error| error.to_string())?, counts.get(4).copied().unwrap_or(0)))
 }
 
-/// The numbers of inputs, latches, outputs, gates and properties. The parser would reserve room for whatever they announce.
+fn plain_text(bytes: &[u8]) -> Result<String, String> {
+    let text = decode(bytes).map_err(|error| error.to_string())?;
+    let text = text.trim().trim_start_matches("REALIZABLE").trim_start();
+    Ok(text.lines().flat_map(|line| [line.trim_end(), "\n"]).collect())
+}
+
+/// The numbers of inputs, latches, outputs, gates and properties. The parser would reserve room for all of them.
 fn header_counts(bytes: &[u8]) -> Result<Vec<usize>, String> {
     let header = String::from_utf8_lossy(bytes.split(|byte| *byte == b'\n').next().unwrap_or(bytes));
     let counts: Vec<usize> = header.split(' ').skip(2).map_while(|word| word.parse().ok()).collect();
@@ -137,14 +151,26 @@ fn header_counts(bytes: &[u8]) -> Result<Vec<usize>, String> {
     }
 }
 
-/// The parser wants UTF-8 after the gates, and `c` on a line of its own. ABC puts binary data right behind that `c`.
-fn with_plain_tail(bytes: &[u8], counts: &[usize]) -> Vec<u8> {
-    let &[_, latches, outputs, gates, ..] = counts else { return bytes.to_vec() };
-    let bad_states = counts.get(4).copied().unwrap_or(0);
-    let mut rest = bytes.iter();
-    rest.by_ref().filter(|byte| **byte == b'\n').take(1 + latches + outputs + bad_states).for_each(drop);
-    rest.by_ref().filter(|byte| **byte < 0x80).take(2 * gates).for_each(drop);
-    let tail = format!("\n{}", String::from_utf8_lossy(rest.as_slice()));
-    let tail = tail.split_once("\nc").map_or(tail.clone(), |(symbols, comment)| format!("{symbols}\nc\n{comment}\n"));
-    [&bytes[..bytes.len() - rest.len()], &tail.as_bytes()[1..]].concat()
+/// With a header that counts the bad-state properties among the outputs: the parser miscounts them otherwise.
+fn without_properties(logic: &[u8], outputs: usize) -> Vec<u8> {
+    let (header, rest) = logic.split_at(logic.iter().position(|byte| *byte == b'\n').unwrap_or(logic.len()));
+    let outputs = outputs.to_string();
+    let mut words: Vec<&[u8]> = header.split(|byte| *byte == b' ').take(6).collect();
+    words[4] = outputs.as_bytes();
+    [&words.join(&b' '), rest].concat()
+}
+
+/// The symbols and the comment as the parser wants them: in UTF-8, and with `c` on a line of its own. ABC puts binary
+/// data right behind that `c`.
+fn plain_tail(tail: &[u8], outputs: usize) -> String {
+    let tail = format!("\n{}", String::from_utf8_lossy(tail));
+    let (symbols, comment) =
+        tail.split_once("\nc").map_or((&tail[..], None), |(symbols, comment)| (symbols, Some(comment)));
+    let as_output = |line: &str| {
+        let (index, name) = line.strip_prefix('b')?.split_once(' ')?;
+        Some(format!("o{} {name}\n", outputs.checked_add(index.parse().ok()?)?))
+    };
+    let symbols =
+        symbols.lines().filter(|line| !line.is_empty()).map(|line| as_output(line).unwrap_or(format!("{line}\n")));
+    symbols.chain(comment.map(|comment| format!("c\n{}\n", comment.trim()))).collect()
 }

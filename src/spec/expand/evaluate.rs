@@ -1,8 +1,11 @@
 //! The value of an expression.
 
-use super::{Scope, Term, Value};
-use crate::ltl::{Formula, Op, Signal};
-use crate::spec::error::{Error, Result};
+use std::mem::replace;
+
+use super::select::is_backwards;
+use super::{Scope, Shaped, Value};
+use crate::ltl::{Formula, Op};
+use crate::spec::error::{Error, Result, fail};
 use crate::spec::limits;
 use crate::spec::syntax::Operator::{self, *};
 use crate::spec::syntax::{Binder, Domain, Expr, Kind, Name};
@@ -10,21 +13,28 @@ use crate::spec::syntax::{Binder, Domain, Expr, Kind, Name};
 type Visitor<'a> = &'a mut dyn FnMut(&mut Scope) -> Result<()>;
 
 impl Scope {
+    /// The value of what stands in brackets.
     pub fn number(&mut self, expr: &Expr) -> Result<i64> {
-        self.value(expr)?.number().map_err(|error| error.at(&expr.span))
+        let outer = replace(&mut self.in_brackets, true);
+        let value = self.value(expr);
+        self.in_brackets = outer;
+        value?.number().map_err(|error| error.at(&expr.span))
     }
 
     pub fn formula(&mut self, expr: &Expr) -> Result<Formula> {
-        Ok(self.term(expr)?.formula)
+        Ok(self.shaped(expr)?.formula)
     }
 
-    pub(super) fn term(&mut self, expr: &Expr) -> Result<Term> {
+    pub(super) fn shaped(&mut self, expr: &Expr) -> Result<Shaped> {
         let value = match &expr.kind {
-            Kind::Name(name) => self.lookup_signal(name),
-            Kind::Number(bit @ (0 | 1)) => Ok(Value::truth(*bit == 1)),
+            Kind::Name(name) => self.lookup_signal(name).map_err(|error| error.used_at(&expr.span)),
             _ => self.value(expr),
         };
-        value.and_then(Value::term).map_err(|error| error.at(&expr.span))
+        let value = value.map(|value| match value {
+            Value::Number(bit @ (0 | 1)) if is_literal(expr) => Value::truth(bit == 1),
+            value => value,
+        });
+        value.and_then(Value::shaped).map_err(|error| error.at(&expr.span))
     }
 
     pub fn value(&mut self, expr: &Expr) -> Result<Value> {
@@ -32,21 +42,27 @@ impl Scope {
         let value =
             limits::RECURSION.check(self.depth).and_then(|()| self.charge(1)).and_then(|()| self.of(&expr.kind));
         self.depth -= 1;
-        value.map_err(|error| error.at(&expr.span))
+        value.map_err(|error| match expr.kind {
+            Kind::Name(_) | Kind::Call(..) => error.used_at(&expr.span).at(&expr.span),
+            _ => error.at(&expr.span),
+        })
     }
 
     fn of(&mut self, kind: &Kind) -> Result<Value> {
         match kind {
             Kind::Number(number) => Ok(Value::Number(*number)),
+            Kind::Large(number) => self.large((**number).clone()),
+            Kind::Name(name) if self.takes_terms() => self.lookup_signal(name),
             Kind::Name(name) => self.lookup(name, "name"),
-            Kind::Apply(Matches, sides) => self.term(&sides[0]).and_then(|term| self.matches(term, &sides[1])),
-            Kind::Apply(operator, operands) => {
-                let operands =
-                    operands.iter().map(|operand| self.operand(*operator, operand)).collect::<Result<_>>()?;
-                self.apply(*operator, operands)
+            Kind::Apply(Matches, sides) => self.shaped(&sides[0]).and_then(|shaped| self.matches(shaped, &sides[1])),
+            Kind::Apply(Next, operands) if self.has_terms => {
+                self.value(&operands[0]).and_then(|value| self.later(value, 1))
             }
-            Kind::Index(name, bounds) if bounds.len() == 1 => Ok(Formula::atom(self.select(name, bounds)?[0]).into()),
-            Kind::Index(..) => Err(Error::new("a range of a bus is no formula; use `&&[..]` or `||[..]`")),
+            Kind::Apply(operator, operands) => {
+                self.operands(*operator, operands).and_then(|values| self.apply(*operator, values))
+            }
+            Kind::Bare(comparison) => self.bare(comparison),
+            Kind::Index(name, subscripts) => self.index(name, subscripts),
             Kind::Bounded(operator, bounds, body) => self.bounded(*operator, bounds, body),
             Kind::Big(operator, binders, body) => {
                 let mut operands = Vec::new();
@@ -64,48 +80,87 @@ impl Scope {
     }
 
     fn operand(&mut self, operator: Operator, expr: &Expr) -> Result<Value> {
-        if operator.is_logical() { self.term(expr).map(Value::Formula) } else { self.value(expr) }
+        if operator.is_logical() { self.shaped(expr).map(Value::Formula) } else { self.value(expr) }
     }
 
-    /// The first and the last index of `[i]` or `[i : j]`.
-    fn range(&mut self, bounds: &[Expr]) -> Result<(i64, i64)> {
-        let first = self.number(&bounds[0])?;
-        Ok((first, bounds.get(1).map_or(Ok(first), |last| self.number(last))?))
+    /// A condition on integers that settles `&&`, `||` or `->` keeps the rest from being evaluated, as in
+    /// `i > 0 -> a[i - 1]`. Patterns need the rest, to see its shape.
+    fn operands(&mut self, operator: Operator, exprs: &[Expr]) -> Result<Vec<Value>> {
+        if let Some(Expr { kind: Kind::Apply(inner, _), span }) = exprs.first()
+            && self.has_terms
+            && operator.is_comparison()
+            && inner.is_comparison()
+        {
+            return fail(span, "comparisons do not chain; join them with `&&`");
+        }
+        let settling = [(And, false), (Or, true), (Implies, false)].into_iter().find(|(its, _)| *its == operator);
+        let settling = settling.filter(|_| self.in_guard || !self.has_patterns).map(|(_, value)| Value::truth(value));
+        let mut values = Vec::new();
+        for expr in exprs {
+            values.push(self.operand(operator, expr)?);
+            if values.last() == settling.as_ref() && (self.in_guard || !is_literal(expr)) {
+                values.resize(exprs.len(), Value::truth(operator == Or));
+                break;
+            }
+        }
+        Ok(values)
     }
 
-    /// The signals that `name` stands for, or those of them within `bounds`.
-    pub fn select(&mut self, name: &Name, bounds: &[Expr]) -> Result<Vec<Signal>> {
-        let bus = match self.lookup_signal(name)? {
-            Value::Bus(bus) => bus,
-            Value::Formula(term) => match term.formula.op() {
-                Op::Atom(signal) if bounds.is_empty() => return Ok(vec![*signal]),
-                _ => return Err(Error::new(format!("`{name}` is no bus, so it has no index"))),
-            },
-            other => return Err(other.is_not("a signal or a bus")),
+    /// `G a == b` could be read in two ways. Between integers both are the same.
+    fn bare(&mut self, comparison: &Expr) -> Result<Value> {
+        let Kind::Apply(operator, sides) = &comparison.kind else { return self.value(comparison) };
+        let sides = self.operands(*operator, sides)?;
+        match sides.iter().all(|side| side.number().is_ok()) {
+            true => self.apply(*operator, sides),
+            false => {
+                Err(Error::new("a comparison under a unary or big operator needs parentheses, as in `G (a == b)`"))
+            }
+        }
+    }
+
+    /// `X[steps]` of a formula or a term.
+    fn later(&mut self, value: Value, steps: u32) -> Result<Value> {
+        let value = match value {
+            Value::Number(_) => return Ok(value),
+            Value::Formula(_) if steps == 1 => return self.apply(Next, vec![value]),
+            Value::Formula(shaped) => return self.apply(And, vec![shaped.formula.next(steps).into()]),
+            other => self.term(&other)?.next(steps),
         };
-        let width = bus.len() as i64;
-        let (first, last) = if bounds.is_empty() { (0, width - 1) } else { self.range(bounds)? };
-        if first > last {
-            return Ok(Vec::new());
+        self.charge(value.bits().len())?;
+        for bit in value.bits() {
+            limits::NESTING.check(bit.depth())?;
+            limits::LOOKAHEAD.check(if let Op::Next(steps, _) = bit.op() { *steps as usize } else { 0 })?;
         }
-        if let Some(index) = [first, last].into_iter().find(|index| !(0..width).contains(index)) {
-            return Err(Error::new(format!("index {index} is out of range: bus `{name}` has width {width}")));
-        }
-        self.charge((last - first) as usize)?;
-        Ok(bus[first as usize..=last as usize].to_vec())
+        Ok(value.into())
     }
 
     fn bounded(&mut self, operator: Operator, bounds: &[Expr], body: &Expr) -> Result<Value> {
         let (first, last) = self.range(bounds)?;
+        let direction = if operator.is_past() { "back" } else { "ahead" };
         if first < 0 && first <= last {
-            return Err(Error::new(format!("a formula cannot look {first} steps ahead")));
+            return Err(Error::new(format!("a formula cannot look {first} steps {direction}")));
+        }
+        if first > last && last >= 0 && is_backwards(first, last, bounds) {
+            let message = format!("the range `[{first}:{last}]` is empty; the lower bound comes first");
+            self.warn(Error::new(message).at(&(bounds[0].span.start..bounds[1].span.end)));
+        }
+        if operator == Historically && self.has_terms {
+            return Err(Error::new("`H` takes no range; `!O[i:j] !a` says that `a` held at each such step so far"));
         }
         limits::LOOKAHEAD.check(last.max(0) as usize)?;
+        if operator == Next && self.has_terms && bounds.len() == 1 {
+            return self.value(body).and_then(|value| self.later(value, first as u32));
+        }
         let body = self.formula(body)?;
-        let steps: Vec<Value> = (first..=last).map(|step| body.next(step as u32).into()).collect();
+        let at =
+            |step: i64| if operator.is_past() { self.ago(step as usize, &body) } else { Ok(body.next(step as u32)) };
+        let steps: Vec<Formula> = (first..=last).map(at).collect::<Result<_>>()?;
         limits::RANGE.check(self.repeats.saturating_mul(steps.len()))?;
         self.charge(steps.len())?;
-        self.apply(if operator == Eventually { Or } else { And }, steps)
+        self.apply(
+            if matches!(operator, Eventually | Once) { Or } else { And },
+            steps.into_iter().map(Value::from).collect(),
+        )
     }
 
     fn progression(&mut self, [first, second, last]: &[Expr; 3]) -> Result<Value> {
@@ -158,5 +213,15 @@ impl Scope {
             limits::PROCESSES.check(members.len())
         })?;
         Ok(members)
+    }
+}
+
+/// Whether it is a number or a truth value as written, now or later. `0` and `1` are then formulas too.
+fn is_literal(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Number(_) | Kind::Apply(True | False, _) => true,
+        Kind::Apply(Next, operands) => is_literal(&operands[0]),
+        Kind::Bounded(Next, _, body) => is_literal(body),
+        _ => false,
     }
 }

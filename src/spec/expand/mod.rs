@@ -1,11 +1,16 @@
-//! From expressions to values: parameters, buses, big operators and TLSF's functions are spelled out.
+//! From expressions to values: parameters, buses, terms, big operators and definitions are spelled out.
 
 mod evaluate;
 mod functions;
+mod numbers;
 mod operators;
 mod scope;
+mod select;
+mod term;
 mod value;
 
 pub use functions::{Case, Definition};
+pub use numbers::FUNCTIONS;
 pub use scope::Scope;
-pub use value::{Term, Value};
+use term::Term;
+pub use value::{Shaped, Value};

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::value::Written;
-use super::{Scope, Term, Value};
+use super::{Scope, Shaped, Value};
 use crate::collections::{Set, fold_balanced};
 use crate::ltl::{Formula, Op};
 use crate::spec::error::{Error, Result};
@@ -13,13 +13,17 @@ use crate::spec::syntax::Operator::{self, *};
 impl Scope {
     pub fn apply(&mut self, operator: Operator, operands: Vec<Value>) -> Result<Value> {
         if operator.is_logical() {
-            let operands = operands.into_iter().map(Value::term).collect::<Result<_>>()?;
+            let operands = operands.into_iter().map(Value::shaped).collect::<Result<_>>()?;
             return self.connect(operator, operands).map(Value::Formula);
         }
         self.charge(operands.iter().map(Value::size).sum())?;
         let numbers = |values: &[Value]| values.iter().map(Value::number).collect::<Result<Vec<_>>>();
         let empty = || Error::new("this is not defined for an empty set");
         match (operator, &operands[..]) {
+            (Equal | Unequal | Less | AtMost | Greater | AtLeast, [a, b]) if self.are_terms(a, b) => {
+                self.is_translated = true;
+                self.compare(operator, a, b).map(Value::from)
+            }
             (Equal | Unequal, [a, b]) => Ok(equality(a, b)?.negated_if(operator == Unequal).into()),
             (Less, [a, b]) | (Greater, [b, a]) => Ok(Value::truth(a.number()? < b.number()?)),
             (AtMost, [a, b]) | (AtLeast, [b, a]) => Ok(Value::truth(a.number()? <= b.number()?)),
@@ -38,8 +42,33 @@ impl Scope {
                 }
                 Ok(Value::set(kept))
             }
-            _ => arithmetic(operator, &numbers(&operands)?).map(Value::Number),
+            _ => self.arithmetic(operator, &operands),
         }
+    }
+
+    fn are_terms(&self, a: &Value, b: &Value) -> bool {
+        self.has_terms
+            && !matches!((a, b), (Value::Number(_), Value::Number(_)) | (Value::Code(_), _) | (_, Value::Code(_)))
+    }
+
+    /// `Y`, `steps` times.
+    pub(super) fn ago(&mut self, steps: usize, formula: &Formula) -> Result<Formula> {
+        let further = self.past.as_ago(formula).map_or(0, |(steps, _)| steps as usize);
+        limits::LOOKBACK.check(steps.saturating_add(further))?;
+        self.is_translated = true;
+        Ok(self.past.ago(steps as u32, formula))
+    }
+
+    fn past_connective(&mut self, operator: Operator, operands: &[Shaped]) -> Result<Formula> {
+        let (first, last) = (&operands[0].formula, &operands[operands.len() - 1].formula);
+        self.is_translated = true;
+        Ok(match operator {
+            Once => self.past.since(&Formula::constant(true), last),
+            Historically => !self.past.since(&Formula::constant(true), &!last),
+            Since => self.past.since(first, last),
+            Triggered => !self.past.since(&!first, &!last),
+            _ => self.ago(1, last)?,
+        })
     }
 
     pub(super) fn set(&mut self, members: Vec<Value>) -> Result<Value> {
@@ -51,8 +80,12 @@ impl Scope {
         Ok(Value::set(members))
     }
 
-    pub(super) fn connect(&mut self, operator: Operator, operands: Vec<Term>) -> Result<Term> {
-        let formula = connective(operator, &operands);
+    pub(super) fn connect(&mut self, operator: Operator, operands: Vec<Shaped>) -> Result<Shaped> {
+        let formula = if operator.is_past() {
+            self.past_connective(operator, &operands)?
+        } else {
+            connective(operator, &operands)
+        };
         let copied = |f: &Formula| if let Op::And(parts) | Op::Or(parts) = f.op() { parts.len() } else { 1 };
         self.charge(operands.iter().map(|operand| copied(&operand.formula)).sum::<usize>() / 4)?;
         limits::NESTING.check(formula.depth())?;
@@ -61,16 +94,16 @@ impl Scope {
         }
         if !self.has_patterns || (operands.len() == 1 && operator.is_associative()) {
             let written = operands.into_iter().next().and_then(|only| only.written);
-            return Ok(Term { formula, written });
+            return Ok(Shaped { formula, written });
         }
-        let depth = operands.iter().filter_map(|term| Some(term.written.as_ref()?.depth + 1)).max().unwrap_or(0);
+        let depth = operands.iter().filter_map(|shaped| Some(shaped.written.as_ref()?.depth + 1)).max().unwrap_or(0);
         limits::NESTING.check(depth)?;
-        Ok(Term { formula, written: Some(Rc::new(Written { operator, operands, depth })) })
+        Ok(Shaped { formula, written: Some(Rc::new(Written { operator, operands, depth })) })
     }
 }
 
-fn connective(operator: Operator, operands: &[Term]) -> Formula {
-    let parts = operands.iter().map(|term| term.formula.clone());
+fn connective(operator: Operator, operands: &[Shaped]) -> Formula {
+    let parts = operands.iter().map(|shaped| shaped.formula.clone());
     let [a, b] = [0, 1].map(|index| move || &operands[index].formula);
     match operator {
         Not => !a(),
@@ -90,26 +123,11 @@ fn connective(operator: Operator, operands: &[Term]) -> Formula {
     }
 }
 
-/// Division rounds down, and a remainder has the sign of the divisor.
-fn arithmetic(operator: Operator, operands: &[i64]) -> Result<i64> {
-    let floor = |a: i64, b: i64| Some(a.checked_div(b)? - i64::from(a % b != 0 && (a < 0) != (b < 0)));
-    let result = match (operator, operands) {
-        (Divide | Modulo, [_, 0]) => return Err(Error::new("division by zero")),
-        (Divide, &[a, b]) => floor(a, b),
-        (Modulo, &[a, b]) => floor(a, b).map(|quotient| a.wrapping_sub(quotient.wrapping_mul(b))),
-        (Minus, [a]) => a.checked_neg(),
-        (Minus, [a, b]) => a.checked_sub(*b),
-        (Times, _) => operands.iter().try_fold(1, |product: i64, factor| product.checked_mul(*factor)),
-        _ => operands.iter().try_fold(0, |sum: i64, summand| sum.checked_add(*summand)),
-    };
-    result.ok_or_else(|| Error::new("the result is past the limit of 64-bit integers"))
-}
-
 fn equality(a: &Value, b: &Value) -> Result<Formula> {
     let bits = |value: &Value| match value {
         Value::Bus(bus) => Ok(bus.iter().copied().map(Formula::atom).collect()),
         Value::Number(bit @ (0 | 1)) => Ok(vec![Formula::constant(*bit == 1)]),
-        _ => value.clone().term().map(|term| vec![term.formula]),
+        _ => value.clone().shaped().map(|shaped| vec![shaped.formula]),
     };
     let same_width = |a: usize, b: usize| match a == b {
         true => Ok(()),

@@ -3,6 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use super::Term;
 use crate::collections::distinct;
 use crate::ltl::{Formula, Signal};
 use crate::spec::error::{Error, Result};
@@ -11,8 +12,11 @@ use crate::spec::syntax::Operator;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Value {
     Number(i64),
-    Formula(Term),
+    Formula(Shaped),
     Bus(Rc<[Signal]>),
+    /// A bus of buses.
+    Buses(Rc<[Value]>),
+    Term(Rc<Term>),
     Set(Rc<[Value]>),
     /// A value of an enumeration: the patterns of `0`, `1` and `*` that spell it.
     Code(Rc<[String]>),
@@ -20,14 +24,14 @@ pub enum Value {
 
 /// A formula that may remember how it was written, since TLSF's patterns tell `a -> b` from `!a || b`.
 #[derive(Clone)]
-pub struct Term {
+pub struct Shaped {
     pub formula: Formula,
     pub written: Option<Rc<Written>>,
 }
 
 pub struct Written {
     pub operator: Operator,
-    pub operands: Vec<Term>,
+    pub operands: Vec<Shaped>,
     pub depth: usize,
 }
 
@@ -51,17 +55,18 @@ impl Value {
         if let Value::Set(members) = self { Ok(members) } else { Err(self.is_not("a set")) }
     }
 
-    pub fn term(self) -> Result<Term> {
-        if let Value::Formula(term) = self { Ok(term) } else { Err(self.is_not("a formula")) }
+    pub fn shaped(self) -> Result<Shaped> {
+        if let Value::Formula(shaped) = self { Ok(shaped) } else { Err(self.is_not("a formula")) }
     }
 
     /// How much work it is to go through it once.
     pub fn size(&self) -> usize {
         match self {
             Value::Number(_) => 0,
-            Value::Formula(term) => term.formula.op().operands().size_hint().0,
+            Value::Formula(shaped) => shaped.formula.op().operands().size_hint().0,
             Value::Bus(signals) => signals.len(),
-            Value::Set(members) => members.iter().map(|member| member.size() + 1).sum(),
+            Value::Term(term) => term.bits().len(),
+            Value::Set(members) | Value::Buses(members) => members.iter().map(|member| member.size() + 1).sum(),
             Value::Code(patterns) => patterns.iter().map(String::len).sum(),
         }
     }
@@ -71,6 +76,9 @@ impl Value {
             Value::Number(_) => "an integer",
             Value::Formula(_) => "a formula",
             Value::Bus(_) => "a whole bus",
+            Value::Buses(_) => "a bus of buses",
+            Value::Term(term) if term.as_constant().is_some() => "a number past the limit of 64-bit integers",
+            Value::Term(_) => "a term",
             Value::Set(_) => "a set",
             Value::Code(_) => "a value of an enumeration",
         };
@@ -78,9 +86,9 @@ impl Value {
     }
 }
 
-impl From<Formula> for Term {
-    fn from(formula: Formula) -> Term {
-        Term { formula, written: None }
+impl From<Formula> for Shaped {
+    fn from(formula: Formula) -> Shaped {
+        Shaped { formula, written: None }
     }
 }
 
@@ -90,15 +98,15 @@ impl From<Formula> for Value {
     }
 }
 
-impl PartialEq for Term {
-    fn eq(&self, other: &Term) -> bool {
+impl PartialEq for Shaped {
+    fn eq(&self, other: &Shaped) -> bool {
         self.formula == other.formula
     }
 }
 
-impl Eq for Term {}
+impl Eq for Shaped {}
 
-impl Hash for Term {
+impl Hash for Shaped {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.formula.hash(state);
     }

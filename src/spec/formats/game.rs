@@ -3,18 +3,29 @@
 use std::path::{Path, PathBuf};
 
 use super::toml_tree::{self, Node};
-use super::{Parameters, check_parameters, given, semantics_named, tlsf};
-use crate::ltl::Signal;
+use super::{Parameters, definitions, given, parameters, semantics_named, tlsf};
+use crate::ltl::{Formula, Signal};
 use crate::spec::draft::{Draft, UNWRITTEN};
 use crate::spec::error::{Error, Result, fail};
-use crate::spec::expand::{Scope, Value};
+use crate::spec::expand::Scope;
 use crate::spec::source::{Quoted, Source};
 use crate::spec::syntax::dialect::TOML;
 use crate::spec::syntax::{Expr, Name, Parser};
-use crate::spec::{Semantics, SignalKind, Spec};
+use crate::spec::{Origin, Semantics, SignalKind, Spec};
 
-const KEYS: &[&str] = &["inputs", "outputs", "assumptions", "guarantees", "semantics", "parameters", "process", "tlsf"];
+const KEYS: &[&str] =
+    &["inputs", "outputs", "assumptions", "guarantees", "semantics", "parameters", "define", "process", "tlsf"];
 const PROCESS_KEYS: &[&str] = &["for", "reads", "writes", "guarantees", "circuit"];
+
+/// `a`, `a[i]`, `a[i : j]` or `d[i][j]`.
+type Selection = (Name, Vec<Vec<Expr>>);
+
+/// A formula that is parsed once, however many members its family has.
+struct Statement<'a> {
+    entry: Quoted<'a>,
+    expr: Expr,
+    origin: Origin,
+}
 
 /// A path after `tlsf =` or `circuit =` is relative to `folder`.
 pub fn read(source: &Source, folder: &Path, given: Parameters<'_>) -> Result<Spec> {
@@ -25,24 +36,23 @@ pub fn read(source: &Source, folder: &Path, given: Parameters<'_>) -> Result<Spe
     if game.entries()?.is_empty() {
         return Err(Error::new("the game is empty: it has only comments"));
     }
-    let mut draft = with_parameters(game, folder, given)?;
+    let (mut draft, parameters) = parameters::settle(game, given, |values| start(game, folder, values))?;
     draft.provenance.game_file = Some((text.into(), folder.into()));
-    if let Some(semantics) = game.string("semantics")? {
-        draft.spec.semantics = semantics.read(semantics_named)?;
-    }
     let mut declared = Vec::new();
     for (key, kind) in [("inputs", SignalKind::Input), ("outputs", UNWRITTEN)] {
         for entry in game.strings(key)? {
             declared.push((entry, entry.read(|text| declare(&mut draft, text, kind))?));
         }
     }
-    for entry in game.strings("assumptions")? {
-        let formula = entry.read(|text| draft.scope.read_formula(text, &TOML))?;
-        draft.assume(formula, entry.origin(source));
+    let bodies = game.table("define")?.into_iter().map(|(key, body)| Ok((key, body.as_string()?)));
+    definitions::define(&mut draft.scope, &bodies.collect::<Result<Vec<_>>>()?, &parameters)?;
+    for statement in statements(&draft.scope, source, game.strings("assumptions")?)? {
+        let (formula, origin) = statement.expand(&mut draft)?;
+        draft.assume(formula, origin);
     }
-    for entry in game.strings("guarantees")? {
-        let formula = entry.read(|text| draft.scope.read_formula(text, &TOML))?;
-        draft.guarantee(formula, None, entry.origin(source));
+    for statement in statements(&draft.scope, source, game.strings("guarantees")?)? {
+        let (formula, origin) = statement.expand(&mut draft)?;
+        draft.guarantee(formula, None, origin);
     }
     let mut circuits = Vec::new();
     for (name, table) in game.table("process")? {
@@ -66,34 +76,21 @@ fn beside(folder: &Path, path: &str) -> PathBuf {
     if path == "-" { Path::new(".").join(folder).join(path) } else { folder.join(path) }
 }
 
-/// The game's parameters replace those of its TLSF file, and the given ones replace both.
-fn with_parameters(game: Node<'_>, folder: &Path, given: Parameters<'_>) -> Result<Draft> {
-    let own = game.table("parameters")?.into_iter().map(|(key, value)| {
-        key.read(check_name)?;
-        Ok((key.text, value.integer()?))
-    });
-    let own: Vec<_> = own.collect::<Result<_>>()?;
-    let values = [&own[..], given].concat();
-    let (mut draft, inherited) = match game.string("tlsf")? {
-        None => (Draft::new(Semantics::Moore), Vec::new()),
-        Some(path) => {
-            let file = beside(folder, path.text);
-            let source = path.read(|_| Source::load(&file))?;
-            let (mut draft, parameters) = source.read(|_| tlsf::draft(&source, &values))?;
-            source.place(&mut draft.provenance.warnings);
-            draft.provenance.files.push(file);
-            (draft, parameters)
-        }
+/// An empty draft, or that of the game's TLSF file with the names of its parameters.
+fn start(game: Node<'_>, folder: &Path, values: Parameters<'_>) -> Result<(Draft, Vec<Name>)> {
+    let semantics = game.string("semantics")?.map(|name| name.read(semantics_named)).transpose()?;
+    let Some(path) = game.string("tlsf")? else {
+        return Ok((Draft::new(semantics.unwrap_or(Semantics::Moore)), Vec::new()));
     };
-    let known: Vec<&str> = own.iter().map(|(name, _)| *name).chain(inherited.iter().map(|name| &**name)).collect();
-    check_parameters(given, &known)?;
-    draft.scope.constants.extend(values.iter().map(|(name, value)| ((*name).into(), Value::Number(*value))));
-    let last_value = |name: &str| values.iter().rfind(|(its, _)| *its == name).map(|(_, value)| (name.into(), *value));
-    draft.spec.parameters = known.into_iter().filter_map(last_value).collect();
-    Ok(draft)
+    let file = beside(folder, path.text);
+    let source = path.read(|_| Source::load(&file))?;
+    let (mut draft, parameters) = source.read(|_| tlsf::draft(&source, values, semantics))?;
+    source.place(&mut draft.scope.warnings);
+    draft.provenance.files.push(file);
+    Ok((draft, parameters))
 }
 
-fn check_name(text: &str) -> Result<()> {
+pub fn check_name(text: &str) -> Result<()> {
     let is_name = text.starts_with(|c: char| c.is_alphabetic() || c == '_')
         && text.chars().all(|c| c.is_alphanumeric() || "_@'".contains(c));
     match text {
@@ -105,35 +102,50 @@ fn check_name(text: &str) -> Result<()> {
     }
 }
 
-/// `a`, `a[i]` or `a[i : j]`.
-fn signals(text: &str) -> Result<(Name, Vec<Expr>)> {
-    Parser::new(text, &TOML)?.whole("signal", |parser| {
-        Ok((parser.name()?.0, if parser.accept("[") { parser.bounds()? } else { Vec::new() }))
-    })
+fn selection(text: &str) -> Result<Selection> {
+    Parser::new(text, &TOML)?.whole("signal", |parser| Ok((parser.name()?.0, parser.subscripts()?)))
 }
 
 fn declare(draft: &mut Draft, text: &str, kind: SignalKind) -> Result<Vec<Signal>> {
-    let (name, bounds) = signals(text)?;
+    let (name, subscripts) = selection(text)?;
     check_name(&name)?;
-    match &bounds[..] {
+    let width = |bounds: &Vec<Expr>| match &bounds[..] {
+        [_, last] => fail(&last.span, format!("a bus is declared by its width alone, as `{name}[n]`")),
+        _ => draft.scope.number(&bounds[0]),
+    };
+    match &subscripts.iter().map(width).collect::<Result<Vec<_>>>()?[..] {
         [] => _ = draft.signal(&name, kind)?,
-        [width] => _ = draft.scope.number(width).and_then(|width| draft.bus(&name, width, kind))?,
-        [_, last, ..] => return fail(&last.span, format!("a bus is declared by its width alone, as `{name}[n]`")),
+        widths => _ = draft.buses(&name, &name, widths, kind)?,
     }
     draft.scope.select(&name, &[])
 }
 
-/// Parses each string once, however many members the family has.
-fn parsed<'a, T>(entries: Vec<Quoted<'a>>, parse: impl Fn(&str) -> Result<T>) -> Result<Vec<(Quoted<'a>, T)>> {
-    entries.into_iter().map(|entry| Ok((entry, entry.read(&parse)?))).collect()
+fn selections(entries: Vec<Quoted<'_>>) -> Result<Vec<(Quoted<'_>, Selection)>> {
+    entries.into_iter().map(|entry| Ok((entry, entry.read(selection)?))).collect()
+}
+
+fn statements<'a>(scope: &Scope, source: &Source, entries: Vec<Quoted<'a>>) -> Result<Vec<Statement<'a>>> {
+    let statement = |entry: Quoted<'a>| {
+        Ok(Statement { entry, expr: entry.read(|text| scope.parse(text, &TOML))?, origin: entry.origin(source) })
+    };
+    entries.into_iter().map(statement).collect()
+}
+
+impl Statement<'_> {
+    fn expand(&self, draft: &mut Draft) -> Result<(Formula, Origin)> {
+        draft.scope.is_translated = false;
+        let formula = draft.scope.within(&self.entry, |scope| scope.formula(&self.expr))?;
+        let formula = self.entry.read(|_| draft.without_past(formula))?;
+        Ok((formula, Origin { is_translated: draft.scope.is_translated, ..self.origin.clone() }))
+    }
 }
 
 fn add_family(draft: &mut Draft, source: &Source, name: Quoted<'_>, table: Node<'_>) -> Result<()> {
     name.read(check_name)?;
     table.check_keys(PROCESS_KEYS)?;
-    let (reads, writes) = (parsed(table.strings("reads")?, signals)?, parsed(table.strings("writes")?, signals)?);
-    let guarantees = parsed(table.strings("guarantees")?, |text| draft.scope.parse(text, &TOML))?;
-    let origins: Vec<_> = guarantees.iter().map(|(entry, _)| entry.origin(source)).collect();
+    let reads = selections(table.strings("reads")?)?;
+    let writes = selections(table.strings("writes")?)?;
+    let guarantees = statements(&draft.scope, source, table.strings("guarantees")?)?;
     let members = match table.string("for")? {
         None => vec![Vec::new()],
         Some(range) => {
@@ -145,18 +157,21 @@ fn add_family(draft: &mut Draft, source: &Source, name: Quoted<'_>, table: Node<
         let full_name = name.text.to_owned() + &suffix.collect::<String>();
         let context =
             |error: Error| if full_name == name.text { error } else { error.noting(&format!("in `{full_name}`")) };
-        let select = |scope: &mut Scope, (bus, bounds): &(Name, Vec<Expr>)| scope.select(bus, bounds).map_err(context);
+        let select = |scope: &mut Scope, (entry, (bus, subscripts)): &(Quoted<'_>, Selection)| {
+            scope.within(entry, |scope| scope.select(bus, subscripts)).map_err(context)
+        };
         draft.scope.locals = member;
-        let seen = reads.iter().map(|(entry, signals)| entry.read(|_| select(&mut draft.scope, signals)));
+        let seen = reads.iter().map(|entry| select(&mut draft.scope, entry));
         let seen = seen.collect::<Result<Vec<_>>>()?.concat();
         let process = name.read(|_| draft.process(full_name.clone(), seen))?;
         draft.spec.processes[process].role = name.text.into();
-        for (entry, signals) in &writes {
-            entry.read(|_| select(&mut draft.scope, signals)?.iter().try_for_each(|s| draft.write(process, *s)))?;
+        for written in &writes {
+            let signals = select(&mut draft.scope, written)?;
+            written.0.read(|_| signals.iter().try_for_each(|signal| draft.write(process, *signal)))?;
         }
-        for ((entry, expr), origin) in guarantees.iter().zip(&origins) {
-            let formula = entry.read(|_| draft.scope.formula(expr).map_err(context))?;
-            draft.guarantee(formula, Some(process), origin.clone());
+        for statement in &guarantees {
+            let (formula, origin) = statement.expand(draft).map_err(context)?;
+            draft.guarantee(formula, Some(process), origin);
         }
     }
     draft.scope.locals.clear();

@@ -1,12 +1,15 @@
 //! One reader per format, and what they share.
 
 pub mod bosy;
+mod definitions;
 pub mod formula;
 pub mod game;
 mod given;
 pub mod hoa;
 mod hoa_acceptance;
 mod hoa_file;
+mod hyper;
+mod parameters;
 pub mod safety;
 pub mod tlsf;
 mod tlsf_file;

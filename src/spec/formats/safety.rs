@@ -17,7 +17,7 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<Spec> {
     let file = File::parse(bytes).map_err(Error::new)?;
     let outputs = file.output_names();
     let (&[output], false) = (&outputs[..], file.has_properties()) else {
-        let count = file.written.outputs.len() + file.written.bad_state_properties.len();
+        let count = file.written.outputs.len();
         return Err(Error::new(format!(
             "a safety game has one output, which must stay low, but this circuit has {count}"
         )));
@@ -50,7 +50,8 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<Spec> {
         Formula::atom(signal)
     };
     let line = 2 + resets.len() + if bytes.starts_with(b"aig ") { 0 } else { inputs.len() };
-    let origin = Origin { file: name.into(), line, column: 1, text: format!("G !{output}").into() };
+    let origin =
+        Origin { file: name.into(), line, column: 1, text: format!("G !{output}").into(), is_translated: false };
     draft.guarantee((!raised).always(), None, origin);
     draft.provenance.safety_game = Some(Arc::new(file));
     draft.finish()

@@ -17,17 +17,20 @@ use crate::spec::{Origin, Semantics, SignalKind, Spec};
 type Statement = (Formula, Origin);
 
 pub fn read(source: &Source, given: Parameters<'_>) -> Result<Spec> {
-    let (draft, known) = draft(source, given)?;
+    let (draft, known) = draft(source, given, None)?;
     check_parameters(given, &known.iter().map(|name| &**name).collect::<Vec<_>>())?;
     draft.finish()
 }
 
 /// The signals and formulas, without processes, and the names of the parameters.
-pub fn draft(source: &Source, given: Parameters<'_>) -> Result<(Draft, Vec<Name>)> {
+/// `imposed` replaces both the file's `SEMANTICS` and its `TARGET`.
+pub fn draft(source: &Source, given: Parameters<'_>, imposed: Option<Semantics>) -> Result<(Draft, Vec<Name>)> {
     let mut file = tlsf_file::parse(&source.text)?;
     let origin = |span: &Span| source.origin(span.start, &source.text[span.clone()]);
-    let semantics = file.semantics.ok_or_else(|| Error::new("INFO needs `SEMANTICS: Mealy` or `SEMANTICS: Moore`"))?;
-    let mut draft = Draft::new(file.target.unwrap_or(semantics));
+    let missing = || Error::new("INFO needs `SEMANTICS: Mealy` or `SEMANTICS: Moore`");
+    let semantics = imposed.or(file.semantics).ok_or_else(missing)?;
+    let other_target = file.target.take().filter(|(target, _)| imposed.is_none() && *target != semantics);
+    let mut draft = Draft::new(other_target.as_ref().map_or(semantics, |(target, _)| *target));
     let defined = define(&mut draft.scope, &mut file, given)?;
 
     let mut sections: [Vec<Statement>; 6] = Default::default();
@@ -42,15 +45,30 @@ pub fn draft(source: &Source, given: Parameters<'_>) -> Result<(Draft, Vec<Name>
     }
     for (formulas, exprs) in sections.iter_mut().zip(&file.sections) {
         for expr in exprs {
-            formulas.push((draft.scope.formula(expr)?, origin(&expr.span)));
+            draft.scope.is_translated = false;
+            let formula = draft.scope.formula(expr)?;
+            formulas.push((formula, Origin { is_translated: draft.scope.is_translated, ..origin(&expr.span) }));
         }
     }
-    if draft.spec.semantics != semantics {
+    if let Some((target, span)) = other_target {
         sections.iter_mut().flatten().for_each(|(formula, _)| *formula = retimed(formula, &draft.spec));
+        draft.scope.past.change_operands(|operand| retimed(operand, &draft.spec));
+        let late =
+            if target == Semantics::Mealy { "input `i` stands for `X i`" } else { "output `o` stands for `X o`" };
+        let cure = "make both the same to keep the formulas as they are written";
+        draft.warn(
+            Error::new(format!("SEMANTICS is {semantics:?} and TARGET is {target:?}, so each {late}; {cure}"))
+                .at(&span),
+        );
     }
     let (assumptions, guarantees) = combine(sections, file.strict);
-    assumptions.into_iter().for_each(|(formula, origin)| draft.assume(formula, origin));
-    guarantees.into_iter().for_each(|(formula, origin)| draft.guarantee(formula, None, origin));
+    for (statements, is_assumed) in [(assumptions, true), (guarantees, false)] {
+        for (formula, origin) in statements {
+            let formula =
+                draft.without_past(formula).map_err(|error| error.noting(&format!("line {}", origin.line)))?;
+            if is_assumed { draft.assume(formula, origin) } else { draft.guarantee(formula, None, origin) }
+        }
+    }
 
     // A game that includes this file sees its parameters, but not the definitions, whose places are in this file.
     for name in &file.parameters {
@@ -86,7 +104,18 @@ fn declare(draft: &mut Draft, signal: &Declaration, enumerations: &[Enumeration]
     let Declaration { name, kind, shape, .. } = signal;
     match shape {
         Shape::Single => draft.signal(name, *kind).map(|_| None),
-        Shape::Bus(width) => draft.scope.number(width).and_then(|width| draft.bus(name, width, *kind)).map(|_| None),
+        Shape::Bus(bounds) => {
+            let indices = match bounds.iter().map(|bound| draft.scope.number(bound)).collect::<Result<Vec<_>>>()?[..] {
+                [first, last] if first < 0 || last < first - 1 => {
+                    return Err(Error::new(format!(
+                        "the indices of `{name}` must rise from 0 or more, not go from {first} to {last}"
+                    )));
+                }
+                [first, last] => first..last.saturating_add(1),
+                ref width => 0..width[0],
+            };
+            draft.bus(name, indices, *kind).map(|_| None)
+        }
         Shape::Enumerated(wanted) => {
             let unknown = || Error::unknown("enumeration", wanted, enumerations.iter().map(|known| &known.name));
             let values = &enumerations.iter().find(|known| known.name == *wanted).ok_or_else(unknown)?.values;
@@ -94,8 +123,8 @@ fn declare(draft: &mut Draft, signal: &Declaration, enumerations: &[Enumeration]
             let width = patterns[0].len();
             let exact: Set<_> = patterns.iter().filter(|pattern| !pattern.contains('*')).collect();
             let complete = exact.len().checked_ilog2() == Some(width as u32);
-            let sides = vec![draft.bus(name, width as i64, *kind)?, Value::Code(patterns[..].into())];
-            Ok((!complete).then_some(draft.scope.apply(Operator::Equal, sides)?.term()?.formula))
+            let sides = vec![draft.bus(name, 0..width as i64, *kind)?, Value::Code(patterns[..].into())];
+            Ok((!complete).then_some(draft.scope.apply(Operator::Equal, sides)?.shaped()?.formula))
         }
     }
 }
@@ -103,8 +132,8 @@ fn declare(draft: &mut Draft, signal: &Declaration, enumerations: &[Enumeration]
 /// A formula in the other semantics, rewritten for the target's: Mealy machines get their inputs a step later, and
 /// Moore machines give their outputs a step later.
 fn retimed(formula: &Formula, target: &Spec) -> Formula {
-    let is_input = |signal: Signal| target.signals[signal.index()].kind == SignalKind::Input;
-    let late = |signal| is_input(signal) == (target.semantics == Semantics::Mealy);
+    let is_input = |signal: Signal| target.signals.get(signal.index()).map(|info| info.kind == SignalKind::Input);
+    let late = |signal| is_input(signal) == Some(target.semantics == Semantics::Mealy);
     formula.substitute(|signal| late(signal).then(|| Formula::atom(signal).next(1)))
 }
 

@@ -4,7 +4,7 @@ use super::semantics_named;
 use crate::spec::error::{Error, Result, Span, fail};
 use crate::spec::expand::{Case, Definition};
 use crate::spec::syntax::dialect::TLSF;
-use crate::spec::syntax::{Class, Expr, Name, Operator, Parser};
+use crate::spec::syntax::{Class, Expr, Kind, Name, Operator, Parser};
 use crate::spec::{Semantics, SignalKind, draft};
 
 /// The sections of formulas, each with its old name.
@@ -21,7 +21,7 @@ const SECTIONS: [[&str; 2]; 6] = [
 pub struct File {
     pub semantics: Option<Semantics>,
     pub strict: bool,
-    pub target: Option<Semantics>,
+    pub target: Option<(Semantics, Span)>,
     pub parameters: Vec<Name>,
     /// Those of the parameters too.
     pub definitions: Vec<(Name, Span, Definition)>,
@@ -46,12 +46,14 @@ pub struct Declaration {
 
 pub enum Shape {
     Single,
-    Bus(Expr),
+    /// Its width, or its first and last index.
+    Bus(Vec<Expr>),
     Enumerated(Name),
 }
 
 pub fn parse(text: &str) -> Result<File> {
-    let parser = Parser::new(text, &TLSF)?;
+    let mut parser = Parser::new(text, &TLSF)?;
+    parser.free_declared_letters();
     if parser.peek().class == Class::End {
         return Err(Error::new("the specification is empty: it has only comments"));
     }
@@ -100,12 +102,21 @@ impl File {
             "TITLE" | "DESCRIPTION" => _ = parser.take_a(Class::Quoted, "a string")?,
             "TAGS" if parser.peek().text == "}" || parser.peek_past(1).text == ":" => {}
             "TAGS" => _ = parser.separated(|parser| Ok(parser.take()))?,
-            "TARGET" => self.target = parser.name().and_then(|(name, span)| model(&name, &span))?,
+            "TARGET" => {
+                let (name, span) = parser.name()?;
+                self.target = model(&name, &span)?.map(|target| (target, span));
+            }
             "SEMANTICS" => {
                 for (word, span) in parser.separated(Parser::name)? {
                     match word.to_lowercase().as_str() {
                         "strict" => self.strict = true,
                         "finite" => return fail(&span, "finite-trace semantics (`Finite`, LTLf) is not supported"),
+                        _ if self
+                            .semantics
+                            .is_some_and(|earlier| model(&word, &span).is_ok_and(|it| it != Some(earlier))) =>
+                        {
+                            return fail(&span, "the semantics cannot be both Mealy and Moore");
+                        }
                         _ => self.semantics = model(&word, &span)?,
                     }
                 }
@@ -123,7 +134,12 @@ impl File {
         match &*section {
             "PARAMETERS" => statements(parser, |parser| {
                 self.parameters.push(parser.peek().text.into());
-                self.definition(parser)
+                if !matches!(parser.peek_past(1).text, ";" | "}") {
+                    return self.definition(parser);
+                }
+                let (name, span) = parser.name()?;
+                self.definitions.push((name, span, Definition::default()));
+                Ok(())
             }),
             "DEFINITIONS" => statements(parser, |parser| match parser.accept("enum") {
                 true => enumeration(parser).map(|enumeration| self.enumerations.push(enumeration)),
@@ -135,17 +151,22 @@ impl File {
 
     fn definition(&mut self, parser: &mut Parser<'_>) -> Result<()> {
         let (name, span) = parser.name()?;
-        let mut definition = Definition { arguments: Vec::new(), cases: Vec::new() };
+        let mut definition = Definition::default();
         if parser.accept("(") && !parser.accept(")") {
             definition.arguments = parser.closed_by(")", |parser| parser.separated(|parser| Ok(parser.name()?.0)))?;
         }
         parser.expect("=")?;
+        let mut fallbacks = Vec::new();
         loop {
+            let opening = (0..).map(|skipped| parser.peek_past(skipped).text).find(|text| *text != "(");
             let first = parser.expression()?;
+            // `otherwise` applies when no other case does, wherever it stands.
+            let is_fallback = opening == Some("otherwise") && matches!(first.kind, Kind::Apply(Operator::True, _));
             let guarded = parser.accept(":");
             let (guard, body) = if guarded { (Some(first), parser.expression()?) } else { (None, first) };
-            definition.cases.push(Case { guard, body });
+            if is_fallback { &mut fallbacks } else { &mut definition.cases }.push(Case { guard, body });
             if !guarded || ends_statement(parser) {
+                definition.cases.extend(fallbacks);
                 self.definitions.push((name, span, definition));
                 return Ok(());
             }
@@ -174,7 +195,7 @@ impl File {
         let (name, _) = parser.name()?;
         let shape = match enumeration {
             Some(enumeration) => Shape::Enumerated(enumeration),
-            None if parser.accept("[") => Shape::Bus(parser.closed_by("]", Parser::expression)?),
+            None if parser.accept("[") => Shape::Bus(parser.bounds()?),
             None => Shape::Single,
         };
         self.signals.push(Declaration { name, span: parser.since(start), kind, shape });

@@ -59,7 +59,7 @@ impl<'a> Node<'a> {
         number.or_else(|_| fail(&self.value.span(), "this number is past the limit of 64-bit integers"))
     }
 
-    fn as_string(&self) -> Result<Quoted<'a>> {
+    pub fn as_string(&self) -> Result<Quoted<'a>> {
         let text = self.value.get_ref().as_str();
         text.map_or_else(|| self.is_not("a string"), |text| Ok(self.quoted(text, self.value.span())))
     }

@@ -19,6 +19,8 @@ pub enum Chains {
     Operators,
     /// Also, `GFa` is `G F a`.
     OperatorsAndName,
+    /// Also, `G1` is `G true`.
+    OperatorsAndOperand,
 }
 
 /// An operator, and its spellings with spaces between.
@@ -31,10 +33,15 @@ pub struct Dialect {
     /// What names may hold besides letters, digits and `_`.
     pub name_marks: &'static str,
     pub chains: Chains,
-    /// Whether it has `//` and `/* */`.
-    pub comments: bool,
-    /// Whether it has `f(x)` and sets.
+    /// What begins a comment: `//`, `/*`, or both.
+    pub comments: &'static [&'static str],
+    /// Whether it has `f(x)`.
     pub functions: bool,
+    pub sets: bool,
+    /// Whether buses are numbers, so that `X a == b` is `(X a) == b`.
+    pub terms: bool,
+    /// Whether it has Spot's liberties: `tRuE`, `.name`, `F[1 to inf]`, and the ends of a range in either order.
+    pub liberties: bool,
 }
 
 #[rustfmt::skip]
@@ -65,18 +72,21 @@ const CLASSIC: Spellings = &[
 
 #[rustfmt::skip]
 const WORDY: Spellings = &[
-    (True, "otherwise"), (Not, "NOT"), (And, "AND FORALL"), (Or, "OR EXISTS"), (Implies, "IMPLIES"), (Iff, "EQUIV"),
+    (True, "otherwise"), (Not, "NOT"), (And, "& AND FORALL"), (Or, "OR EXISTS"), (Implies, "IMPLIES"), (Iff, "EQUIV"),
     (Plus, "PLUS SUM"), (Minus, "MINUS"), (Times, "MUL PROD"), (Divide, "DIV"), (Modulo, "MOD"),
-    (Equal, "== EQ"), (Unequal, "!= /= NEQ"), (Less, "LE"), (AtMost, "LEQ"), (Greater, "> GE"), (AtLeast, ">= GEQ"),
+    (Equal, "EQ"), (Unequal, "/= NEQ"), (Less, "LE"), (AtMost, "LEQ"), (Greater, "GE"), (AtLeast, "GEQ"),
     (Member, "<- IN ELEM"), (Union, "(+) CUP"), (Intersection, "(*) CAP"), (Difference, "(-) (\\) SETMINUS"),
-    (Size, "SIZE"), (Min, "MIN"), (Max, "MAX"), (SizeOf, "SIZEOF"), (Matches, "~"), (Next, "X[!]"),
+    (Size, "SIZE"), (Min, "MIN"), (Max, "MAX"), (SizeOf, "SIZEOF"), (Matches, "~"), (Next, "X[!]"), (Triggered, "T"),
 ];
 
-const UNARY: (Grouping, &[Operator]) = (Prefix, &[Not, Next, Eventually, Always]);
-const TEMPORAL: &[Operator] = &[Until, WeakUntil, Release, StrongRelease];
+const PAST: Spellings = &[(Yesterday, "Y"), (Once, "O"), (Historically, "H"), (Since, "S")];
+const COMPARISONS: Spellings = &[(Equal, "=="), (Unequal, "!="), (Greater, ">"), (AtLeast, ">=")];
+
+const UNARY: (Grouping, &[Operator]) = (Prefix, &[Not, Next, Eventually, Always, Yesterday, Once, Historically]);
+const TEMPORAL: &[Operator] = &[Until, WeakUntil, Release, StrongRelease, Since];
 
 pub const TOML: Dialect = Dialect {
-    spellings: &[LTL, SHORT, INTEGERS, PASTED],
+    spellings: &[LTL, PAST, SHORT, INTEGERS, COMPARISONS, PASTED],
     levels: &[
         (Right, &[Implies, Iff]),
         (Left, &[Or]),
@@ -84,22 +94,36 @@ pub const TOML: Dialect = Dialect {
         (Left, &[And]),
         (Right, TEMPORAL),
         UNARY,
-        (Left, &[Equal, Less, AtMost]),
+        (Left, &[Equal, Unequal, Less, AtMost, Greater, AtLeast]),
         (Left, &[Plus, Minus]),
         (Left, &[Times, Divide, Modulo]),
         (Prefix, &[Minus]),
     ],
     name_marks: "@'",
     chains: Chains::Operators,
-    comments: false,
-    functions: false,
+    comments: &[],
+    functions: true,
+    sets: false,
+    terms: true,
+    liberties: false,
 };
 
 pub const SPOT: Dialect = Dialect {
-    spellings: &[LTL, SHORT, CLASSIC, PASTED, &[(Equal, "=")]],
+    spellings: &[LTL, SHORT, CLASSIC, PASTED, &[(Equal, "="), (And, "∩"), (Or, "∪"), (Next, "Ⓧ")]],
+    levels: &[
+        (Right, &[Implies, Iff]),
+        (Left, &[Or]),
+        (Left, &[Xor]),
+        (Left, &[And]),
+        (Right, TEMPORAL),
+        UNARY,
+        (Left, &[Equal]),
+    ],
     name_marks: "@'.",
     chains: Chains::OperatorsAndName,
-    ..TOML
+    comments: &["/*"],
+    liberties: true,
+    ..BOSY
 };
 
 pub const BOSY: Dialect = Dialect {
@@ -113,14 +137,18 @@ pub const BOSY: Dialect = Dialect {
         (Left, TEMPORAL),
         UNARY,
     ],
-    chains: Chains::OperatorsAndName,
+    chains: Chains::OperatorsAndOperand,
+    functions: false,
+    terms: false,
     ..TOML
 };
 
 pub const TLSF: Dialect = Dialect {
-    spellings: &[LTL, INTEGERS, WORDY, PASTED],
+    spellings: &[LTL, PAST, INTEGERS, COMPARISONS, WORDY, PASTED],
     levels: &[
         (Left, &[Matches]),
+        (Left, &[Triggered]),
+        (Right, &[Since]),
         (Left, &[Release]),
         (Right, &[Until]),
         (Right, &[WeakUntil]),
@@ -141,8 +169,11 @@ pub const TLSF: Dialect = Dialect {
     ],
     name_marks: "@'",
     chains: Chains::Nothing,
-    comments: true,
+    comments: &["//", "/*"],
     functions: true,
+    sets: true,
+    terms: false,
+    liberties: false,
 };
 
 pub const HOA: Dialect = Dialect {
@@ -153,6 +184,16 @@ pub const HOA: Dialect = Dialect {
 };
 
 impl Dialect {
+    /// The operator that `word` spells.
+    pub fn spelled(&self, word: &str) -> Option<Operator> {
+        let constants = [(True, "true"), (False, "false")].into_iter();
+        let constant = constants.filter(|_| self.liberties).find(|(_, name)| word.eq_ignore_ascii_case(name));
+        let mut all = self.spellings.iter().copied().flatten().copied();
+        constant
+            .or_else(|| all.find(|(_, spellings)| spellings.split(' ').any(|its| its == word)))
+            .map(|(operator, _)| operator)
+    }
+
     /// The level of `operator` before an operand if `prefix`, and else between two.
     pub fn level(&self, operator: Operator, prefix: bool) -> Option<usize> {
         self.levels.iter().position(|(grouping, its)| (*grouping == Prefix) == prefix && its.contains(&operator))

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use num_bigint::BigInt;
+
 use crate::spec::error::Span;
 
 pub type Name = Rc<str>;
@@ -24,6 +26,12 @@ pub enum Operator {
     WeakUntil,
     Release,
     StrongRelease,
+    Yesterday,
+    Once,
+    Historically,
+    Since,
+    /// `a T b` is `!(!a S !b)`.
+    Triggered,
     Plus,
     Minus,
     Times,
@@ -51,7 +59,15 @@ pub enum Operator {
 impl Operator {
     /// Whether it makes a formula of formulas.
     pub fn is_logical(self) -> bool {
-        self <= Operator::StrongRelease
+        self <= Operator::Triggered
+    }
+
+    pub fn is_past(self) -> bool {
+        (Operator::Yesterday..=Operator::Triggered).contains(&self)
+    }
+
+    pub fn is_comparison(self) -> bool {
+        (Operator::Equal..=Operator::AtLeast).contains(&self)
     }
 
     /// Such an operator takes any number of operands, and has a big form.
@@ -68,10 +84,14 @@ pub struct Expr {
 
 pub enum Kind {
     Number(i64),
+    /// Past 64 bits.
+    Large(Box<BigInt>),
     Name(Name),
     Apply(Operator, Vec<Expr>),
-    /// `a[i]`, or `a[i : j]` with two bounds.
-    Index(Name, Vec<Expr>),
+    /// A comparison that stands under a unary or big operator without parentheses.
+    Bare(Box<Expr>),
+    /// `a[i]`, `a[i : j]` or `d[i][j]`: each subscript has one bound or two.
+    Index(Name, Vec<Vec<Expr>>),
     /// `X[k] f`, or `F[i : j] f` with two bounds.
     Bounded(Operator, Vec<Expr>, Box<Expr>),
     /// `&&[0 <= i < n] f`

@@ -5,7 +5,7 @@ use crate::collections::Map;
 use crate::spec::error::{Result, Span, fail};
 use crate::spec::limits;
 
-const PUNCTUATION: &str = "( ) [ ] { } , ; : . .. = | \u{305} --BODY-- --END-- --ABORT--";
+const PUNCTUATION: &str = "( ) [ ] { } , ; : . .. = | $ \u{304} \u{305} --BODY-- --END-- --ABORT--";
 const LONGEST_SYMBOL: usize = "--ABORT--".len();
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,7 +45,8 @@ pub fn tokens<'a>(text: &'a str, dialect: &Dialect) -> Result<Vec<Token<'a>>> {
     for (operator, spellings) in dialect.spellings.iter().copied().flatten() {
         known.extend(spellings.split(' ').map(|spelling| (spelling, Some(*operator))));
     }
-    let in_name = |c: char| (c.is_alphanumeric() && c != '〇') || c == '_' || dialect.name_marks.contains(c);
+    let in_name =
+        |c: char| (c.is_alphanumeric() && !matches!(c, '〇' | 'Ⓧ')) || c == '_' || dialect.name_marks.contains(c);
     let (mut tokens, mut rest) = (Vec::new(), text);
     loop {
         rest = rest.trim_start();
@@ -57,10 +58,13 @@ pub fn tokens<'a>(text: &'a str, dialect: &Dialect) -> Result<Vec<Token<'a>>> {
         let here = start..start + first.len_utf8();
         let run = |member: &dyn Fn(char) -> bool| rest.find(|c| !member(c)).unwrap_or(rest.len());
         let (class, length) = match first {
-            '/' if dialect.comments && rest.starts_with("//") => (None, Some(run(&|c| c != '\n'))),
-            '/' if dialect.comments && rest.starts_with("/*") => (None, comment_length(rest)),
+            '/' if dialect.comments.contains(&"//") && rest.starts_with("//") => (None, Some(run(&|c| c != '\n'))),
+            '/' if dialect.comments.contains(&"/*") && rest.starts_with("/*") => (None, comment_length(rest)),
             '"' => (Some(Class::Quoted), quoted_length(rest)),
             '0'..='9' => (Some(Class::Number), Some(run(&|c| c.is_ascii_digit()))),
+            '.' if dialect.liberties && rest[1..].starts_with(|c: char| c.is_alphabetic() || c == '_') => {
+                (Some(Class::Word), Some(run(&in_name)))
+            }
             _ if in_name(first) && !"-.'".contains(first) && !rest.starts_with("X[!]") => {
                 (Some(Class::Word), Some(run(&in_name)))
             }
@@ -72,12 +76,9 @@ pub fn tokens<'a>(text: &'a str, dialect: &Dialect) -> Result<Vec<Token<'a>>> {
         let Some(length) = length else { return fail(&here, "this string or comment is never closed") };
         let piece;
         (piece, rest) = rest.split_at(length);
-        tokens.extend(class.map(|class| Token {
-            class,
-            text: piece,
-            start,
-            operator: known.get(piece).copied().flatten(),
-        }));
+        let in_any_case = || (dialect.liberties && matches!(length, 4 | 5)).then(|| dialect.spelled(piece)).flatten();
+        let operator = known.get(piece).copied().flatten().or_else(in_any_case);
+        tokens.extend(class.map(|class| Token { class, text: piece, start, operator }));
         limits::TOKENS.check(tokens.len())?;
     }
 }

@@ -5,6 +5,7 @@ mod expr;
 mod lexer;
 mod parser;
 mod tokens;
+mod words;
 
 pub use dialect::Dialect;
 pub use expr::{Binder, Domain, Expr, Kind, Name, Operator};

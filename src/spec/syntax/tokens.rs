@@ -20,13 +20,17 @@ pub struct Parser<'a> {
     /// Where the last token taken ends.
     pub(super) end: usize,
     pub(super) depth: usize,
+    /// The last pair of parentheses that was closed.
+    pub(super) group: Span,
+    /// Whether a `|` would close `|set|`.
+    pub(super) in_bars: bool,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, dialect: &'static Dialect) -> Result<Parser<'a>> {
         let mut ahead = tokens(text, dialect)?;
         ahead.reverse();
-        Ok(Parser { dialect, declared: &|_| Declared::No, ahead, end: 0, depth: 0 })
+        Ok(Parser { dialect, declared: &|_| Declared::No, ahead, end: 0, depth: 0, group: 0..0, in_bars: false })
     }
 
     pub fn knowing(self, declared: &'a dyn Fn(&str) -> Declared) -> Parser<'a> {
@@ -38,6 +42,9 @@ impl<'a> Parser<'a> {
         let result = rule(&mut self)?;
         match self.peek() {
             Token { class: Class::End, .. } => Ok(result),
+            next @ Token { text: "=", .. } if self.dialect.terms => {
+                fail(&next.span(), "`==` compares two terms, not `=`")
+            }
             next => fail(&next.span(), format!("unexpected text after the {what}: `{}`", next.text)),
         }
     }
@@ -84,6 +91,9 @@ impl<'a> Parser<'a> {
     pub fn expected<T>(&self, what: &str) -> Result<T> {
         match self.peek() {
             end @ Token { class: Class::End, .. } => fail(&end.span(), format!("expected {what}, but the text ends")),
+            next @ Token { text: "=", .. } if self.dialect.terms => {
+                fail(&next.span(), "`==` compares two terms, not `=`")
+            }
             next => fail(&next.span(), format!("expected {what}, found `{}`", next.text)),
         }
     }

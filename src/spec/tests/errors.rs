@@ -2,12 +2,6 @@
 
 use super::*;
 
-#[track_caller]
-fn refused(format: Format, text: &str, complaint: &str) {
-    let message = parse("file", text, format, &[]).map(|_| "accepted".to_owned()).unwrap_or_else(|e| e.to_string());
-    assert!(message.lines().next().unwrap().contains(complaint), "wanted: {complaint}\ngot: {message}");
-}
-
 #[test]
 fn an_error_shows_file_line_caret_and_nearest_name() {
     let error = parse_toml("inputs = ['ready']\nguarantees = ['G (raedy -> true)']\n", &[]).unwrap_err();
@@ -74,6 +68,9 @@ fn mistakes_in_tlsf() {
         (tlsf("f(i) = i > 0 : a;", "f(0)"), "no case of `f`"),
         (tlsf("f(i) = a : b;", "f(0)"), "guard"),
         (tlsf("f(i) = a;", "f(0, 1)"), "takes 1"),
+        (tlsf("", "a").replace("n = 4", "n"), "parameter `n` has no default"),
+        (tlsf("", "a").replace("v[n]", "v[n..1]"), "must rise"),
+        (tlsf("", "a").replace("Mealy", "Mealy,Moore"), "both Mealy and Moore"),
         (tlsf("n = 1;", "a"), "defined twice"),
         (tlsf("enum e = A: 01 B: 1;", "a"), "equally long"),
         (tlsf("enum e = A: 01;", "v == A"), "different widths"),
@@ -89,8 +86,10 @@ fn mistakes_in_bosy_and_hoa() {
         ("pipeline.bosy", "forall p q.", "forall p q r.", "over 3 traces"),
         ("pipeline.bosy", ") R (", ") U (", "unsupported hyperproperty `forall p q."),
         ("pipeline.bosy", "wire[q] <-> wire[p]", "wire[q] -> wire[p]", "unsupported hyperproperty"),
-        ("pipeline.bosy", "moore", "mealy", "mix Moore and Mealy"),
-        ("pipeline.bosy", "\"hyper", "\"hiper", "unknown field `hiper`"),
+        ("pipeline.bosy", "\"hyper", "\"hiper", "unknown key `hiper`; did you mean `hyper`?"),
+        ("response.ehoa", "States: 3", "States: 3 States: 4", "given twice"),
+        ("response.ehoa", "States: 3", "States: 3 Alias: @z 0 Alias: @z 1", "`@z` is defined twice"),
+        ("response.ehoa", "HOA: v1", "HOA: v2", "version"),
         ("response.ehoa", "[1 & t]", "[t]", "not deterministic"),
         ("response.ehoa", "[1 & t] 2", "[1] 2 & 1", "alternating"),
         ("response.ehoa", "[1 & t]", "[2]", "proposition 2 is out of range"),

@@ -6,7 +6,8 @@ use super::*;
 use crate::ltl::Signal;
 
 const PIECES: &str = "( ) [ ] { } \" ' ; : , . .. - ! ~ * / % = == < <= | && &&[ /* */ // \\ \n \t \0 é □ ∧ \u{301} 漢 \
-                      0 1 -1 64 4001 9223372036854775807 99999999999999999999 X[ F[0: GF n i _ true enum SIZEOF {} @";
+                      0 1 -1 64 4001 9223372036854775807 99999999999999999999 X[ F[0: GF n i _ true enum SIZEOF {} @ \
+                      Y O H S T Y[ != >= + ][ pow(2,64) log2( min( full chosen( otherwise $";
 
 fn damaged(rng: &mut Rng, text: &str) -> String {
     let mut words: Vec<&str> = text.split_inclusive(|c: char| !c.is_alphanumeric()).collect();

@@ -80,7 +80,10 @@ fn a_bare_formula_is_read_as_spot_reads_it() {
     for (written, meant, outputs) in [
         ("GFa => XFb0", "G F a -> X F b0", 1),
         ("Go M \"x y\" xor F[1..2] a", "(x y U (Go && x y)) ^ (X a || X X a)", 1),
-        ("[]<>(p=0) /\\ X[!] q.r + G0 + F1 * X1y", "(G F !p && X q.r) || X1y", 3),
+        ("[]<>(p=0) /\\ X[!] q.r + G0 * X1y", "(G F !p && X q.r) || (G0 && X1y)", 4),
+        ("F[2..] a /* & false */ & G[1:$!] .p & FX[!] a", "X X F a && X G .p && F X a", 1),
+        ("G[2..1] a Up ∪ GfAlSe", "(X a && X X a) U p", 1),
+        ("X[2!] a | F[0 to 1!] a", "X X a || a || X a", 0),
     ] {
         let spec = parse_formula(written, Some(&inputs), None, Semantics::Mealy).unwrap();
         assert_eq!((spec.show(&spec.guarantee()).as_str(), spec.outputs().len()), (meant, outputs));
@@ -128,4 +131,93 @@ fn long_chains_and_deep_recursion_are_within_the_limits() {
     assert_eq!(spec.guarantee().op().operands().count(), 20_000);
     let text = tlsf("all(i) = i < 0 : true otherwise : v[i] && all(i - 1);", "all(n - 1)");
     assert_eq!(parse("t", &text, Format::Tlsf, &[("n", 2048)]).unwrap().guarantee().signals().len(), 2048);
+}
+
+fn warnings(spec: Result<Spec, Error>) -> Vec<String> {
+    let first_line = |warning: &Error| warning.to_string().lines().next().unwrap().to_owned();
+    spec.unwrap_or_else(|error| panic!("{error}")).provenance.warnings.iter().map(first_line).collect()
+}
+
+#[test]
+fn input_that_may_not_mean_what_it_seems_to_gets_a_warning() {
+    let reading = |range: &str| format!("{}[process.p]\nwrites = ['x']\nreads = ['v[{range}]']", game("a"));
+    let listing = |formula, inputs: &str| parse_formula(formula, Some(&[inputs.into()]), None, Semantics::Mealy);
+    let bosy = std::fs::read_to_string(samples().join("spellings.bosy")).unwrap();
+    for (spec, warning) in [
+        (parse_toml(&reading("3:0"), &[]), "the range `v[3:0]` is empty"),
+        (parse_toml(&reading("n - 3 : 0"), &[]), "as in `v[0:1]`"),
+        (parse_toml(&game("F[2:1] a"), &[]), "the range `[2:1]` is empty"),
+        (parse("t", &tlsf("", "a").replace("Mealy", "Moore TARGET: Mealy"), Format::Tlsf, &[]), "stands for `X i`"),
+        (
+            parse("b", &bosy.replacen('{', "{\"title\": 1, \"hyper\": null,", 1), Format::Bosy, &[]),
+            "`title` is ignored",
+        ),
+        (listing("G(a <-> Gate)", "a"), "`Gate` is read as `G ate`"),
+        (listing("G(x <-> X request)", "reqeust"), "did you mean `request`?"),
+        (listing("G(x <-> X request)", "/^rq/"), "matches no signal"),
+    ] {
+        let said = warnings(spec);
+        assert!(said.len() == 1 && said[0].contains(warning), "{warning}: {said:?}");
+    }
+    for spec in [parse_toml(&reading("n : n - 1"), &[]), listing("GFa <-> GFb & G(x | Xx)", "a")] {
+        assert_eq!(warnings(spec), [""; 0]);
+    }
+}
+
+#[test]
+fn a_formulas_signals_are_divided_as_ltlsynt_divides_them() {
+    let list = |entries: &str| Some(vec![entries.to_owned()]);
+    for (inputs, outputs, hidden, divided) in [
+        (None, None, "", "in_0 In1 > out"),
+        (list("/^in/,In1,In1"), None, "", "In1 in_0 > out"),
+        (list("/n/"), list("/t$/"), "", "in_0 In1 > out"),
+        (None, list("out"), "In1", "in_0 > out"),
+    ] {
+        let partition = Partition { inputs, outputs, hidden: vec![hidden.into()] };
+        let spec = read_formula("f", "G(in_0 & In1 -> out)", &partition, Semantics::Mealy).unwrap();
+        let names = |signals: &[Signal]| Vec::from_iter(signals.iter().map(|signal| spec.name(*signal))).join(" ");
+        assert_eq!(format!("{} > {}", names(&spec.processes[0].reads), names(&spec.processes[0].writes)), divided);
+    }
+}
+
+#[test]
+fn tlsf_as_other_tools_read_it() {
+    for (definitions, formula, meant) in [
+        ("f(k) = otherwise : a  k > 0 : b;", "f(1) U f(0)", "b U a"),
+        ("f(k) = (k > 0) -> (6 / k > 2) : a  otherwise : b;", "f(0) U f(4)", "a U b"),
+        ("f(k) = k == 0 || f(k - 1) : true;", "f(3) && a", "a"),
+        ("", "a & b | v[|{1, 2}|]", "(a && b) || v_2"),
+        ("", "X[!2] a && F[0:1!] b", "X X a && (b || X b)"),
+    ] {
+        assert_eq!(shown(parse("t", &tlsf(definitions, formula), Format::Tlsf, &[])), meant);
+    }
+    let text = tlsf("", "v[1] && v[n] && SIZEOF v == n").replace("v[n]; }", "v[1..n]; }").replace("n = 4", "n");
+    assert_eq!(shown(parse("t", &text, Format::Tlsf, &[("n", 3)])), "v_1 && v_3");
+}
+
+#[test]
+fn a_games_semantics_replaces_both_those_of_its_tlsf_file() {
+    let file = samples().join("retimed.tlsf");
+    let unshifted = std::fs::read_to_string(&file).unwrap().replace("Moore", "Mealy");
+    for semantics in ["moore", "mealy"] {
+        let game = format!("tlsf = '{}'\nsemantics = '{semantics}'", file.display());
+        assert_eq!(shown(parse_toml(&game, &[])), shown(parse("t", &unshifted, Format::Tlsf, &[])));
+    }
+}
+
+#[test]
+fn each_formula_keeps_its_line_and_text() {
+    let bosy = "{\"semantics\": \"moore\", \"inputs\": [\"a\"], \"outputs\": [], // \"guarantees\":\n\"assumptions\": [\"F a\"],
+        \"guarantees\": [\n\"F a\",\n\"a\"]}";
+    let toml = "inputs = ['a']\nassumptions = ['F a']\nguarantees = [\n\'\'\'F\n  a\'\'\', 'a']";
+    let tlsf = "INFO { SEMANTICS: Mealy } MAIN { INPUTS { a; }\nASSUME { F a; }\nGUARANTEE {\nF a;\na; } }";
+    for (format, text) in [(Format::Bosy, bosy), (Format::Toml, toml), (Format::Tlsf, tlsf)] {
+        let spec = parse("file", text, format, &[]).unwrap();
+        let assumed = spec.provenance.assumption_origin(&spec.assumptions[0]);
+        let origins = assumed.into_iter().chain(spec.guarantees.iter().flat_map(|guarantee| &guarantee.origin));
+        assert_eq!(
+            Vec::from_iter(origins.map(|origin| (origin.line, &*origin.text))),
+            [(2, "F a"), (4, "F a"), (5, "a")]
+        );
+    }
 }

@@ -2,13 +2,18 @@
 
 mod errors;
 mod fuzz;
+mod language;
 mod meaning;
+mod past;
+mod terms;
 mod twins;
 
 use std::path::{Path, PathBuf};
 
 use super::read::parse;
 use super::*;
+use crate::circuit::Simulation;
+use crate::ltl::Lasso;
 
 fn samples() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/specs")
@@ -41,4 +46,27 @@ fn tlsf(definitions: &str, formula: &str) -> String {
         "INFO {{ SEMANTICS: Mealy }} GLOBAL {{ PARAMETERS {{ n = 4; }} DEFINITIONS {{ {definitions} }} }}
          MAIN {{ INPUTS {{ a; b; v[n]; }} OUTPUTS {{ x; }} GUARANTEE {{ {formula}; }} }}"
     )
+}
+
+#[track_caller]
+fn refused(format: Format, text: &str, complaint: &str) {
+    let message = parse("file", text, format, &[]).map(|_| "accepted".to_owned()).unwrap_or_else(|e| e.to_string());
+    assert!(message.lines().next().unwrap().contains(complaint), "wanted: {complaint}\ngot: {message}");
+}
+
+/// The lasso with the observer's outputs added, unrolled until the observer's state repeats.
+fn observed(spec: &Spec, lasso: &Lasso) -> Lasso {
+    let (mut run, mut seen, mut letters) = (Simulation::new(&spec.observer), Vec::new(), Vec::new());
+    loop {
+        let now = (lasso.position(letters.len()), run.state().to_vec());
+        if let Some(loop_start) = seen.iter().position(|earlier| *earlier == now) {
+            return Lasso { letters, loop_start };
+        }
+        let mut letter = lasso.letters[now.0].clone();
+        letter.resize(spec.signals.len(), false);
+        run.step(|signal| u64::from(letter[signal.index()]));
+        spec.observer.outputs.iter().for_each(|(signal, lit)| letter.set(signal.index(), run.value(*lit) & 1 == 1));
+        letters.push(letter);
+        seen.push(now);
+    }
 }

@@ -3,28 +3,11 @@
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::circuit::Simulation;
-use crate::ltl::{Formula, Lasso, Op, Signal, random};
+use crate::ltl::{Formula, Op, Signal, random};
 
 fn ports(spec: &Spec) -> Vec<(&str, [BTreeSet<&str>; 2])> {
     let names = |signals: &[Signal]| signals.iter().map(|signal| spec.name(*signal)).collect();
     spec.processes.iter().map(|process| (&*process.name, [names(&process.reads), names(&process.writes)])).collect()
-}
-
-/// The lasso with the observer's outputs added, unrolled until the observer's state repeats.
-fn observed(spec: &Spec, lasso: &Lasso) -> Lasso {
-    let (mut run, mut seen, mut letters) = (Simulation::new(&spec.observer), Vec::new(), Vec::new());
-    loop {
-        let now = (lasso.position(letters.len()), run.state().to_vec());
-        if let Some(loop_start) = seen.iter().position(|earlier| *earlier == now) {
-            return Lasso { letters, loop_start };
-        }
-        let mut letter = lasso.letters[now.0].clone();
-        run.step(|signal| u64::from(letter[signal.index()]));
-        spec.observer.outputs.iter().for_each(|(signal, lit)| letter.set(signal.index(), run.value(*lit) & 1 == 1));
-        letters.push(letter);
-        seen.push(now);
-    }
 }
 
 /// A long specification has one value on almost all lassos, so our own samples are also compared part by part.
