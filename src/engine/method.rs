@@ -47,6 +47,11 @@ pub trait Method: Sync {
         Vec::new()
     }
 
+    /// Its share of the time while methods run side by side.
+    fn share(&self) -> u32 {
+        4
+    }
+
     /// A verdict that has passed its check. The method must come to an end, and give the same answer in every run.
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure>;
 }

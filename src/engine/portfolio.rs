@@ -1,20 +1,23 @@
 //! The list of methods, and how an engine runs its own.
 
-use super::{Answer, Design, Engine, Method, Protocol, bounded, central, flow, hyper, links, parity, refute};
+use super::{
+    Answer, Design, Engine, Method, Protocol, bounded, central, components, flow, hyper, links, parity, refute, sketch,
+    token,
+};
 use crate::collections::distinct;
 use crate::normal::Normal;
 use crate::run::{self, Exhausted, Failure};
 use crate::spec::Spec;
 
-/// A named engine tries its methods in this order. Under `auto` they run side by side, and the first has priority.
+/// A named engine tries its methods in this order. Under `auto` they run side by side, and the first has a head start.
 #[rustfmt::skip]
 const METHODS: &[&dyn Method] = &[
     &flow::Contracts,
     &links::Links,
-    &super::token::Token,
-    &super::components::Components,
+    &token::Token,
+    &components::Components,
     &refute::Rules,
-    &super::sketch::Sketches,
+    &sketch::Sketches,
     &bounded::Machines,
     &hyper::HyperImplementations,
 ];
@@ -75,7 +78,7 @@ fn in_order(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failur
 }
 
 fn side_by_side(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
-    let jobs = methods.iter().map(|method| || attempt(game, *method)).collect();
+    let jobs = methods.iter().map(|method| (method.share(), || attempt(game, *method))).collect();
     let mut results = run::race(jobs, Result::is_ok);
     // The memory may have been another method's, so each of those that ran out of it gets a turn alone.
     for (index, method) in methods.iter().enumerate().skip(1) {

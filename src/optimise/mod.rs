@@ -7,12 +7,20 @@ use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::Map;
 use crate::ltl::Signal;
 use crate::run;
+use crate::spec::Spec;
 
 /// The work for one circuit, and for all of a design: a few hundredths of a second.
 const FUEL_PER_CIRCUIT: u64 = 1 << 20;
 const FUEL_PER_DESIGN: u64 = 1 << 22;
 /// Larger circuits would use up their fuel in the first pass.
 const MOST_NODES: usize = 600;
+
+/// The circuits of the processes made small, except those that the user has given.
+pub fn design(spec: &Spec, circuits: &[Circuit]) -> Vec<Circuit> {
+    let mut circuits = each(circuits);
+    spec.put_given(&mut circuits);
+    circuits
+}
 
 /// Each circuit made small. Those that differ only in their signals are worked on once.
 pub fn each(circuits: &[Circuit]) -> Vec<Circuit> {

@@ -1,106 +1,151 @@
 //! Sharing the cores among methods that run side by side.
 //!
-//! A method that is likely to answer *has priority*. While one has, the others rest between two looks at their budget.
-//! Their share starts at nothing and grows, so that a method that keeps its priority in vain starves nobody.
+//! As many methods run as there are cores: those that have had the least time for their share. The others rest between
+//! two looks at their budget. A method that is about to answer *has priority*, which multiplies its share.
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Most games are settled within this time, by the method that has priority at the start.
-const HEAD_START: Duration = Duration::from_millis(250);
-/// After this long, the methods without priority have one core between them.
-const RAMP: Duration = Duration::from_secs(4);
-/// How often a resting method looks at its budget.
-const POLL: Duration = Duration::from_millis(20);
-/// A method works at least this long between two rests.
-const SHORTEST_TURN: Duration = Duration::from_millis(2);
+/// Most games are settled within this time by the first method, which has all cores until then.
+const HEAD_START: Duration = Duration::from_millis(40);
+/// A method runs at least this long at a time.
+const TURN: Duration = Duration::from_millis(10);
+const PRIORITY_FACTOR: f64 = 4.0;
+
+struct Account {
+    share: f64,
+    /// How many of its jobs have priority.
+    urgent: usize,
+    /// The seconds that it has run, divided by its share.
+    used: f64,
+    is_running: bool,
+    is_over: bool,
+}
+
+struct Schedule {
+    accounts: Vec<Account>,
+    cores: usize,
+    began: Instant,
+    revised: Instant,
+}
+
+impl Schedule {
+    fn revise(&mut self, now: Instant) {
+        let seconds = now.saturating_duration_since(self.revised).as_secs_f64();
+        self.revised = now;
+        for account in self.accounts.iter_mut().filter(|account| account.is_running) {
+            account.used += seconds / account.share / if account.urgent > 0 { PRIORITY_FACTOR } else { 1.0 };
+            account.is_running = false;
+        }
+        let mut queue: Vec<&mut Account> = self.accounts.iter_mut().filter(|account| !account.is_over).collect();
+        let has_head_start = now < self.began + HEAD_START;
+        if !has_head_start {
+            queue.sort_by(|a, b| a.used.total_cmp(&b.used));
+        }
+        let places = if has_head_start { 1 } else { self.cores };
+        queue.into_iter().take(places).for_each(|account| account.is_running = true);
+    }
+}
 
 /// What the methods of one race share.
 pub struct Race {
-    began: Instant,
-    running: AtomicUsize,
-    /// How many jobs have priority.
-    urgent: Mutex<usize>,
-    changed: Condvar,
+    schedule: Mutex<Schedule>,
+    revised: Condvar,
 }
 
 /// One method's place in a race.
 pub struct Lane {
     race: Arc<Race>,
-    urgent: AtomicUsize,
+    index: usize,
 }
 
 /// Priority for a lane, until this is dropped.
 pub struct Priority(Arc<Lane>);
 
 thread_local! {
-    static RESTED: Cell<Option<Instant>> = const { Cell::new(None) };
+    static LOOKED: Cell<Option<Instant>> = const { Cell::new(None) };
 }
 
 impl Race {
-    pub fn new() -> Arc<Race> {
-        Arc::new(Race { began: Instant::now(), running: 0.into(), urgent: Mutex::new(0), changed: Condvar::new() })
+    /// A lane for each of the `shares`.
+    pub fn lanes(shares: &[u32], cores: usize) -> Vec<Arc<Lane>> {
+        let now = Instant::now();
+        let mut schedule = Schedule { accounts: shares.iter().map(account).collect(), cores, began: now, revised: now };
+        schedule.revise(now);
+        let race = Arc::new(Race { schedule: Mutex::new(schedule), revised: Condvar::new() });
+        (0..shares.len()).map(|index| Arc::new(Lane { race: race.clone(), index })).collect()
     }
 
-    pub fn lane(self: &Arc<Race>) -> Arc<Lane> {
-        self.running.fetch_add(1, Ordering::Relaxed);
-        Arc::new(Lane { race: self.clone(), urgent: 0.into() })
+    fn schedule(&self) -> MutexGuard<'_, Schedule> {
+        self.schedule.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
 
-    fn urgent(&self) -> MutexGuard<'_, usize> {
-        self.urgent.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// How long a method without priority rests after it has `worked`.
-    fn rest_after(&self, worked: Duration) -> Duration {
-        let age = self.began.elapsed();
-        if age < HEAD_START {
-            return HEAD_START - age;
-        }
-        let others = self.running.load(Ordering::Relaxed).saturating_sub(1).max(1);
-        let share = age.div_duration_f64(RAMP).min(1.0) / others as f64;
-        worked.mul_f64(1.0 / share - 1.0)
-    }
+fn account(share: &u32) -> Account {
+    Account { share: f64::from(*share), urgent: 0, used: 0.0, is_running: false, is_over: false }
 }
 
 impl Lane {
     pub fn priority(self: &Arc<Lane>) -> Priority {
-        self.urgent.fetch_add(1, Ordering::Relaxed);
-        *self.race.urgent() += 1;
+        self.race.schedule().accounts[self.index].urgent += 1;
         Priority(self.clone())
     }
 
-    /// Rests while another lane has priority, until the rest is over or the thread `must_stop`.
+    /// Rests until it is this lane's turn, or the thread `must_stop`.
     pub(super) fn give_way(&self, must_stop: impl Fn() -> bool) {
-        let worked = RESTED.get().map(|rested| rested.elapsed());
-        if worked.is_some_and(|worked| worked < SHORTEST_TURN) {
+        if LOOKED.get().is_some_and(|looked| looked.elapsed() < TURN / 4) {
             return;
         }
-        let until = Instant::now() + self.race.rest_after(worked.unwrap_or_default());
-        let is_outranked = |urgent: &mut usize| *urgent > 0 && self.urgent.load(Ordering::Relaxed) == 0;
-        while let Some(rest) = until.checked_duration_since(Instant::now()) {
-            let waited = self.race.changed.wait_timeout_while(self.race.urgent(), rest.min(POLL), is_outranked);
-            let still_outranked = waited.is_ok_and(|(_, wait)| wait.timed_out());
-            if !still_outranked || must_stop() {
+        let mut schedule = self.race.schedule();
+        loop {
+            if schedule.revised.elapsed() >= TURN {
+                schedule.revise(Instant::now());
+                self.race.revised.notify_all();
+            }
+            if schedule.accounts[self.index].is_running || must_stop() {
                 break;
             }
+            schedule = self.race.revised.wait_timeout(schedule, 2 * TURN).unwrap_or_else(PoisonError::into_inner).0;
         }
-        RESTED.set(Some(Instant::now()));
+        LOOKED.set(Some(Instant::now()));
     }
 }
 
 impl Drop for Lane {
     fn drop(&mut self) {
-        self.race.running.fetch_sub(1, Ordering::Relaxed);
+        let mut schedule = self.race.schedule();
+        schedule.accounts[self.index].is_over = true;
+        schedule.revise(Instant::now());
+        self.race.revised.notify_all();
     }
 }
 
 impl Drop for Priority {
     fn drop(&mut self) {
-        self.0.urgent.fetch_sub(1, Ordering::Relaxed);
-        *self.0.race.urgent() -= 1;
-        self.0.race.changed.notify_all();
+        self.0.race.schedule().accounts[self.0.index].urgent -= 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn turns_follow_the_shares_after_the_head_start() {
+        let began = Instant::now();
+        let mut schedule =
+            Schedule { accounts: [1, 2, 1, 2].iter().map(account).collect(), cores: 2, began, revised: began };
+        schedule.accounts[2].urgent = 1;
+        let mut turns = [0; 4];
+        for turn in 0..900 {
+            schedule.revise(began + TURN * turn);
+            let running: Vec<usize> = (0..4).filter(|index| schedule.accounts[*index].is_running).collect();
+            assert!(if TURN * turn < HEAD_START { running == [0] } else { running.len() == 2 });
+            running.into_iter().for_each(|index| turns[index] += 1);
+        }
+        for (turns, fair) in turns.into_iter().zip([200_i32, 400, 800, 400]) {
+            assert!(fair.abs_diff(turns) < 10, "{turns} for {fair}");
+        }
     }
 }

@@ -1,12 +1,13 @@
 //! Threads that inherit the budget, with stacks deep enough for recursion over BDDs and formulas.
 
 use std::panic::resume_unwind;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use super::budget::{Budget, Exhausted, check, give_up, is_metered};
 use super::memory;
-use super::pacing::{Priority, Race};
+use super::pacing::{Lane, Race};
 
 /// A thread with a deep stack. Only the pages that are touched cost memory, but all count as address space.
 pub fn deep_thread() -> thread::Builder {
@@ -56,14 +57,14 @@ pub fn parallel_map<I: Sync, T: Send>(items: &[I], job: impl Fn(&I) -> T + Sync)
 }
 
 /// Runs all `jobs` side by side, and cancels the others as soon as one result is `decisive`. Results keep their order.
-/// The first job has priority for as long as it runs.
+/// Each job comes with its share of the cores' time, and the first has a head start.
 pub fn race<T: Send, J: FnOnce() -> T + Send>(
-    jobs: Vec<J>,
+    jobs: Vec<(u32, J)>,
     decisive: impl Fn(&T) -> bool + Sync,
 ) -> Vec<Result<T, Exhausted>> {
     let budget = Budget::current().child();
-    let race = Race::new();
-    let enter = |job: J, _priority: Option<Priority>| {
+    let (shares, jobs): (Vec<u32>, Vec<J>) = jobs.into_iter().unzip();
+    let enter = |job: J| {
         check();
         let result = job();
         if decisive(&result) {
@@ -72,15 +73,13 @@ pub fn race<T: Send, J: FnOnce() -> T + Send>(
         result
     };
     thread::scope(|scope| {
-        let start = |(place, job): (usize, J)| {
-            let lane = race.lane();
-            let priority = (place == 0).then(|| lane.priority());
+        let start = |(job, lane): (J, Arc<Lane>)| {
             let mut its_budget = budget.clone();
             // A race within a race keeps the pace of the outer one.
             its_budget.lane.get_or_insert(lane);
-            spawn(scope, its_budget, || enter(job, priority))
+            spawn(scope, its_budget, || enter(job))
         };
-        let tasks: Vec<_> = jobs.into_iter().enumerate().map(start).collect();
+        let tasks: Vec<_> = jobs.into_iter().zip(Race::lanes(&shares, cores())).map(start).collect();
         tasks.into_iter().map(Task::join).collect()
     })
 }

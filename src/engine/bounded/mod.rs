@@ -51,6 +51,11 @@ impl Method for Machines {
         Engine::Bounded
     }
 
+    /// What it finds at all, it mostly finds at once.
+    fn share(&self) -> u32 {
+        1
+    }
+
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
         let has_deadline = run::Budget::current().has_deadline();
         let began = Instant::now();

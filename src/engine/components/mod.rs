@@ -61,7 +61,8 @@ fn follow(plan: &Plan, start: &Wiring, games: &mut Games) -> Result<Answer, Fail
     games.ran_out = false;
     let mut attempt = |preference: Preference| {
         let wiring = (plan.build)(start, preference, games)?;
-        Design { circuits: optimise::each(&wiring.finish()), protocol: protocol(&wiring.carried) }.checked(start.spec)
+        Design { circuits: optimise::design(start.spec, &wiring.finish()), protocol: protocol(&wiring.carried) }
+            .checked(start.spec)
     };
     let result = attempt(Preference::Causes).or_else(|first| match plan.has_choice {
         true => attempt(Preference::Effects).map_err(|_| first),

@@ -11,8 +11,8 @@ use crate::circuit::{Circuit, Lit, compose};
 use crate::collections::{Map, Set};
 use crate::engine::Design;
 use crate::ltl::Signal;
-use crate::run;
 use crate::spec::Spec;
+use crate::{optimise, run};
 
 pub enum Obstacle {
     /// This fact cannot reach this process.
@@ -44,10 +44,8 @@ pub fn assemble(
     circuits.iter_mut().for_each(|circuit| define_negations(Internal(spec), circuit));
     let processes: Vec<_> = circuits.into_iter().zip(&spec.processes).collect();
     let circuits = run::parallel_map(&processes, |(circuit, process)| closed(circuit, &process.writes));
-    Ok(Design {
-        circuits: circuits.into_iter().collect::<Option<_>>().ok_or(Obstacle::Loop)?,
-        protocol: protocol(spec, solved, &timetables),
-    })
+    let circuits: Vec<Circuit> = circuits.into_iter().collect::<Option<_>>().ok_or(Obstacle::Loop)?;
+    Ok(Design { circuits: optimise::each(&circuits), protocol: protocol(spec, solved, &timetables) })
 }
 
 /// Streams need whole wires, and go first. Then the earliest deadline does.

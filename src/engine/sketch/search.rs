@@ -59,7 +59,7 @@ impl<'a> Search<'a> {
         let (filling, last) = (self.simplified(filling), self.instances.len() - 1);
         for index in (0..last.min(CHECKED_GAMES)).chain([last]) {
             let instance = &self.instances[index];
-            let circuits = optimise::each(&instance.machines(self.shape, Some(&filling)));
+            let circuits = optimise::design(instance.spec, &instance.machines(self.shape, Some(&filling)));
             let check = || verify::check(instance.spec, &circuits);
             let found = match if index == last { run::with_priority(check) } else { check() } {
                 Ok(()) if index == last => return Progress::Solved(circuits),

@@ -51,7 +51,7 @@ impl Method for Token {
             let party = Party { spec, duties: &duties, rest: &rest, process, own, stop };
             circuits.push(party.circuit(&walk, &mut games).ok_or_else(|| party.failure(&games))?);
         }
-        Design { circuits: optimise::each(&circuits), protocol: protocol(spec, &walk) }.checked(spec)
+        Design { circuits: optimise::design(spec, &circuits), protocol: protocol(spec, &walk) }.checked(spec)
     }
 }
 
