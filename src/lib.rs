@@ -90,6 +90,8 @@ mod api;
 #[doc(hidden)]
 pub mod cli;
 
-pub use api::{Check, Circuit, Error, Game, Options, Solution};
+pub use api::*;
 pub use engine::Engine;
+pub use export::Format as ExportFormat;
 pub use report::Verdict;
+pub use spec::{Format as GameFormat, Semantics};

@@ -15,6 +15,11 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     pub fn new(circuit: &'a Circuit) -> Simulation<'a> {
         let state = circuit.latches().map(|(_, _, reset)| if reset { u64::MAX } else { 0 }).collect();
+        Simulation::from_state(circuit, state)
+    }
+
+    /// Goes on from an earlier [`Simulation::state`].
+    pub fn from_state(circuit: &'a Circuit, state: Vec<u64>) -> Simulation<'a> {
         Simulation { circuit, values: vec![0; circuit.nodes().len()], state }
     }
 

@@ -20,7 +20,9 @@ use crate::collections::distinct;
 use crate::spec::Spec;
 use machine::{Machine, Size};
 
+/// A file format for circuits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[non_exhaustive]
 pub enum Format {
     /// ASCII AIGER
     Aag,

@@ -7,6 +7,7 @@ use crate::engine::Answer;
 use crate::ltl::Signal;
 use crate::spec::Spec;
 
+#[derive(Clone)]
 pub struct Module {
     pub name: String,
     /// Inputs come first, then latches, then gates. Every signal that may be read is an input, used or not.
@@ -50,7 +51,7 @@ impl Module {
 }
 
 /// All circuits of one answer.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Netlist {
     /// One for each process, or the environment's strategy alone.
     pub parts: Vec<Module>,

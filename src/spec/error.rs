@@ -23,12 +23,56 @@ struct Details {
     moved: bool,
     /// Where the definition is used in which the mistake shows.
     usage: Option<Span>,
-    placed: bool,
+    kind: ErrorKind,
+    placed: Option<Placed>,
+}
+
+/// What [`Error::in_file`] has made of an error.
+#[derive(Clone, Debug)]
+struct Placed {
+    bare_message: String,
+    file: String,
+    /// The line and the column, from 1.
+    position: Option<(usize, usize)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    Io,
+    Syntax,
+    UnknownName,
+    TooLarge,
+    /// Any other.
+    Invalid,
 }
 
 impl Error {
     pub(super) fn new(message: impl Into<String>) -> Error {
-        Error(Box::new(Details { message: message.into(), span: None, moved: false, usage: None, placed: false }))
+        let kind = ErrorKind::Invalid;
+        Error(Box::new(Details { message: message.into(), span: None, moved: false, usage: None, kind, placed: None }))
+    }
+
+    /// Gives it a kind, unless it has a more exact one.
+    pub(super) fn of_kind(mut self, kind: ErrorKind) -> Error {
+        if self.0.kind == ErrorKind::Invalid {
+            self.0.kind = kind;
+        }
+        self
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// Without the file and the quoted line.
+    pub fn message(&self) -> &str {
+        self.0.placed.as_ref().map_or(&self.0.message, |placed| &placed.bare_message)
+    }
+
+    /// The file, the line and the column.
+    pub fn place(&self) -> Option<(&str, usize, usize)> {
+        let Placed { file, position, .. } = self.0.placed.as_ref()?;
+        position.map(|(line, column)| (file.as_str(), line, column))
     }
 
     /// `name` is no known `kind` of thing; suggests the nearest that is.
@@ -37,6 +81,7 @@ impl Error {
             Some(nearest) => format!("unknown {kind} `{name}`; did you mean `{nearest}`?"),
             None => format!("unknown {kind} `{name}`"),
         })
+        .of_kind(ErrorKind::UnknownName)
     }
 
     /// The one of `known` for which `name` is most likely a slip, if any is near enough.
@@ -74,7 +119,9 @@ impl Error {
     }
 
     pub(super) fn in_file(self, name: &str, text: &str) -> Error {
-        let Details { message, span, usage, placed: false, .. } = *self.0 else { return self };
+        let Details { message, span, usage, kind, placed: None, .. } = *self.0 else { return self };
+        let position = span.as_ref().map(|span| position(text.trim_end(), span.start));
+        let placed = Some(Placed { bare_message: message.clone(), file: name.to_owned(), position });
         let message = match span {
             None => format!("{name}: {message}"),
             Some(span) => {
@@ -91,13 +138,24 @@ impl Error {
                 Renderer::plain().render(&[Level::ERROR.no_name().primary_title(message).element(snippet)])
             }
         };
-        Error(Box::new(Details { message, span: None, moved: true, usage: None, placed: true }))
+        Error(Box::new(Details { message, span: None, moved: true, usage: None, kind, placed }))
     }
+}
+
+/// The line and the column of a byte, from 1.
+fn position(text: &str, offset: usize) -> (usize, usize) {
+    let before = text.char_indices().take_while(|(at, _)| *at < offset);
+    before.fold((1, 1), |(line, column), (_, c)| if c == '\n' { (line + 1, 1) } else { (line, column + 1) })
 }
 
 /// Fails with `message` at `span`.
 pub(super) fn fail<T>(span: &Span, message: impl Into<String>) -> Result<T> {
     Err(Error::new(message).at(span))
+}
+
+/// Like [`fail`], for a text that does not follow its grammar.
+pub(super) fn malformed<T>(span: &Span, message: impl Into<String>) -> Result<T> {
+    fail(span, message).map_err(|error| error.of_kind(ErrorKind::Syntax))
 }
 
 impl fmt::Display for Error {

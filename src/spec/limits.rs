@@ -1,6 +1,6 @@
 //! How large a specification may be. `docs/format.md` states the same figures.
 
-use super::error::{Error, Result};
+use super::error::{Error, ErrorKind, Result};
 
 pub struct Limit {
     pub most: usize,
@@ -29,6 +29,6 @@ impl Limit {
 
     #[cold]
     fn passed(&self) -> Error {
-        Error::new(format!("this is past the limit of {} {}", self.most, self.of))
+        Error::new(format!("this is past the limit of {} {}", self.most, self.of)).of_kind(ErrorKind::TooLarge)
     }
 }

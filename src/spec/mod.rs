@@ -21,11 +21,9 @@ mod syntax;
 mod tests;
 
 pub use automaton::{ParityAutomaton, Transition};
-pub use error::Error;
+pub use error::{Error, ErrorKind};
 pub use formats::formula::Partition;
 pub use problem::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec};
 pub use provenance::{Origin, Provenance};
-#[cfg(test)]
-pub use read::parse;
-pub use read::{Format, parse_toml, read, read_formula, read_text};
+pub use read::{Format, parse, parse_toml, read, read_formula, read_text};
 pub use source::decode;

@@ -6,6 +6,7 @@ use super::{Origin, ParityAutomaton, Provenance};
 use crate::circuit::Circuit;
 use crate::ltl::{Formula, Signal};
 
+/// When an output can follow from what its process reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Semantics {
     /// Outputs at step t depend on what was read before t.

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::error::{Error, Result, Span};
+use super::error::{Error, ErrorKind, Result, Span};
 use super::{Origin, limits};
 
 /// The name and the content of a file, or of standard input if `path` is `-`.
@@ -18,7 +18,7 @@ pub fn load(path: &Path) -> Result<(String, Vec<u8>)> {
         name if name == "-" => ("<stdin>".into(), std::io::stdin().take(most).read_to_end(&mut bytes)),
         name => (name, File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))),
     };
-    outcome.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
+    outcome.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")).of_kind(ErrorKind::Io))?;
     limits::FILE_SIZE.check(bytes.len()).map_err(|error| error.in_file(&name, ""))?;
     Ok((name.into(), bytes))
 }

@@ -9,6 +9,7 @@ mod files;
 mod flow;
 mod formats;
 mod given;
+mod library;
 mod limits;
 mod ltlsynt;
 mod profile;

@@ -50,3 +50,18 @@ fn signal_names_stay_text_in_the_pictures() {
     let page = folder.read("report.html");
     assert!(page.contains(">&lt;/text&gt;&lt;b&gt;</text>") && !page.contains("<b>"), "{page}");
 }
+
+#[test]
+fn a_family_is_one_box_and_the_run_shows_it_at_work() {
+    let folder = Folder::new();
+    folder.inflow(&["solve", &game("networks/star-commit"), "-p", "k=20", "--report", "report.html"]).exits(0);
+    let page = folder.read("report.html");
+    assert_eq!(page.matches(">participant\u{a0}×\u{a0}20</text>").count(), 1, "{page}");
+    assert_eq!(page.matches("<code>").count(), 1, "the family's guarantee is listed once");
+    let is_flat = |line: &str| {
+        let heights: Vec<_> = line.split([' ', '"']).filter_map(|point| Some(point.split_once(',')?.1)).collect();
+        heights.iter().all(|height| *height == heights[0])
+    };
+    let run = page.split_once("An example run").unwrap().1;
+    assert!(run.lines().any(|line| line.contains("class=\"output\"") && !is_flat(line)), "{run}");
+}

@@ -70,7 +70,9 @@ fn lively_run(spec: &Spec, system: &Circuit, results: &[Signal]) -> (Trace, &'st
         (Some(lasso), _) => {
             (through(Trace::of_lasso(&lasso, spec.inputs())), "The inputs are made to meet the assumptions.")
         }
-        (None, Some(trace)) => (trace, "The inputs are random."),
+        (None, Some(trace)) => {
+            (trace, "The inputs are the liveliest of some random and constant ones that meet the assumptions.")
+        }
         (None, None) => {
             (through(Trace::random(spec, steps, 0, 0.3)), "The inputs are random, and may break the assumptions.")
         }

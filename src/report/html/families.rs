@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::collections::{connected, distinct, shortened};
+use crate::collections::{Map, connected, distinct, shortened};
 use crate::export::architecture::{Carries, Link, links};
 use crate::ltl::Signal;
 use crate::spec::Spec;
@@ -34,7 +34,9 @@ fn grouped(spec: &Spec, stem: impl Fn(&str) -> &str) -> Vec<Family> {
     let single = |member: usize| Family { name: spec.processes[member].name.clone(), members: vec![member] };
     let folded = |members: Vec<usize>| match members.len() {
         ..LEAST_FOLDED => members.into_iter().map(single).collect(),
-        count => vec![Family { name: format!("{} × {count}", stem(&spec.processes[members[0]].role)), members }],
+        count => {
+            vec![Family { name: format!("{}\u{a0}×\u{a0}{count}", stem(&spec.processes[members[0]].role)), members }]
+        }
     };
     let groups = connected(spec.processes.iter().map(|process| [stem(&process.role)]));
     let mut families: Vec<Family> = groups.into_iter().flat_map(folded).collect();
@@ -42,20 +44,22 @@ fn grouped(spec: &Spec, stem: impl Fn(&str) -> &str) -> Vec<Family> {
     families
 }
 
+/// The family of each process.
+pub fn numbers(families: &[Family]) -> Map<usize, usize> {
+    families.iter().enumerate().flat_map(|(index, family)| family.members.iter().map(move |it| (*it, index))).collect()
+}
+
 /// The links between `families`, by their indices. Of links that fall together, the first says what it carries.
 pub fn folded_links(spec: &Spec, families: &[Family], carries: &Carries) -> Vec<Link> {
-    let mut family_of = vec![0; spec.processes.len()];
-    for (index, family) in families.iter().enumerate() {
-        family.members.iter().for_each(|member| family_of[*member] = index);
-    }
+    let family_of = numbers(families);
     let mut alike: BTreeMap<_, Vec<Link>> = BTreeMap::new();
     for link in links(spec, carries) {
-        let [from, to] = [link.from, link.to].map(|end| end.map(|process| family_of[process]));
+        let [from, to] = [link.from, link.to].map(|end| end.map(|process| family_of[&process]));
         alike.entry((to.is_none(), from, to)).or_default().push(link);
     }
     let merged = |((_, from, to), links): (_, Vec<Link>)| {
         let signals: Vec<Signal> = distinct(links.iter().flat_map(|link| link.signals.iter().copied()));
-        let prefix = if links.len() > 1 && links[0].signals.len() == 1 {
+        let prefix = if signals.len() > 1 && links[0].signals.len() == 1 {
             format!("{}: ", links[0].label[0])
         } else {
             String::new()

@@ -10,7 +10,8 @@ use self::families::{Family, families, folded_links};
 use self::markup::{element, escaped, left_out, list, section, table};
 use super::text::{cost, duration, flows};
 use super::{Outcome, Summary};
-use crate::collections::counted;
+use crate::collections::{connected, counted};
+use crate::engine::Answer;
 use crate::export::architecture::Carries;
 use crate::export::machine::{Machine, Size};
 use crate::simulation::Trace;
@@ -59,7 +60,6 @@ pub fn fragment(title: &str, spec: &Spec, outcome: &Outcome, summary: &Summary) 
 }
 
 /// The architecture as an SVG document.
-#[allow(dead_code)]
 pub fn drawing(spec: &Spec, carries: &Carries) -> String {
     let svg = boxes_and_links(spec, &families(spec), carries);
     svg.replacen("<svg", "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"inflow\"", 1).replacen(
@@ -71,7 +71,29 @@ pub fn drawing(spec: &Spec, carries: &Carries) -> String {
 
 fn result(spec: &Spec, outcome: &Outcome, summary: &Summary, families: &[Family]) -> String {
     let remarks: String = summary.reason.iter().chain(&summary.warnings).map(|text| element("p", text)).collect();
-    remarks + &list(&flows(spec, outcome)) + &sizes(summary, families) + &element("small", &cost(summary))
+    remarks
+        + &list(&folded_flows(spec, outcome, families))
+        + &sizes(summary, families)
+        + &element("small", &cost(summary))
+}
+
+/// Of the flows from one family to another, the first stands for all.
+fn folded_flows(spec: &Spec, outcome: &Outcome, families: &[Family]) -> Vec<String> {
+    let Answer::Realizable(design) = &outcome.answer else { return Vec::new() };
+    let sentences = flows(spec, outcome);
+    let family_of = families::numbers(families);
+    let ends = design.protocol.flows.iter().map(|flow| [flow.from, flow.to].map(|process| family_of[&process]));
+    // Between single processes, every flow keeps its own sentence.
+    let keys = ends.map(|ends| ends.iter().any(|family| families[*family].members.len() > 1).then_some(ends));
+    let folded = |alike: Vec<usize>| match alike.len() - 1 {
+        0 => sentences[alike[0]].clone(),
+        others => format!(
+            "{} (and {} between these families)",
+            sentences[alike[0]],
+            counted(others, "more flow", "more flows")
+        ),
+    };
+    connected(keys).into_iter().map(folded).collect()
 }
 
 /// A family has one row, with the range of its members' sizes.

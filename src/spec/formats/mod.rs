@@ -16,7 +16,7 @@ mod tlsf_file;
 mod toml_tree;
 
 use super::Semantics;
-use super::error::{Error, Result, Span};
+use super::error::{Error, ErrorKind, Result, Span};
 
 /// Values that replace those of a file's parameters. Of two for one name, the later counts.
 pub type Parameters<'a> = &'a [(&'a str, i64)];
@@ -44,5 +44,5 @@ fn syntax_error(text: &str, span: Span, message: &str) -> Error {
     let hint = if curly { "; this line has typographic quotation marks, where straight ones are needed" } else { "" };
     let message =
         if message.contains("recursion") { "this is past the limit on nested lists and tables" } else { message };
-    Error::new(format!("{message}{hint}")).at(&span)
+    Error::new(format!("{message}{hint}")).of_kind(ErrorKind::Syntax).at(&span)
 }

@@ -2,7 +2,7 @@
 
 use super::{Dialect, Operator};
 use crate::collections::Map;
-use crate::spec::error::{Result, Span, fail};
+use crate::spec::error::{Result, Span, malformed};
 use crate::spec::limits;
 
 const PUNCTUATION: &str = "( ) [ ] { } , ; : . .. = | $ \u{304} \u{305} --BODY-- --END-- --ABORT--";
@@ -69,11 +69,11 @@ pub fn tokens<'a>(text: &'a str, dialect: &Dialect) -> Result<Vec<Token<'a>>> {
                 (Some(Class::Word), Some(run(&in_name)))
             }
             _ => match (1..=LONGEST_SYMBOL).rfind(|end| rest.get(..*end).is_some_and(|s| known.contains_key(s))) {
-                None => return fail(&here, stray(first)),
+                None => return malformed(&here, stray(first)),
                 length => (Some(Class::Symbol), length),
             },
         };
-        let Some(length) = length else { return fail(&here, "this string or comment is never closed") };
+        let Some(length) = length else { return malformed(&here, "this string or comment is never closed") };
         let piece;
         (piece, rest) = rest.split_at(length);
         let in_any_case = || (dialect.liberties && matches!(length, 4 | 5)).then(|| dialect.spelled(piece)).flatten();

@@ -3,7 +3,7 @@
 use super::Operator::{self, *};
 use super::dialect::Grouping;
 use super::{Binder, Class, Declared, Domain, Expr, Kind, Parser};
-use crate::spec::error::{Result, fail};
+use crate::spec::error::{Result, malformed};
 use crate::spec::limits;
 
 impl Parser<'_> {
@@ -17,7 +17,7 @@ impl Parser<'_> {
         let binders = self.separated(|parser| {
             parser.descend()?;
             let Expr { kind, span } = parser.expression()?;
-            binder(kind).map_or_else(|| fail(&span, "expected a range such as `0 <= i < n`"), Ok)
+            binder(kind).map_or_else(|| malformed(&span, "expected a range such as `0 <= i < n`"), Ok)
         });
         self.depth = outer;
         binders
@@ -108,7 +108,7 @@ impl Parser<'_> {
             }
             _ if self.dialect.sets && self.accept("{") => self.closed_by("}", Parser::set),
             (_, "{") if self.dialect.liberties => {
-                fail(&token.span(), "PSL's regular expressions are not supported, only LTL")
+                malformed(&token.span(), "PSL's regular expressions are not supported, only LTL")
             }
             _ if token.operator.is_none() && self.accept("|") => Ok(Kind::Apply(Size, vec![self.enclosed("|")?])),
             _ => self.expected("an operand"),
@@ -221,7 +221,7 @@ impl Parser<'_> {
         }
         members.push(self.expression()?);
         let written = members.try_into().map(Kind::Progression);
-        written.or_else(|_| fail(&self.peek().span(), "a range of a set is written `{first, second .. last}`"))
+        written.or_else(|_| malformed(&self.peek().span(), "a range of a set is written `{first, second .. last}`"))
     }
 }
 

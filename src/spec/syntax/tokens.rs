@@ -2,7 +2,7 @@
 
 use super::lexer::tokens;
 use super::{Class, Dialect, Name, Operator, Token};
-use crate::spec::error::{Result, Span, fail};
+use crate::spec::error::{Result, Span, malformed};
 
 /// What a word has been declared as. A declared word is a name, even if it looks like an operator.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -43,9 +43,9 @@ impl<'a> Parser<'a> {
         match self.peek() {
             Token { class: Class::End, .. } => Ok(result),
             next @ Token { text: "=", .. } if self.dialect.terms => {
-                fail(&next.span(), "`==` compares two terms, not `=`")
+                malformed(&next.span(), "`==` compares two terms, not `=`")
             }
-            next => fail(&next.span(), format!("unexpected text after the {what}: `{}`", next.text)),
+            next => malformed(&next.span(), format!("unexpected text after the {what}: `{}`", next.text)),
         }
     }
 
@@ -90,11 +90,13 @@ impl<'a> Parser<'a> {
 
     pub fn expected<T>(&self, what: &str) -> Result<T> {
         match self.peek() {
-            end @ Token { class: Class::End, .. } => fail(&end.span(), format!("expected {what}, but the text ends")),
-            next @ Token { text: "=", .. } if self.dialect.terms => {
-                fail(&next.span(), "`==` compares two terms, not `=`")
+            end @ Token { class: Class::End, .. } => {
+                malformed(&end.span(), format!("expected {what}, but the text ends"))
             }
-            next => fail(&next.span(), format!("expected {what}, found `{}`", next.text)),
+            next @ Token { text: "=", .. } if self.dialect.terms => {
+                malformed(&next.span(), "`==` compares two terms, not `=`")
+            }
+            next => malformed(&next.span(), format!("expected {what}, found `{}`", next.text)),
         }
     }
 
@@ -108,7 +110,7 @@ impl<'a> Parser<'a> {
 
     pub fn number(&mut self) -> Result<i64> {
         let token = self.take_a(Class::Number, "a number")?;
-        token.text.parse().or_else(|_| fail(&token.span(), "this number is past the limit of 64-bit integers"))
+        token.text.parse().or_else(|_| malformed(&token.span(), "this number is past the limit of 64-bit integers"))
     }
 
     /// One or more `item`s with commas between.
