@@ -6,6 +6,7 @@ use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 use super::function::Home;
 use super::inspect::Nodes;
 use super::order::Order;
+use super::review::Reviews;
 use super::sift::Diagram;
 use super::workspace::{Quantifier, Substitution};
 use super::{Edge, Function, Var, Workspace};
@@ -13,8 +14,8 @@ use crate::run;
 
 /// Garbage is not collected before this many nodes exist.
 const FEWEST_NODES: usize = 1 << 19;
-/// The work after which the first attempt is made to find a better order.
-const FIRST_PATIENCE: u64 = 1 << 18;
+/// So many nodes of an operation that was stopped guide the search for an order.
+const SAMPLES: usize = 64;
 
 /// Owns the nodes of [`Function`]s. Variables are names here, and their order is the manager's business.
 ///
@@ -33,12 +34,7 @@ pub(super) struct Store {
     free: Vec<usize>,
     collect_at: usize,
     fewest_nodes: usize,
-    /// The work done since the order last changed, and how much is worth a new search.
-    work: u64,
-    patience: u64,
-    sifted_size: usize,
-    /// The work that a search for a better order may take, in percent of the work done since the last.
-    sifting_share: u64,
+    reviews: Reviews,
 }
 
 /// Keeps a function's nodes alive.
@@ -128,11 +124,12 @@ impl Store {
         self.order.len().max(self.space.levels()).next_multiple_of(2)
     }
 
-    /// Moves the functions in use to a new workspace, in the order that `arrange` leaves them in.
-    fn rebuild(&mut self, arrange: impl FnOnce(&mut Diagram)) {
-        let mut diagram = Diagram::new(&self.space, &self.handles, &self.order.first(self.levels()));
-        arrange(&mut diagram);
-        let (space, handles, order) = diagram.finish();
+    /// Moves the functions in use to a new workspace, in the order that `arrange` leaves them and `samples` in.
+    fn rebuild(&mut self, samples: &[Edge], arrange: impl FnOnce(&mut Diagram, &mut Reviews)) {
+        let roots = [&self.handles, samples].concat();
+        let mut diagram = Diagram::new(&self.space, &roots, &self.order.first(self.levels()));
+        arrange(&mut diagram, &mut self.reviews);
+        let (space, handles, order) = diagram.finish(self.handles.len());
         self.collect_at = self.fewest_nodes.max(4 * space.len());
         self.space = space;
         self.handles = handles;
@@ -140,19 +137,14 @@ impl Store {
         self.epoch = fresh_epoch();
     }
 
-    /// Searches for a better order if the functions have grown, with about as much work as was done since the last time.
-    fn review_order(&mut self) {
-        let mut size = self.sifted_size;
-        let work = self.work * self.sifting_share / 100;
-        self.rebuild(|diagram| {
-            if diagram.len() > 2 * size {
-                diagram.sift(work);
-                size = diagram.len();
-            }
-        });
-        self.sifted_size = size;
-        self.work = 0;
-        self.patience *= 2;
+    /// Perhaps searches for a better order. The nodes from `unfinished` on are those of an operation that was stopped.
+    /// Some of them take part, since the functions in use may all be small in an order that this result is large in.
+    fn review_order(&mut self, unfinished: Option<usize>) {
+        if self.reviews.begin(unfinished.is_some(), self.space.len()) {
+            let samples = unfinished.map_or_else(Vec::new, |first| self.space.sample(first, SAMPLES));
+            let variables = self.levels();
+            self.rebuild(&samples, |diagram, reviews| reviews.finish(diagram, variables));
+        }
     }
 
     fn hold(&mut self, manager: &Manager, edge: Edge) -> Function {
@@ -179,27 +171,24 @@ impl Manager {
     /// Variables `2 i` and `2 i + 1` stay neighbours.
     pub fn new(count: usize) -> Manager {
         let order = Order::new((0..count.next_multiple_of(2)).map(Var::new).collect());
-        Manager::with(order, FEWEST_NODES, FIRST_PATIENCE.max(256 * count as u64))
+        Manager::with(order, FEWEST_NODES, Reviews::new(count))
     }
 
     /// A manager that keeps the variables in the order of their indices, and costs next to nothing to make.
     pub fn fixed() -> Manager {
-        Manager::with(Order::default(), 4 * FEWEST_NODES, u64::MAX)
+        Manager::with(Order::default(), 4 * FEWEST_NODES, Reviews::never())
     }
 
-    fn with(order: Order, fewest_nodes: usize, patience: u64) -> Manager {
+    fn with(order: Order, fewest_nodes: usize, reviews: Reviews) -> Manager {
         Manager(Arc::new(RwLock::new(Store {
             space: Workspace::with_capacity(0),
-            sifted_size: 2 * order.len(),
             order: Arc::new(order),
             epoch: fresh_epoch(),
             handles: Vec::new(),
             free: Vec::new(),
             collect_at: fewest_nodes,
             fewest_nodes,
-            work: 0,
-            patience,
-            sifting_share: 200,
+            reviews,
         })))
     }
 
@@ -220,22 +209,27 @@ impl Manager {
     /// one, and garbage is collected while the nodes still fit the processor's cache.
     pub fn expect_small_steps(&self) {
         let mut store = self.write();
-        store.sifting_share = 40;
+        store.reviews.expect_small_steps();
         store.fewest_nodes = FEWEST_NODES / 8;
         store.collect_at = store.fewest_nodes;
+    }
+
+    /// Puts off the next search for an order, since this one has served for the same functions.
+    pub fn trust_order(&self) {
+        self.write().reviews.trust_order();
     }
 
     /// An even number of new variables, above all others.
     pub fn add_variables(&self, count: usize) -> Vec<Var> {
         let mut store = self.write();
         let vars: Vec<Var> = (store.levels()..).take(count).map(Var::new).collect();
-        store.rebuild(|diagram| diagram.put_on_top(&vars));
+        store.rebuild(&[], |diagram, _| diagram.put_on_top(&vars));
         vars
     }
 
     /// Searches for the order that makes the functions in use smallest, for at most `work`.
     pub fn reorder(&self, work: u64) {
-        self.write().rebuild(|diagram| diagram.sift(work));
+        self.write().rebuild(&[], |diagram, _| _ = diagram.sift(work));
     }
 
     pub(super) fn with_scope<T>(&self, operation: impl FnOnce(&mut Scope) -> T) -> T {
@@ -246,27 +240,28 @@ impl Manager {
     pub(super) fn compute(&self, operation: impl Fn(&mut Scope) -> Edge) -> Function {
         let mut store = self.write();
         if store.space.len() > store.collect_at {
-            store.rebuild(|_| {});
+            store.rebuild(&[], |_, _| {});
         }
-        if store.patience == u64::MAX {
+        if store.reviews.patience == u64::MAX {
             let edge = operation(&mut store.scope(self));
             return store.hold(self, edge);
         }
         let edge = loop {
             let before = store.space.work();
-            let result = run::with_fuel(store.patience, || operation(&mut store.scope(self)));
-            store.work += store.space.work() - before;
+            let nodes = store.space.len();
+            let result = run::with_fuel(store.reviews.patience, || operation(&mut store.scope(self)));
+            store.reviews.work += store.space.work() - before;
             match result {
                 Some(edge) => break edge,
-                None => store.review_order(),
+                None => store.review_order(Some(nodes)),
             }
         };
-        let overdue = store.work > store.patience;
+        let overdue = store.reviews.work > store.reviews.patience;
         let function = store.hold(self, edge);
         // If the review is stopped, the function is dropped, and that needs the lock.
         drop(store);
         if overdue {
-            self.write().review_order();
+            self.write().review_order(None);
         }
         function
     }

@@ -14,6 +14,7 @@ mod inspect;
 mod lists;
 mod manager;
 mod order;
+mod review;
 mod sift;
 #[cfg(test)]
 mod tests;

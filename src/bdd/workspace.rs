@@ -107,6 +107,12 @@ impl Workspace {
         self.nodes.len()
     }
 
+    /// About `count` of the nodes from number `first` on, evenly spread.
+    pub fn sample(&self, first: usize, count: usize) -> Vec<Edge> {
+        let stride = (self.len() - first) / count.max(1) + 1;
+        (first..self.len()).rev().step_by(stride).take(count).map(|index| Edge(2 * index as u32)).collect()
+    }
+
     /// The steps that all operations so far have taken.
     pub(super) fn work(&self) -> u64 {
         self.steps

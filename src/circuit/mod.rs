@@ -3,6 +3,7 @@
 mod compose;
 mod graph;
 mod idioms;
+mod invariant;
 #[cfg(test)]
 pub mod random;
 mod shrink;

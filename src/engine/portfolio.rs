@@ -30,7 +30,8 @@ pub fn method_names() -> Vec<&'static str> {
 /// The answer, and the name of the engine that gave it.
 pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'static str) {
     if spec.is_centralised() && matches!(engine, Engine::Auto | Engine::Flow) {
-        let answer = parity::solve(spec, circuits_wanted).unwrap_or_else(|| central::solve(spec, circuits_wanted));
+        let symbolic = || central::solve(spec, circuits_wanted, engine == Engine::Auto);
+        let answer = parity::solve(spec, circuits_wanted).unwrap_or_else(symbolic);
         return (answer, Engine::Flow.name());
     }
     let belongs = |method: &&dyn Method| match engine {

@@ -1,23 +1,22 @@
 //! A circuit as the arena of a game: its latches are the state, and two players share its inputs.
 
-use crate::bdd::{Bdd, Composition, Function, Manager, Var, Variables};
+use crate::bdd::{Composition, Function, Manager, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
 use crate::ltl::Signal;
 use crate::spec::Semantics;
-use crate::symbolic::{RelationalProduct, least, structural_order};
+use crate::symbolic::{step_functions, structural_order};
 
 pub struct Latch {
     pub var: Var,
     pub next: Function,
-    pub reset: bool,
 }
 
 /// A set of states is a function of the latches, and a set of steps is one of latches and inputs.
 pub struct Arena {
     pub circuit: Circuit,
     pub manager: Manager,
-    /// Sorted by variable.
+    /// The *open* latches, whose next-state functions are built. Sorted by variable.
     pub latches: Vec<Latch>,
     /// The inputs that the player sets, and those of the opponent.
     pub own: Vec<Var>,
@@ -26,42 +25,73 @@ pub struct Arena {
     pub updates: Vec<Var>,
     /// Moore if the player moves first in each step.
     pub semantics: Semantics,
-    /// Leaf `i` has variable `2 i`, and the variable after that for its next value.
+    /// What each variable stands for. A latch has an even one, and the one after that is its next value. If the latch
+    /// only stores an input, that is the input's variable, so the two stay neighbours and a step back is a renaming.
     leaves: Vec<Lit>,
     vars: Map<Lit, Var>,
+    /// How many latches are not open.
+    closed: usize,
     functions: Map<Lit, Function>,
     counters: Vec<Vec<Var>>,
     step: Composition,
     quantified: [Variables; 2],
 }
 
+/// Two entries for each of `leaves`, except that an input shares those of the first latch that stores it.
+fn paired(circuit: &Circuit, leaves: &[Lit]) -> Vec<Lit> {
+    let mut pairs: Map<Lit, [Lit; 2]> = Map::default();
+    for &latch in leaves {
+        if let Node::Latch { next, .. } = circuit.node(latch)
+            && matches!(circuit.node(next), Node::Input(_))
+            && !pairs.contains_key(&next.positive())
+        {
+            let pair = [latch.negated_if(next.is_negated()), next.positive()];
+            pairs.extend([(latch, pair), (next.positive(), pair)]);
+        }
+    }
+    let mut seen = Set::default();
+    let pairs = leaves.iter().map(|leaf| pairs.get(leaf).copied().unwrap_or([*leaf; 2]));
+    pairs.filter(|pair| seen.insert(*pair)).flatten().collect()
+}
+
 impl Arena {
     /// The part of `circuit` that `roots` depend on. Those of its leaves that are in `order` start in that order.
     pub fn new(circuit: Circuit, roots: &[Lit], order: &[Lit], controlled: &[Signal], semantics: Semantics) -> Arena {
-        let (mut leaves, place) =
-            (structural_order(&circuit, roots, |_| true), order.iter().zip(0..).collect::<Map<_, usize>>());
+        let mut arena = Arena::closed(circuit, roots, order, controlled, semantics);
+        arena.open((0..arena.leaves.len()).step_by(2).map(Var::new));
+        arena
+    }
+
+    /// The same with no latch open.
+    pub fn closed(
+        circuit: Circuit,
+        roots: &[Lit],
+        order: &[Lit],
+        controlled: &[Signal],
+        semantics: Semantics,
+    ) -> Arena {
+        let place: Map<&Lit, usize> = order.iter().zip(0..).collect();
+        let mut leaves = structural_order(&circuit, roots, |_| true);
         leaves.sort_by_key(|leaf| place.get(leaf).copied());
-        let manager = Manager::new(2 * leaves.len());
-        let vars: Map<Lit, Var> = leaves.iter().enumerate().map(|(i, leaf)| (*leaf, Var::new(2 * i))).collect();
+        let leaves = paired(&circuit, &leaves);
         let controlled: Set<Signal> = controlled.iter().copied().collect();
-        let (mut own, mut other, mut latches) = (Vec::new(), Vec::new(), Vec::new());
-        for leaf in &leaves {
+        let mut vars = Map::default();
+        let (mut own, mut other) = (Vec::new(), Vec::new());
+        for (index, leaf) in leaves.iter().enumerate() {
+            let var = Var::new(index);
             match circuit.node(*leaf) {
-                Node::Latch { next, reset } => latches.push((vars[leaf], next, reset)),
-                Node::Input(signal) if controlled.contains(&signal) => own.push(vars[leaf]),
-                _ => other.push(vars[leaf]),
+                _ if *vars.entry(leaf.positive()).or_insert(var) != var => {}
+                Node::Input(signal) if controlled.contains(&signal) => own.push(var),
+                Node::Input(_) => other.push(var),
+                _ => {}
             }
         }
-        let nexts = functions(&manager, &circuit, &vars, &latches.iter().map(|latch| latch.1).collect::<Vec<_>>());
-        let latches: Vec<Latch> =
-            latches.into_iter().zip(nexts).map(|((var, _, reset), next)| Latch { var, next, reset }).collect();
-        let step = latches.iter().map(|latch| (latch.var, latch.next.clone())).collect();
-        let quantified = [&own, &other].map(|vars| vars.iter().copied().collect());
-        let functions = Map::default();
         Arena {
             circuit,
-            manager,
-            latches,
+            manager: Manager::new(leaves.len()),
+            latches: Vec::new(),
+            closed: vars.len() - own.len() - other.len(),
+            quantified: [&own, &other].map(|vars| vars.iter().copied().collect()),
             own,
             other,
             updates: Vec::new(),
@@ -69,9 +99,31 @@ impl Arena {
             semantics,
             leaves,
             vars,
-            functions,
-            step,
-            quantified,
+            functions: Map::default(),
+            step: Composition::from_iter([]),
+        }
+    }
+
+    /// Opens the latches that `states` mention. A search that ends early never pays for the others.
+    pub fn open_for(&mut self, states: &Function) {
+        if self.closed > 0 {
+            self.open(states.support());
+        }
+    }
+
+    fn open(&mut self, vars: impl IntoIterator<Item = Var>) {
+        let next = |var: Var| match self.circuit.node(self.leaf(var)) {
+            Node::Latch { next, .. } => Some((var, next.negated_if(self.leaf(var).is_negated()))),
+            _ => None,
+        };
+        let (vars, nexts): (Vec<Var>, Vec<Lit>) =
+            vars.into_iter().filter(|var| self.latch(*var).is_none()).filter_map(next).unzip();
+        if !vars.is_empty() {
+            let nexts = self.functions(&nexts);
+            self.closed -= vars.len();
+            self.latches.extend(vars.into_iter().zip(nexts).map(|(var, next)| Latch { var, next }));
+            self.latches.sort_by_key(|latch| latch.var);
+            self.step = self.latches.iter().map(|latch| (latch.var, latch.next.clone())).collect();
         }
     }
 
@@ -98,9 +150,9 @@ impl Arena {
             // Only these two calls can run out of fuel, so an interrupted caller leaves the arena whole.
             let lits: Vec<Lit> = (0..missing).map(|_| self.circuit.latch(false)).collect();
             let vars = self.manager.add_variables(2 * missing);
-            self.leaves.extend(lits);
+            self.leaves.extend(lits.into_iter().flat_map(|lit| [lit; 2]));
             for var in vars.into_iter().step_by(2) {
-                self.latches.push(Latch { var, next: self.manager.literal(var.offset(1), true), reset: false });
+                self.latches.push(Latch { var, next: self.manager.literal(var.offset(1), true) });
                 self.updates.push(var.offset(1));
                 self.counters[index].push(var);
             }
@@ -117,18 +169,37 @@ impl Arena {
         Some(&self.latches[self.latches.binary_search_by_key(&var, |latch| latch.var).ok()?])
     }
 
-    /// The input or latch that `var` stands for.
+    /// The input or latch that `var` stands for. A latch may be negated.
     pub fn leaf(&self, var: Var) -> Lit {
-        self.leaves[var.index() / 2]
+        self.leaves[var.index()]
     }
 
+    /// What `roots` compute within one step.
+    pub fn functions(&self, roots: &[Lit]) -> Vec<Function> {
+        let literal = |leaf: Lit| self.manager.literal(self.vars[&leaf], self.leaf(self.vars[&leaf]) == leaf);
+        step_functions(&self.circuit, roots, literal)
+    }
+
+    /// The same for one literal, which is remembered.
     pub fn function(&mut self, lit: Lit) -> Function {
-        let build = || functions(&self.manager, &self.circuit, &self.vars, &[lit.positive()]).remove(0);
-        self.functions.entry(lit.positive()).or_insert_with(build).negated_if(lit.is_negated())
+        if !self.functions.contains_key(&lit.positive()) {
+            self.functions.insert(lit.positive(), self.functions(&[lit.positive()]).remove(0));
+        }
+        self.functions[&lit.positive()].negated_if(lit.is_negated())
+    }
+
+    pub fn reset(&self, var: Var) -> bool {
+        let leaf = self.leaf(var);
+        matches!(self.circuit.node(leaf), Node::Latch { reset, .. } if reset != leaf.is_negated())
+    }
+
+    /// The initial values of the open latches.
+    pub fn initial(&self) -> Function {
+        Function::all(self.latches.iter().map(|latch| self.manager.literal(latch.var, self.reset(latch.var))))
     }
 
     pub fn holds_initially(&self, states: &Function) -> bool {
-        states.eval(|var| self.latch(var).is_some_and(|latch| latch.reset))
+        states.eval(|var| self.reset(var))
     }
 
     /// The steps that lead into `states`.
@@ -136,66 +207,18 @@ impl Arena {
         states.compose(&self.step)
     }
 
+    /// Next-state functions for some open `latches`, which are right on `care`.
+    pub fn nexts_on(&self, latches: &[Var], care: &Function) -> Vec<(Var, Function)> {
+        latches.iter().filter_map(|var| Some((*var, self.latch(*var)?.next.simplify(care)))).collect()
+    }
+
     /// The states in which the player can force one of `moves`, which also update the memory.
     pub fn has_move(&self, moves: &Function) -> Function {
-        let (steps, [own, other]) = (self.without_updates(moves), &self.quantified);
+        let steps = self.without_updates(moves);
+        let [own, other] = &self.quantified;
         match self.semantics {
             Semantics::Mealy => steps.exists(own).forall(other),
             Semantics::Moore => steps.forall(other).exists(own),
         }
     }
-
-    /// The reachable states when each variable in `choices` is set by its function. Only the latches behind `observed`
-    /// are followed, and the others left free.
-    pub fn reachable(&self, choices: &[(Var, Function)], mut observed: Vec<Var>) -> Function {
-        let chosen: Map<Var, &Function> = choices.iter().map(|(var, function)| (*var, function)).collect();
-        let level = |var: &Var| self.manager.level(*var);
-        let (mut seen, mut latches, mut relation) = (Set::default(), Vec::new(), Vec::new());
-        while let Some(var) = observed.pop() {
-            let latch = self.latch(var);
-            let (defined, function) = match (latch, chosen.get(&var)) {
-                _ if !seen.insert(var) => continue,
-                (Some(latch), _) => (var.offset(1), &latch.next),
-                (_, Some(function)) => (var, *function),
-                (None, None) => continue,
-            };
-            latches.extend(latch.map(|latch| (level(&var), level(&var.offset(1)), latch.reset)));
-            relation.push((level(&defined), Bdd::var(level(&defined)).iff(&function.export())));
-            observed.extend(function.support());
-        }
-        relation.sort_by_key(|(level, _)| *level);
-        let mut image = RelationalProduct::new(
-            relation.into_iter().map(|(_, part)| part).collect(),
-            &latches.iter().map(|latch| latch.0).collect::<Vec<_>>(),
-            &self.own.iter().chain(&self.other).map(level).collect::<Vec<_>>(),
-            latches.iter().map(|&(now, next, _)| (next, now)).collect(),
-        );
-        let initial = Bdd::cube(latches.iter().map(|&(now, _, reset)| (now, reset)));
-        self.manager.import(&least(|reached| &initial | image.apply(reached)))
-    }
-}
-
-/// What `roots` compute within one step. A gate's function is dropped once its last reader has been built.
-fn functions(manager: &Manager, circuit: &Circuit, vars: &Map<Lit, Var>, roots: &[Lit]) -> Vec<Function> {
-    let cone = circuit.cone(roots.iter().copied(), |_| false);
-    let operands =
-        cone.iter().filter_map(|lit| if let Node::And(a, b) = circuit.node(*lit) { Some([a, b]) } else { None });
-    let mut readers: Map<Lit, usize> = Map::default();
-    operands.flatten().chain(roots.iter().copied()).for_each(|lit| *readers.entry(lit.positive()).or_default() += 1);
-    let mut done: Map<Lit, Function> = Map::from_iter([(Lit::FALSE, manager.constant(false))]);
-    let mut read = |done: &mut Map<Lit, Function>, lit: Lit| {
-        let function = done[&lit.positive()].negated_if(lit.is_negated());
-        if *readers.entry(lit.positive()).and_modify(|count| *count -= 1).or_default() == 0 {
-            done.remove(&lit.positive());
-        }
-        function
-    };
-    for lit in cone {
-        let function = match circuit.node(lit) {
-            Node::And(a, b) => read(&mut done, a) & read(&mut done, b),
-            _ => manager.literal(vars[&lit], true),
-        };
-        done.insert(lit, function);
-    }
-    roots.iter().map(|root| read(&mut done, *root)).collect()
 }

@@ -18,12 +18,18 @@ const FIRST_LEVELS: usize = 2;
 /// `moves` tells whether moves are wanted if the opponent wins, and if the player does.
 ///
 /// Most deep conditions are won for a shallow reason, so both sides try with more and more levels of the tree.
-pub fn winner(arena: &mut Arena, goal: &Acceptance, moves: [bool; 2]) -> (bool, Option<Solution>) {
+/// Only the states of `invariant`, which no step may leave, are looked at.
+pub fn winner(
+    arena: &mut Arena,
+    goal: &Acceptance,
+    invariant: &Function,
+    moves: [bool; 2],
+) -> (bool, Option<Solution>) {
     let (goals, mut side, mut levels) = ([!goal, goal.clone()], true, FIRST_LEVELS);
     let mut known = None;
     loop {
         let wanted = Wanted { moves: moves[usize::from(side)], everywhere: false, levels };
-        let (solution, exact) = solve(arena, &goals[usize::from(side)], wanted);
+        let (solution, exact) = solve(arena, &goals[usize::from(side)], invariant, wanted);
         if arena.holds_initially(&solution.region) {
             return (side, wanted.moves.then_some(solution));
         }
@@ -44,12 +50,20 @@ pub fn winner(arena: &mut Arena, goal: &Acceptance, moves: [bool; 2]) -> (bool, 
 
 /// All states from which the player wins.
 pub fn region(arena: &mut Arena, goal: &Acceptance) -> Function {
-    solve(arena, goal, Wanted { moves: false, everywhere: true, levels: usize::MAX }).0.region
+    let wanted = Wanted { moves: false, everywhere: true, levels: usize::MAX };
+    solve(arena, goal, &Function::constant(true), wanted).0.region
 }
 
-fn solve(arena: &mut Arena, goal: &Acceptance, wanted: Wanted) -> (Solution, bool) {
-    let [no, yes] = [false, true].map(|value| arena.manager.constant(value));
-    by_cases(arena, goal, [no, yes], wanted, MOST_SPLITS)
+/// The states that plays reach, and those in which the weak atoms have decided the game.
+/// Delay lines and monitors have many more, in which the winning regions can be far more intricate.
+pub fn relevant_states(arena: &mut Arena, goal: &Acceptance) -> Function {
+    let [lost, won] = [!goal, goal.clone()].map(|goal| condition::is_met(&mut arena.circuit, &goal));
+    let decided = arena.function(lost) | arena.function(won);
+    arena.reachable_within(&!&decided) | decided
+}
+
+fn solve(arena: &mut Arena, goal: &Acceptance, invariant: &Function, wanted: Wanted) -> (Solution, bool) {
+    by_cases(arena, goal, [Function::constant(false), invariant.clone()], wanted, MOST_SPLITS)
 }
 
 /// Solves first the game after a weak atom has changed, and then the game before. Neither needs that atom's latches.
@@ -69,8 +83,10 @@ fn by_cases(
         return by_colours(arena, &goal, steps, wanted);
     };
     let splits = splits - usize::from(after.as_const().is_none());
-    let (after, exact_after) = by_cases(arena, &after, steps.clone(), Wanted { everywhere: true, ..wanted }, splits);
-    let (changed, [won, live]) = (arena.function(pivot), steps);
+    let changed = arena.function(pivot);
+    let later = steps.each_ref().map(|steps| steps.simplify(&changed));
+    let (after, exact_after) = by_cases(arena, &after, later, Wanted { everywhere: true, ..wanted }, splits);
+    let [won, live] = steps;
     let changes = arena.steps_into(&changed).simplify(&!&changed);
     let won = won | (&live & &changes & arena.steps_into(&after.region));
     let steps = [won, live & !changes].map(|steps| steps.simplify(&!&changed));
@@ -95,8 +111,9 @@ fn weak(arena: &mut Arena, limit: Lit) -> Acceptance {
     let (read, own): (Set<Lit>, Set<_>) = (Set::from_iter(arena.circuit.leaves([limit])), arena.own.iter().collect());
     let mut rises = Vec::new();
     for latch in &arena.latches {
-        let lit = arena.leaf(latch.var);
+        let lit = arena.leaf(latch.var).positive();
         if let (true, Node::Latch { next, .. }) = (read.contains(&lit), arena.circuit.node(lit))
+            && lit == arena.leaf(latch.var)
             && latch.next.support().iter().all(|var| !own.contains(var))
             && arena.manager.literal(latch.var, true).is_subset_of(&latch.next)
         {

@@ -43,6 +43,18 @@ pub fn pivot(condition: &Acceptance) -> Option<Lit> {
     None
 }
 
+/// Tells the states after which every run meets `condition`, by its `Reaches` atoms alone.
+pub fn is_met(circuit: &mut Circuit, condition: &Acceptance) -> Lit {
+    match condition {
+        Reaches(lit) => *lit,
+        And(parts) | Or(parts) => {
+            let parts: Vec<Lit> = parts.iter().map(|part| is_met(circuit, part)).collect();
+            if matches!(condition, And(_)) { circuit.all(parts) } else { circuit.any(parts) }
+        }
+        _ => Lit::FALSE,
+    }
+}
+
 /// The condition for runs on which `pivot` settles on `value`.
 pub fn settled(condition: &Acceptance, pivot: Lit, value: bool) -> Acceptance {
     condition.map_atoms(&mut |atom| match atom {

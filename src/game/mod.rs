@@ -2,7 +2,11 @@
 
 mod arena;
 mod cases;
+mod choices;
 mod condition;
+mod context;
+mod forward;
+pub mod safety;
 mod split;
 mod strategy;
 mod synthesize;
@@ -10,4 +14,13 @@ mod synthesize;
 mod tests;
 mod zielonka;
 
-pub use synthesize::{Outcome, decide, solve, synthesize, winning_region};
+pub use synthesize::{Outcome, Request, answer, decide, solve, synthesize, winning_region};
+
+/// Two ways to solve a game that suit different games, so that they can run side by side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tactic {
+    /// Best on most games. It looks at all states, and spends little on making a strategy small.
+    First,
+    /// It first finds the reachable states or, in a safety game, quantifies in stages. Strategies get the full effort.
+    Second,
+}

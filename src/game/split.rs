@@ -1,5 +1,6 @@
 //! Making a formula's game smaller before any automaton is built: fixing signals, and splitting it into independent games.
 
+use super::context::given_its_invariants;
 use crate::collections::{Map, connected};
 use crate::ltl::{Formula, Op, Signal};
 
@@ -10,6 +11,10 @@ pub fn without_unate_signals(
     is_own: impl Fn(Signal) -> Option<bool>,
 ) -> (Formula, Map<Signal, bool>) {
     let (mut rest, mut fixed) = (formula.simplified(), Map::default());
+    let in_context = given_its_invariants(&rest);
+    if in_context != rest {
+        rest = in_context.simplified();
+    }
     loop {
         let preferred = |(signal, helps)| Some((signal, helps == is_own(signal)?));
         let values: Map<Signal, bool> = unate_signals(&rest).into_iter().filter_map(preferred).collect();

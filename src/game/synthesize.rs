@@ -1,8 +1,10 @@
 //! The ways in: a game on a circuit, and the game of a formula.
 
 use super::arena::Arena;
-use super::{cases, split, strategy};
+use super::strategy::{self, Effort};
+use super::{Tactic, cases, split};
 use crate::automata::{Acceptance, Translator};
+use crate::bdd::Function;
 use crate::circuit::{Circuit, Lit, compose};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Signal};
@@ -25,7 +27,8 @@ pub fn solve(
     goal: &Acceptance,
     semantics: Semantics,
 ) -> Option<Circuit> {
-    let strategy = play(arena.clone(), order, controlled, goal, semantics, [false, true]).strategy?;
+    let request = Request { semantics, wanted: [false, true], tactic: None };
+    let strategy = play(arena.clone(), order, controlled, goal, request).strategy?;
     Some(writing(&[strategy], controlled, &Map::default()))
 }
 
@@ -50,6 +53,21 @@ pub fn decide(
     semantics: Semantics,
     wanted: [bool; 2],
 ) -> Outcome {
+    answer(formula, controlled, plant, Request { semantics, wanted, tactic: None })
+}
+
+/// How a game is to be solved.
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub semantics: Semantics,
+    /// Whether a strategy is wanted if the opponent wins, and if the player does.
+    pub wanted: [bool; 2],
+    /// Without one, all states are looked at and strategies get the full effort.
+    pub tactic: Option<Tactic>,
+}
+
+/// Like [`decide`].
+pub fn answer(formula: &Formula, controlled: &[Signal], plant: &Circuit, request: Request) -> Outcome {
     let own: Set<Signal> = controlled.iter().copied().collect();
     let behind: Map<Signal, Vec<Signal>> =
         plant.outputs.iter().map(|&(signal, lit)| (signal, plant.signals_behind([lit]))).collect();
@@ -68,7 +86,7 @@ pub fn decide(
         (Part { formula, controlled, has_plant: false }, Some(names))
     };
     let parts: Vec<_> = split::independent_parts(&rest, &outputs).into_iter().map(part).collect();
-    let outcomes = until_one_is_lost(parts.iter().map(|(part, _)| part), |part| part.play(plant, semantics, wanted));
+    let outcomes = until_one_is_lost(parts.iter().map(|(part, _)| part), |part| part.play(plant, request));
 
     let strategy = |(part, names): &(Part, Option<Vec<Signal>>)| {
         let rename = |signal: Signal| names.as_ref().map_or(signal, |names| names[signal.index()]);
@@ -118,25 +136,25 @@ struct Part {
 }
 
 impl Part {
-    fn play(&self, plant: &Circuit, semantics: Semantics, wanted: [bool; 2]) -> Outcome {
+    fn play(&self, plant: &Circuit, request: Request) -> Outcome {
         let mut circuit = if self.has_plant { plant.clone() } else { Circuit::default() };
         let mut translator = Translator::coarse(circuit.outputs.clone());
         let goal = run::phase("automata", || translator.translate(&mut circuit, &self.formula));
-        play(circuit, &[], &self.controlled, &goal, semantics, wanted)
+        play(circuit, &[], &self.controlled, &goal, request)
     }
 }
 
-fn play(
-    circuit: Circuit,
-    order: &[Lit],
-    controlled: &[Signal],
-    goal: &Acceptance,
-    semantics: Semantics,
-    wanted: [bool; 2],
-) -> Outcome {
-    let mut arena = run::phase("arena", || Arena::new(circuit, &goal.lits(), order, controlled, semantics));
-    let (won, solution) = run::phase("game", || cases::winner(&mut arena, goal, wanted));
-    let extract = |solution| run::phase("strategy", || strategy::circuit(&arena, solution));
+fn play(circuit: Circuit, order: &[Lit], controlled: &[Signal], goal: &Acceptance, request: Request) -> Outcome {
+    let mut arena = run::phase("arena", || Arena::new(circuit, &goal.lits(), order, controlled, request.semantics));
+    let (won, solution) = run::phase("game", || {
+        let invariant = match request.tactic {
+            Some(Tactic::Second) => cases::relevant_states(&mut arena, goal),
+            _ => Function::constant(true),
+        };
+        cases::winner(&mut arena, goal, &invariant, request.wanted)
+    });
+    let effort = if request.tactic == Some(Tactic::First) { Effort::QUICK } else { Effort::THOROUGH };
+    let extract = |solution| run::phase("strategy", || strategy::circuit(&arena, solution, effort));
     Outcome { won, strategy: solution.map(extract) }
 }
 

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
-use super::{decide, solve, synthesize, winning_region};
+use super::context::given_its_invariants;
+use super::{Request, Tactic, answer, decide, solve, synthesize, winning_region};
 use crate::automata::Acceptance;
 use crate::circuit::{Circuit, Lit, Simulation, compose};
 use crate::ltl::{Formula, Signal, random};
@@ -87,7 +88,9 @@ fn the_winner_of_a_random_formula_has_a_strategy_that_wins() {
         };
         let formula = Formula::all([part(), part()]).implies(&Formula::all([part(), part(), part()]));
         let semantics = if rng.bool() { Semantics::Mealy } else { Semantics::Moore };
-        let outcome = decide(&formula, &[Signal(0), Signal(1)], &Circuit::default(), semantics, [true, true]);
+        let tactic = [None, Some(Tactic::First), Some(Tactic::Second)][rng.usize(..3)];
+        let request = Request { semantics, wanted: [true, true], tactic };
+        let outcome = answer(&formula, &[Signal(0), Signal(1)], &Circuit::default(), request);
         let strategy = outcome.strategy.unwrap();
         assert!(strategy.outputs.iter().all(|(signal, _)| (signal.0 < 2) == outcome.won));
         assert!(strategy.inputs().all(|(signal, _)| (signal.0 < 2) != outcome.won));
@@ -117,6 +120,27 @@ fn strategies_with_memory_win_random_muller_conditions() {
         let proof = verify::holds(&outcome.strategy.unwrap(), &[], &[formula.negated_if(!outcome.won)]);
         assert!(proof.is_ok(), "{formula:?}");
     }
+}
+
+#[test]
+fn simplifying_by_invariants_keeps_the_meaning() {
+    let mut rng = Rng::with_seed(7);
+    let mut changed = 0;
+    for _ in 0..3000 {
+        let literal = |rng: &mut Rng| Formula::atom(Signal(rng.u32(..2))).negated_if(rng.bool());
+        let side = |rng: &mut Rng| {
+            let fact = literal(rng).or(&literal(rng)).next(rng.u32(..2));
+            fact.and(&random::formula(rng, 2, 1)).always().and(&random::formula(rng, 2, 3))
+        };
+        let formula = side(&mut rng).implies(&side(&mut rng)).simplified();
+        let simpler = given_its_invariants(&formula);
+        changed += usize::from(simpler != formula);
+        for _ in 0..8 {
+            let lasso = random::lasso(&mut rng, 2);
+            assert_eq!(lasso.satisfies(&simpler), lasso.satisfies(&formula), "{formula:?}");
+        }
+    }
+    assert!(changed > 300, "{changed}");
 }
 
 /// The size of a model-checked Moore strategy that writes the odd signals.

@@ -110,6 +110,10 @@ impl Simplifier {
         if a == b || self.absorbs(strong, b) || as_binary(strong, b).is_some_and(|(inner, _)| inner == a) {
             return b.clone();
         }
+        let needed = without_needless_holds(strong, a, b);
+        if needed != *a {
+            return self.temporal(strong, &needed, b);
+        }
         // Of two witnesses the earlier serves both, since `F c` holds at all steps before one at which it holds.
         let (lasting, rest): (Vec<_>, Vec<_>) =
             b.junction_operands(strong).iter().cloned().partition(|part| self.absorbs(strong, part));
@@ -184,16 +188,52 @@ impl Simplifier {
     }
 }
 
-/// Joins `parts`, and notices complementary literals and `a ∧ (a ∨ b)`.
+/// The left of `hold U goal` without the options that matter only where `goal` holds: `(!b ∨ c) U (b ∧ c)` needs no `c`.
+fn without_needless_holds(strong: bool, hold: &Formula, goal: &Formula) -> Formula {
+    let options = hold.junction_operands(!strong);
+    let is_needless = |option: &Formula| {
+        let follows = |part: &Formula| {
+            part.junction_operands(!strong).contains(option) || (part.horizon() == Some(0) && options.contains(&!part))
+        };
+        option.horizon().is_none() && goal.junction_operands(strong).iter().all(follows)
+    };
+    Formula::join(!strong, options.iter().filter(|option| !is_needless(option)).cloned())
+}
+
+/// `(a U b) ∨ G a` is `a W b`, which needs no `U`. In a `conjunction`, the dual.
+fn with_weak_untils(conjunction: bool, junction: Formula) -> Formula {
+    let parts = junction.junction_operands(conjunction);
+    let for_ever: Set<&Formula> = parts.iter().filter_map(|part| as_unary(conjunction, part)).collect();
+    let pair = |part| as_binary(!conjunction, part).filter(|(hold, _)| for_ever.contains(*hold));
+    let merged: Set<&Formula> = parts.iter().filter_map(pair).map(|(hold, _)| hold).collect();
+    if merged.is_empty() {
+        return junction.clone();
+    }
+    let rest = parts.iter().filter(|part| !as_unary(conjunction, part).is_some_and(|body| merged.contains(body)));
+    let weak = |(hold, goal): (&Formula, &Formula)| {
+        binary(conjunction, goal, &Formula::join(conjunction, [hold.clone(), goal.clone()]))
+    };
+    Formula::join(conjunction, rest.map(|part| pair(part).map_or_else(|| part.clone(), weak)))
+}
+
+/// Joins `parts`, and notices complementary literals, `a ∧ (a ∨ b)` and, for a temporal `b`, `a ∧ (!a ∨ b)`.
 fn junction(conjunction: bool, parts: Vec<Formula>) -> Formula {
-    let joined = Formula::join(conjunction, parts);
+    let joined = with_weak_untils(conjunction, Formula::join(conjunction, parts));
     let parts = joined.junction_operands(conjunction);
     let present: Set<&Formula> = parts.iter().collect();
     if parts.iter().any(|part| matches!(part.op(), Op::Not(atom) if present.contains(atom))) {
         return Formula::constant(!conjunction);
     }
     let absorbed = |part: &Formula| matches!(part.junction_operands(!conjunction), inner @ [_, _, ..] if inner.iter().any(|f| present.contains(f)));
-    Formula::join(conjunction, parts.iter().filter(|part| !absorbed(part)).cloned())
+    let denied: Set<Formula> =
+        parts.iter().filter(|part| matches!(part.op(), Op::Atom(_) | Op::Not(_))).map(|part| !part).collect();
+    let resolved = |part: &Formula| match part.junction_operands(!conjunction) {
+        inner if part.horizon().is_none() && inner.iter().any(|f| denied.contains(f)) => {
+            Formula::join(!conjunction, inner.iter().filter(|f| !denied.contains(*f)).cloned())
+        }
+        _ => part.clone(),
+    };
+    Formula::join(conjunction, parts.iter().filter(|part| !absorbed(part)).map(resolved))
 }
 
 #[cfg(test)]
@@ -210,6 +250,14 @@ mod tests {
             let lasso = random::lasso(&mut rng, 4);
             assert_eq!(lasso.satisfies(&f.simplified()), lasso.satisfies(&f), "{f:?}");
         }
+    }
+
+    #[test]
+    fn as_soon_as_is_a_release() {
+        let [b, c, d] = [0, 1, 2].map(|index| Formula::atom(super::super::Signal(index)));
+        let then = c.weak_until(&d);
+        let as_soon_as = b.eventually().implies(&(!&b).until(&b.and(&then)));
+        assert_eq!(as_soon_as.simplified().simplified(), b.release(&(!&b).or(&then)));
     }
 
     #[test]

@@ -1,8 +1,8 @@
 //! Threads that inherit the budget, with stacks deep enough for recursion over BDDs and formulas.
 
 use std::panic::resume_unwind;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 use super::budget::{Budget, Exhausted, check, give_up, is_metered};
@@ -15,8 +15,10 @@ pub fn deep_thread() -> thread::Builder {
     thread::Builder::new().stack_size(share.clamp(4 << 20, 256 << 20) as usize)
 }
 
+/// Asked of the system only once, since that reads several files.
 pub fn cores() -> usize {
-    thread::available_parallelism().map_or(1, usize::from)
+    static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
+    *CORES
 }
 
 /// A job on a thread of its own.

@@ -5,6 +5,9 @@ use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::Set;
 use crate::run;
 
+/// Covers are tried for BDDs of these sizes. That of a large one is dear, and seldom the smaller circuit.
+const COVERED_SIZES: std::ops::Range<usize> = 5..400;
+
 /// A circuit under construction, which knows the gates that are paid for.
 pub struct Gates {
     pub circuit: Circuit,
@@ -34,7 +37,7 @@ impl Gates {
     pub fn build(&mut self, function: &Function, leaf: &impl Fn(Var) -> Lit) -> Lit {
         let mut options = vec![self.circuit.gates_for(function, leaf)];
         let size = function.size();
-        for negate in [false, true].into_iter().filter(|_| size > 4) {
+        for negate in [false, true].into_iter().filter(|_| COVERED_SIZES.contains(&size)) {
             let sum = |var: Var, [low, high, either]: [Lit; 3]| {
                 let cases = self.circuit.ite(leaf(var), high, low);
                 self.circuit.or(cases, either)

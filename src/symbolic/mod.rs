@@ -1,7 +1,9 @@
 //! Circuits as BDDs: a variable order, the translation both ways, images and fixpoints.
 
+mod certificate;
 mod encoding;
 mod fixpoint;
+mod functions;
 mod gates;
 mod machine;
 mod minimise;
@@ -11,8 +13,10 @@ mod sources;
 #[cfg(test)]
 mod tests;
 
+pub use certificate::{Certificate, Claim, Invariant};
 pub use encoding::Encoding;
 pub use fixpoint::{greatest, least};
+pub use functions::step_functions;
 pub use gates::Gates;
 pub use machine::{Latch, Machine};
 pub use minimise::{Mealy, MealyState, minimised};

@@ -6,6 +6,7 @@
 
 mod bounded;
 mod cases;
+mod certificate;
 mod cone;
 mod equivalences;
 mod fixpoints;
@@ -31,6 +32,7 @@ mod tuning;
 mod unrolling;
 mod witness;
 
+pub use certificate::certifies;
 pub use parity::on_every_run;
 pub use ports::{Violation, check as check_ports};
 
