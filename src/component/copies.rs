@@ -14,7 +14,7 @@ impl Wiring<'_> {
             circuit.outputs.retain(|(signal, _)| wanted.contains(signal) || !self.knows(process, *signal));
             circuit
         };
-        let parts: Vec<Circuit> = others.chain([&self.spec.observer]).map(cut).collect();
+        let parts: Vec<Circuit> = others.chain([&self.duties.world]).map(cut).collect();
         let mut system = compose(&parts).unwrap_or_default();
         system.outputs.retain(|(signal, _)| wanted.contains(signal));
         system

@@ -1,6 +1,7 @@
 //! The formulas of a game, cut into their smallest parts.
 
-use crate::circuit::compose;
+use super::ghosts;
+use crate::circuit::{Circuit, compose};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
@@ -18,6 +19,8 @@ pub struct Duty {
 
 pub struct Duties {
     pub all: Vec<Duty>,
+    /// Computes the signals that neither a process nor the environment is free to choose.
+    pub world: Circuit,
     pub assumptions: Vec<Formula>,
     /// For each signal, the assumptions that mention it.
     mentions: Map<Signal, Vec<usize>>,
@@ -27,8 +30,9 @@ pub struct Duties {
 
 impl Duties {
     pub fn new(spec: &Spec) -> Duties {
+        let world = compose([&spec.observer, &ghosts::model(spec)]).unwrap_or_else(|_| spec.observer.clone());
         let given = spec.processes.iter().filter_map(|process| process.given.as_ref());
-        let fixed = compose(given.chain([&spec.observer])).unwrap_or_default();
+        let fixed = compose(given.chain([&world])).unwrap_or_default();
         let causes: Map<Signal, Vec<Signal>> =
             fixed.outputs.iter().map(|&(signal, lit)| (signal, fixed.signals_behind([lit]))).collect();
         let outputs_behind = |formula: &Formula| {
@@ -50,7 +54,7 @@ impl Duties {
         }
         let mut bound: Set<Signal> = all.iter().flat_map(|duty| duty.outputs.iter().copied()).collect();
         bound.extend(assumptions.iter().flat_map(outputs_behind).chain(causes.keys().copied()));
-        Duties { all, assumptions, mentions, bound }
+        Duties { all, world, assumptions, mentions, bound }
     }
 
     /// Whether an output may carry anything at all.

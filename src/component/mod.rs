@@ -9,6 +9,7 @@ mod classes;
 mod copies;
 mod duties;
 mod games;
+mod ghosts;
 mod inversion;
 mod learn;
 mod retime;

@@ -50,7 +50,7 @@ pub struct Wiring<'a> {
 impl<'a> Wiring<'a> {
     pub fn new(spec: &'a Spec, duties: &'a Duties) -> Wiring<'a> {
         let mut circuits: Vec<Circuit> = spec.processes.iter().map(|it| it.given.clone().unwrap_or_default()).collect();
-        let decided = circuits.iter().chain([&spec.observer]).flat_map(|it| &it.outputs).map(|it| it.0).collect();
+        let decided = circuits.iter().chain([&duties.world]).flat_map(|it| &it.outputs).map(|it| it.0).collect();
         let (mut streams, mut readers) = (Vec::new(), Map::<Signal, Vec<usize>>::default());
         for (index, (process, circuit)) in spec.processes.iter().zip(&mut circuits).enumerate() {
             let seen = process.reads.iter().chain(&process.writes);

@@ -17,7 +17,8 @@ const METHODS: &[&dyn Method] = &[
     &token::Token,
     &components::Components,
     &refute::Rules,
-    &sketch::Sketches,
+    &sketch::BY_SAT,
+    &sketch::BY_ANNEALING,
     &bounded::Machines,
     &hyper::HyperImplementations,
 ];

@@ -4,13 +4,15 @@ use fastrand::Rng;
 
 use super::holes::{Filling, Holes};
 use super::score::Scorer;
+use super::search::{Filler, Proposal, Subject};
+use super::trial::Test;
 
 const MOVES_PER_SLICE: usize = 256;
 /// In the units of a failure, of which one guarantee that fails every test has about 1.
-const TEMPERATURE: f32 = 0.025;
+const TEMPERATURE: f32 = 0.012;
 const COST_PER_HOLE: f32 = 0.004;
 /// After each slice, the weight of a guarantee that fails grows by this factor. The mean weight stays 1.
-const GROWTH: f32 = 1.08;
+const GROWTH: f32 = 1.12;
 const LEAST_WEIGHT: f32 = 0.2;
 /// The chance that a move has one more change.
 const ANOTHER_CHANGE: f32 = 0.35;
@@ -26,23 +28,30 @@ pub struct Annealer {
     rng: Rng,
 }
 
+impl Filler for Annealer {
+    fn propose(&mut self) -> Proposal {
+        self.advance().map_or(Proposal::NotYet, Proposal::Found)
+    }
+
+    fn require(&mut self, subject: &Subject, test: Test) {
+        let mut scorer = match self.scorers.iter().position(|(game, _)| *game == subject.game) {
+            Some(index) => self.scorers.remove(index).1,
+            None => Scorer::new(subject.sketch(false), subject.trial(&Filling::default()).sample(&mut self.rng)),
+        };
+        scorer.add(test);
+        self.weights.resize(self.weights.len().max(scorer.groups.len()), 1.0);
+        self.scorers.truncate(GAMES_AT_ONCE - 1);
+        self.scorers.insert(0, (subject.game, scorer));
+    }
+}
+
 impl Annealer {
     pub fn new(holes: Holes, rng: Rng) -> Annealer {
         Annealer { holes, filling: Filling::default(), scorers: Vec::new(), weights: Vec::new(), rng }
     }
 
-    /// The scorer of a game, which counts from now on.
-    pub fn scorer(&mut self, game: usize, new: impl FnOnce() -> Scorer) -> &mut Scorer {
-        let known = self.scorers.iter().position(|(its, _)| *its == game);
-        let scorer = known.map_or_else(|| (game, new()), |index| self.scorers.remove(index));
-        self.scorers.truncate(GAMES_AT_ONCE - 1);
-        self.weights.resize(self.weights.len().max(scorer.1.guarantees), 1.0);
-        self.scorers.insert(0, scorer);
-        &mut self.scorers[0].1
-    }
-
     /// A filling that passes all tests, if one slice of work finds one.
-    pub fn advance(&mut self) -> Option<Filling> {
+    fn advance(&mut self) -> Option<Filling> {
         self.reweigh();
         let mut cost = self.accept_within(f32::INFINITY)?;
         for _ in 0..MOVES_PER_SLICE {

@@ -34,8 +34,8 @@ pub struct Bench {
     circuit: Circuit,
     ports: Map<Lit, Signal>,
     assumption: Acceptance,
-    /// Those of the same form, as a family's are, make one.
-    guarantees: Vec<Acceptance>,
+    /// In groups of the same form, as a family's are.
+    guarantees: Vec<Vec<Acceptance>>,
     /// Each input of the game with its wish.
     pub wishes: Vec<(Signal, Signal)>,
     pub fairness: Vec<Fairness>,
@@ -50,7 +50,7 @@ pub struct Closed {
     pub circuit: Circuit,
     pub assumption: Acceptance,
     pub guarantee: Acceptance,
-    pub guarantees: Vec<Acceptance>,
+    pub guarantees: Vec<Vec<Acceptance>>,
 }
 
 impl Bench {
@@ -83,16 +83,15 @@ impl Bench {
         }
 
         // One by one, each is seen to fail as early as can be.
-        let (mut groups, mut places): (Vec<Vec<Acceptance>>, Map<Formula, usize>) = Default::default();
+        let (mut guarantees, mut places): (Vec<Vec<Acceptance>>, Map<Formula, usize>) = Default::default();
         for formula in spec.guarantee().conjuncts() {
-            let place = *places.entry(formula.canonical().0).or_insert(groups.len());
-            groups.resize(groups.len().max(place + 1), Vec::new());
-            groups[place].push(translator.translate(&mut circuit, &formula));
+            let place = *places.entry(formula.canonical().0).or_insert(guarantees.len());
+            guarantees.resize(guarantees.len().max(place + 1), Vec::new());
+            guarantees[place].push(translator.translate(&mut circuit, &formula));
         }
-        let guarantees: Vec<Acceptance> = groups.into_iter().map(Acceptance::all).collect();
         let assumption = Acceptance::all(assumptions);
         let mut ports = Map::default();
-        for lit in guarantees.iter().chain([&assumption]).flat_map(Acceptance::lits) {
+        for lit in guarantees.iter().flatten().chain([&assumption]).flat_map(Acceptance::lits) {
             ports.entry(lit).or_insert_with(|| {
                 circuit.outputs.push((fresh(), lit));
                 circuit.outputs[circuit.outputs.len() - 1].0
@@ -108,10 +107,11 @@ impl Bench {
         let circuit = compose(parts).expect("the bench waits only for outputs that do not wait for it");
         let written: Map<Signal, Lit> = circuit.outputs.iter().copied().collect();
         let moved = |condition: &Acceptance| condition.map_lits(|lit| written[&self.ports[&lit]]);
-        let guarantees: Vec<Acceptance> = self.guarantees.iter().map(moved).collect();
+        let guarantees: Vec<Vec<Acceptance>> =
+            self.guarantees.iter().map(|it| it.iter().map(moved).collect()).collect();
         Closed {
             assumption: moved(&self.assumption),
-            guarantee: Acceptance::all(guarantees.clone()),
+            guarantee: Acceptance::all(guarantees.concat()),
             guarantees,
             circuit,
         }

@@ -32,10 +32,27 @@ impl Filling {
     }
 }
 
+/// What joins a function to the variables that show its value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Net {
+    /// A bus or a plain signal, by its number among the game's.
+    Port(usize),
+    Register {
+        role: usize,
+        index: usize,
+    },
+    None,
+}
+
 /// The holes of one product in a sum of products.
 #[derive(Clone)]
 pub struct Term {
     pub role: usize,
+    /// The same for the terms of one sum.
+    pub function: usize,
+    pub drives: Net,
+    /// The net of each variable.
+    pub reads: Vec<Net>,
     pub present: Signal,
     /// For each variable of the role: whether it is a factor, and whether its negation is.
     pub literals: Vec<[Signal; 2]>,
@@ -48,6 +65,12 @@ impl Term {
 
     pub fn remove(&self, filling: &mut Filling) {
         self.literals.iter().flatten().chain([&self.present]).for_each(|hole| filling.set(*hole, false));
+    }
+
+    fn renew(&self, filling: &mut Filling, factors: usize, rng: &mut Rng) {
+        self.remove(filling);
+        filling.set(self.present, true);
+        (0..factors).for_each(|_| self.add_factor(filling, rng));
     }
 
     fn set_factor(&self, filling: &mut Filling, variable: usize, sign: bool) {
@@ -78,6 +101,9 @@ pub struct Holes {
 
 /// A term is changed this many times as often as a switch.
 const WEIGHT_OF_A_TERM: usize = 3;
+/// The chances that a change makes a function a mere copy of a variable, and that it goes on at a reader.
+const CHANCE_OF_A_COPY: f32 = 0.06;
+const CHANCE_OF_A_READER: f32 = 0.35;
 /// The number of factors of a new term is drawn from these.
 const FACTORS: [usize; 6] = [1, 1, 2, 2, 2, 3];
 
@@ -88,12 +114,39 @@ impl Holes {
             let switch = self.switches[choice - WEIGHT_OF_A_TERM * self.terms.len()];
             return filling.set(switch, !filling.contains(switch));
         };
-        match if filling.contains(term.present) { rng.usize(..10) } else { 0 } {
-            0 => {
-                term.remove(filling);
-                filling.set(term.present, true);
-                (0..FACTORS[rng.usize(..FACTORS.len())]).for_each(|_| term.add_factor(filling, rng));
+        if rng.f32() < CHANCE_OF_A_COPY {
+            self.replace_sum(term, 1, filling, rng);
+        } else {
+            self.change(term, filling, rng);
+        }
+        // A new value is of no use until somebody reads it, which chance alone would seldom arrange.
+        let mut term = term;
+        while rng.f32() < CHANCE_OF_A_READER {
+            let readers =
+                self.terms.iter().filter(|other| term.drives != Net::None && other.reads.contains(&term.drives));
+            let Some(reader) = rng.choice(readers.collect::<Vec<_>>()) else { return };
+            let variables = (0..reader.reads.len()).filter(|variable| reader.reads[*variable] == term.drives);
+            let Some(variable) = rng.choice(variables.collect::<Vec<_>>()) else { return };
+            match rng.usize(..3) {
+                0 => self.replace_sum(reader, 0, filling, rng),
+                1 if filling.contains(reader.present) => {}
+                _ => reader.renew(filling, rng.usize(..2), rng),
             }
+            reader.set_factor(filling, variable, rng.u8(..4) > 0);
+            term = reader;
+        }
+    }
+
+    /// Makes a new term all that its function has.
+    fn replace_sum(&self, term: &Term, factors: usize, filling: &mut Filling, rng: &mut Rng) {
+        let sum = self.terms.iter().filter(|other| (other.role, other.function) == (term.role, term.function));
+        sum.for_each(|other| other.remove(filling));
+        term.renew(filling, factors, rng);
+    }
+
+    fn change(&self, term: &Term, filling: &mut Filling, rng: &mut Rng) {
+        match if filling.contains(term.present) { rng.usize(..10) } else { 0 } {
+            0 => term.renew(filling, FACTORS[rng.usize(..FACTORS.len())], rng),
             1 => term.remove(filling),
             2 | 3 => term.drop_factor(filling, rng),
             4 | 5 => term.add_factor(filling, rng),

@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 
 use super::bench::Bench;
 use super::holes::{Filling, Holes};
-use super::machine::{Seat, Shape, machine};
+use super::machine::{Form, Seat, Shape, machine};
 use super::roles::{Member, Roles, Sharing};
 use crate::circuit::Circuit;
 use crate::collections::Set;
@@ -35,12 +35,16 @@ impl<'a> Instance<'a> {
         })
     }
 
+    pub fn has_family(&self) -> bool {
+        self.cast.iter().any(|member| member.is_in_family)
+    }
+
     pub fn bench(&self) -> &Bench {
         self.bench.get_or_init(|| Bench::new(self.spec))
     }
 
-    pub fn machines(&self, shape: Shape, filling: Option<&Filling>) -> Vec<Circuit> {
-        let open = |process: usize| machine(&self.seat(process), shape, filling).0;
+    pub fn machines(&self, shape: Shape, form: Form) -> Vec<Circuit> {
+        let open = |process: usize| machine(&self.seat(process), shape, form).0;
         let processes = self.spec.processes.iter().enumerate();
         processes.map(|(index, process)| process.given.clone().unwrap_or_else(|| open(index))).collect()
     }
@@ -51,7 +55,7 @@ impl<'a> Instance<'a> {
         let open = (0..self.cast.len()).filter(|process| self.spec.processes[*process].given.is_none());
         let mut met = Set::default();
         for process in open.filter(|process| met.insert(self.cast[*process].role)) {
-            let (_, holes) = machine(&self.seat(process), shape, Some(&Filling::default()));
+            let (_, holes) = machine(&self.seat(process), shape, Form::Filled(&Filling::default()));
             all.terms.extend(holes.terms);
             all.switches.extend(holes.switches);
         }

@@ -2,8 +2,8 @@
 //!
 //! The same code builds the sketch, in which each hole is an input, and the circuit, in which it is a constant.
 
-use super::holes::{FIRST_HOLE, Filling, Holes, Term};
-use super::roles::{Connection, Member};
+use super::holes::{FIRST_HOLE, Filling, Holes, Net, Term};
+use super::roles::{Connection, Member, Signals};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::fold_balanced;
 use crate::ltl::Signal;
@@ -41,6 +41,15 @@ pub struct Shape {
     pub aid: Aid,
 }
 
+#[derive(Clone, Copy)]
+pub enum Form<'a> {
+    Filled(&'a Filling),
+    /// A reset value inverts its register's latch, which costs nothing once it is known.
+    ForSimulation,
+    /// A reset value is shown at the first step only, which costs nothing once the steps are unrolled.
+    ForSat,
+}
+
 /// Where a process stands in its game.
 pub struct Seat<'a> {
     pub member: &'a Member,
@@ -51,15 +60,24 @@ pub struct Seat<'a> {
 }
 
 /// The machine of a process, with its holes filled or else left as inputs.
-pub fn machine(seat: &Seat, shape: Shape, filling: Option<&Filling>) -> (Circuit, Holes) {
+pub fn machine(seat: &Seat, shape: Shape, form: Form) -> (Circuit, Holes) {
     let next_hole = FIRST_HOLE + seat.member.role as u32;
-    Builder { circuit: Circuit::default(), seat, shape, filling, next_hole, holes: Holes::default() }.build()
+    Builder {
+        circuit: Circuit::default(),
+        seat,
+        shape,
+        form,
+        next_hole,
+        holes: Holes::default(),
+        variables: Vec::new(),
+    }
+    .build()
 }
 
-/// The latch tells whether the value differs from the reset value, which may so be a hole.
 struct Register {
+    net: Net,
     latch: Lit,
-    reset: Lit,
+    inverted: Lit,
     value: Lit,
 }
 
@@ -74,36 +92,41 @@ struct Builder<'a> {
     circuit: Circuit,
     seat: &'a Seat<'a>,
     shape: Shape,
-    filling: Option<&'a Filling>,
+    form: Form<'a>,
     next_hole: u32,
     holes: Holes,
+    /// What the logic may read.
+    variables: Vec<(Lit, Net)>,
 }
 
 impl Builder<'_> {
     fn build(mut self) -> (Circuit, Holes) {
         let member = self.seat.member;
         let counter = (self.shape.aid == Aid::Counter).then(|| self.counter());
-        let mut variables = self.views(counter.as_ref());
+        self.add_views(counter.as_ref());
         // The member that the counter points at has an output of its own.
-        let outputs_at = |port: &Connection| 1 + usize::from(counter.is_some() && matches!(port, Connection::Many(_)));
-        let outputs: usize = member.writes.iter().map(outputs_at).sum();
-        let registered = if self.seat.semantics == Semantics::Moore { outputs } else { 0 };
-        let registers: Vec<Register> = (0..registered + self.shape.registers).map(|_| self.register()).collect();
-        variables.extend(registers.iter().map(|register| register.value));
+        let nets = |port: &Connection| {
+            vec![Net::Port(port.bus); 1 + usize::from(counter.is_some() && matches!(port.signals, Signals::Many(_)))]
+        };
+        let outputs: Vec<Net> = member.writes.iter().flat_map(nets).collect();
+        let (registered, direct) =
+            outputs.split_at(if self.seat.semantics == Semantics::Moore { outputs.len() } else { 0 });
+        let hidden = (0..self.shape.registers).map(|index| Net::Register { role: member.role, index });
+        let registers: Vec<Register> = registered.iter().copied().chain(hidden).map(|net| self.register(net)).collect();
 
-        let mut values: Vec<Lit> = registers[..registered].iter().map(|register| register.value).collect();
-        values.extend((registered..outputs).map(|_| self.function(&variables)));
+        let mut values: Vec<Lit> = registers[..registered.len()].iter().map(|register| register.value).collect();
+        values.extend(direct.iter().map(|net| self.function(*net)));
         let values: Vec<Lit> = values.into_iter().map(|value| self.either_polarity(value)).collect();
         self.connect_outputs(&values, counter.as_ref());
 
         for register in &registers {
-            let next = self.function(&variables);
-            let next = self.circuit.xor(next, register.reset);
+            let next = self.function(register.net);
+            let next = self.circuit.xor(next, register.inverted);
             self.circuit.set_next(register.latch, next);
         }
         if let Some(counter) = &counter {
-            let enable = self.function(&variables);
-            self.advance(counter, !enable);
+            let waits = self.function(Net::None);
+            self.advance(counter, !waits);
         }
         (self.circuit, self.holes)
     }
@@ -120,9 +143,9 @@ impl Builder<'_> {
     }
 
     fn value(&mut self, hole: Signal) -> Lit {
-        match self.filling {
-            Some(filling) => Lit::constant(filling.contains(hole)),
-            None => self.circuit.input(hole),
+        match self.form {
+            Form::Filled(filling) => Lit::constant(filling.contains(hole)),
+            _ => self.circuit.input(hole),
         }
     }
 
@@ -131,54 +154,63 @@ impl Builder<'_> {
         self.circuit.xor(lit, negate)
     }
 
-    fn register(&mut self) -> Register {
+    fn register(&mut self, net: Net) -> Register {
         let common = self.switch();
         let first_differs = if self.seat.member.is_in_family { self.switch() } else { Lit::FALSE };
         let reset = if self.seat.member.place == 0 { self.circuit.xor(common, first_differs) } else { common };
         let latch = self.circuit.latch(false);
-        Register { latch, reset, value: self.circuit.xor(latch, reset) }
+        let (value, inverted) = match self.form {
+            Form::ForSat => {
+                let has_begun = self.circuit.since_step(1);
+                (self.circuit.ite(has_begun, latch, reset), Lit::FALSE)
+            }
+            _ => (self.circuit.xor(latch, reset), reset),
+        };
+        self.variables.push((value, net));
+        Register { net, latch, inverted, value }
     }
 
     /// What the logic sees of the world.
-    fn views(&mut self, counter: Option<&Counter>) -> Vec<Lit> {
-        let (member, mut views) = (self.seat.member, Vec::new());
+    fn add_views(&mut self, counter: Option<&Counter>) {
+        let member = self.seat.member;
         for port in &member.reads {
-            match port {
-                Connection::One(signal) => {
+            let views = match &port.signals {
+                Signals::One(signal) => {
                     let boundary = if member.has_boundaries { self.switch() } else { Lit::FALSE };
-                    views.push(signal.map_or(boundary, |signal| self.circuit.input(signal)));
+                    vec![signal.map_or(boundary, |signal| self.circuit.input(signal))]
                 }
-                Connection::Many(signals) => {
+                Signals::Many(signals) => {
                     let lits: Vec<Lit> = signals.iter().map(|signal| self.circuit.input(*signal)).collect();
-                    views.extend([self.circuit.all(lits.clone()), self.circuit.any(lits.clone())]);
-                    views.push(match counter {
+                    let third = match counter {
                         Some(counter) => self.pointed_at(counter, &lits),
-                        None => fold_balanced(lits, |a, b| self.circuit.xor(a, b)).unwrap_or(Lit::FALSE),
-                    });
+                        None => fold_balanced(lits.clone(), |a, b| self.circuit.xor(a, b)).unwrap_or(Lit::FALSE),
+                    };
+                    vec![self.circuit.all(lits.clone()), self.circuit.any(lits), third]
                 }
-            }
+            };
+            self.variables.extend(views.into_iter().map(|view| (view, Net::Port(port.bus))));
         }
         if self.shape.aid == Aid::Place && member.is_in_family {
-            views.extend([member.place == 0, member.place % 2 == 1].map(Lit::constant));
+            self.variables.extend([member.place == 0, member.place % 2 == 1].map(|it| (Lit::constant(it), Net::None)));
         }
         if let Some(counter) = counter {
             let turn = if self.widest_port().is_some() { 0 } else { self.seat.process };
-            views.push(self.circuit.equals(&counter.bits, turn as u64));
+            let has_turn = self.circuit.equals(&counter.bits, turn as u64);
+            self.variables.push((has_turn, Net::None));
         }
-        views
     }
 
     fn connect_outputs(&mut self, values: &[Lit], counter: Option<&Counter>) {
         let mut values = values.iter().copied();
         let mut value = || values.next().expect("each port has its values");
         for port in &self.seat.member.writes {
-            match (port, counter) {
-                (Connection::One(signal), _) => self.circuit.outputs.extend(signal.zip(Some(value()))),
-                (Connection::Many(signals), None) => {
+            match (&port.signals, counter) {
+                (Signals::One(signal), _) => self.circuit.outputs.extend(signal.zip(Some(value()))),
+                (Signals::Many(signals), None) => {
                     let to_all = value();
                     self.circuit.outputs.extend(signals.iter().map(|signal| (*signal, to_all)));
                 }
-                (Connection::Many(signals), Some(counter)) => {
+                (Signals::Many(signals), Some(counter)) => {
                     let (to_one, to_the_others) = (value(), value());
                     for (signal, place) in signals.iter().zip(0..) {
                         let is_the_one = self.circuit.equals(&counter.bits, place);
@@ -192,7 +224,8 @@ impl Builder<'_> {
 
     /// A hub has ports of a width that grows with the game.
     fn widest_port(&self) -> Option<usize> {
-        let width = |port: &Connection| if let Connection::Many(signals) = port { Some(signals.len()) } else { None };
+        let width =
+            |port: &Connection| if let Signals::Many(signals) = &port.signals { Some(signals.len()) } else { None };
         self.seat.member.reads.iter().chain(&self.seat.member.writes).filter_map(width).max()
     }
 
@@ -222,11 +255,12 @@ impl Builder<'_> {
         }
     }
 
-    fn function(&mut self, variables: &[Lit]) -> Lit {
+    fn function(&mut self, drives: Net) -> Lit {
+        let variables: Vec<Lit> = self.variables.iter().map(|(lit, _)| *lit).collect();
         match self.shape.logic {
-            Logic::Table if variables.len() <= WIDEST_TABLE => self.table(variables),
-            Logic::Table => self.cover(variables, TERMS_IN_PLACE_OF_A_TABLE),
-            Logic::Cover(terms) => self.cover(variables, terms),
+            Logic::Table if variables.len() <= WIDEST_TABLE => self.table(&variables),
+            Logic::Table => self.cover(drives, TERMS_IN_PLACE_OF_A_TABLE),
+            Logic::Cover(terms) => self.cover(drives, terms),
         }
     }
 
@@ -237,17 +271,16 @@ impl Builder<'_> {
     }
 
     /// With all holes false this is false, and each true hole adds a term or a literal.
-    fn cover(&mut self, variables: &[Lit], terms: usize) -> Lit {
-        let terms: Vec<Lit> = (0..terms).map(|_| self.term(variables)).collect();
+    fn cover(&mut self, drives: Net, terms: usize) -> Lit {
+        let function = self.holes.terms.len();
+        let terms: Vec<Lit> = (0..terms).map(|_| self.term(function, drives)).collect();
         self.circuit.any(terms)
     }
 
-    fn term(&mut self, variables: &[Lit]) -> Lit {
-        let term = Term {
-            role: self.seat.member.role,
-            present: self.hole(),
-            literals: variables.iter().map(|_| [self.hole(), self.hole()]).collect(),
-        };
+    fn term(&mut self, function: usize, drives: Net) -> Lit {
+        let (variables, reads): (Vec<Lit>, Vec<Net>) = self.variables.iter().copied().unzip();
+        let (present, literals) = (self.hole(), variables.iter().map(|_| [self.hole(), self.hole()]).collect());
+        let term = Term { role: self.seat.member.role, function, drives, reads, present, literals };
         let mut factors = vec![self.value(term.present)];
         for (variable, holes) in variables.iter().zip(&term.literals) {
             let [positive, negative] = holes.map(|hole| self.value(hole));

@@ -22,7 +22,14 @@ struct Role {
 
 /// The signals at one port of a machine.
 #[derive(Clone, Debug)]
-pub enum Connection {
+pub struct Connection {
+    /// The same for all ports on one bus.
+    pub bus: usize,
+    pub signals: Signals,
+}
+
+#[derive(Clone, Debug)]
+pub enum Signals {
     /// `None` at the end of a chain, where a member lacks a neighbour.
     One(Option<Signal>),
     /// Any number, which the machine treats alike.
@@ -115,6 +122,7 @@ impl Roles {
 
     /// Each process of `spec` in its role; `None` if the ports of one do not fit.
     pub fn cast(&self, spec: &Spec) -> Option<Vec<Member>> {
+        let buses = distinct(self.roles.iter().flat_map(|role| &role.writes).map(|port| port.name.as_str()));
         let mut counts = vec![0; self.roles.len()];
         let mut member = |process: &Process| {
             let index = *self.index.get(self.key(process))?;
@@ -125,8 +133,8 @@ impl Roles {
                 place: counts[index] - 1,
                 has_boundaries: role.has_boundaries,
                 is_in_family: role.is_family,
-                reads: connections(spec, &role.reads, &process.reads)?,
-                writes: connections(spec, &role.writes, &process.writes)?,
+                reads: connections(spec, &buses, &role.reads, &process.reads)?,
+                writes: connections(spec, &buses, &role.writes, &process.writes)?,
             })
         };
         spec.processes.iter().map(&mut member).collect()
@@ -157,19 +165,19 @@ fn merge(ports: &mut Vec<Port>, others: &[Port]) {
     }
 }
 
-fn connections(spec: &Spec, ports: &[Port], signals: &[Signal]) -> Option<Vec<Connection>> {
+fn connections(spec: &Spec, buses: &[&str], ports: &[Port], signals: &[Signal]) -> Option<Vec<Connection>> {
     let (mut connections, mut connected) = (Vec::new(), 0);
     for port in ports {
         let signals = at_port(spec, &port.name, signals);
         connected += signals.len();
-        match port.width {
-            None => connections.push(Connection::Many(signals)),
-            Some(width) if width == signals.len() => {
-                connections.extend(signals.into_iter().map(Some).map(Connection::One))
-            }
-            Some(width) if signals.is_empty() => connections.extend(vec![Connection::One(None); width]),
+        let bus = buses.iter().position(|name| *name == port.name).unwrap_or(buses.len());
+        let at_port = match port.width {
+            None => vec![Signals::Many(signals)],
+            Some(width) if width == signals.len() => signals.into_iter().map(Some).map(Signals::One).collect(),
+            Some(width) if signals.is_empty() => vec![Signals::One(None); width],
             Some(_) => return None,
-        }
+        };
+        connections.extend(at_port.into_iter().map(|signals| Connection { bus, signals }));
     }
     (connected == signals.len()).then_some(connections)
 }

@@ -17,7 +17,7 @@ const LANES: usize = 64;
 /// Failures are counted at every so many steps, so that an early one costs more.
 const STRIDE: usize = 4;
 /// Each failed guarantee costs this much besides its share of the tests.
-const COST_OF_ANY_FAILURE: f32 = 0.1;
+const COST_OF_ANY_FAILURE: f32 = 0.03;
 
 /// A filling's code, and for each guarantee how badly it fails: from 0 to about 1.
 #[derive(Clone, Default)]
@@ -29,7 +29,8 @@ struct Score {
 pub struct Scorer {
     /// Has two outputs for each guarantee: that it was broken, and that it has missed its deadline.
     program: Program,
-    pub guarantees: usize,
+    /// The number of guarantees in each group.
+    pub groups: Vec<usize>,
     tests: Vec<Test>,
     /// How many tests were added. Each replaces an old one.
     added: usize,
@@ -42,13 +43,13 @@ impl Scorer {
     pub fn new(Closed { mut circuit, guarantees, .. }: Closed, tests: Vec<Test>) -> Scorer {
         let due = circuit.input(DUE);
         let mut outputs = Vec::new();
-        for guarantee in &guarantees {
+        for guarantee in guarantees.iter().flatten() {
             let [safe, live] = [Lit::FALSE, due].map(|due| is_met(&mut circuit, guarantee, due));
             let late = circuit.and(safe, !live);
             outputs.extend([!safe, circuit.so_far(late)]);
         }
         let (program, (letters, accepted, tried)) = (Program::new(&circuit, &outputs), Default::default());
-        Scorer { program, guarantees: guarantees.len(), tests, added: 0, letters, accepted, tried }
+        Scorer { program, groups: guarantees.iter().map(Vec::len).collect(), tests, added: 0, letters, accepted, tried }
     }
 
     pub fn add(&mut self, test: Test) {
@@ -88,8 +89,8 @@ impl Scorer {
         let Score { code, failures } = &mut self.tried;
         let last = self.letters.len() - 1;
         let counts = (last / STRIDE + 1) as f32;
-        let mut broken_before = vec![0.0; self.guarantees];
-        failures.resize(self.guarantees, 0.0);
+        let mut broken_before = vec![0.0; self.groups.len()];
+        failures.resize(self.groups.len(), 0.0);
         self.program.reset(code);
         for (step, letter) in self.letters.iter().enumerate() {
             self.program.step(code, letter);
@@ -97,9 +98,12 @@ impl Scorer {
                 continue;
             }
             run::spend(code.size() as u64 / 8);
+            let mut first = 0;
             for (index, before) in broken_before.iter_mut().enumerate() {
-                let share = |output: usize| self.program.output(code, output).count_ones() as f32 / LANES as f32;
-                let (broken, late) = (share(2 * index), share(2 * index + 1));
+                let members = first..first + self.groups[index];
+                first = members.end;
+                let [broken, late] =
+                    [0, 1].map(|kind| share(members.clone().map(|it| self.program.output(code, 2 * it + kind))));
                 // What has failed stays failed, so this is a lower bound, and exact at the last step.
                 let failure = (*before + broken * (counts - (step / STRIDE) as f32)) / counts + late;
                 failures[index] = if failure > 0.0 { failure + COST_OF_ANY_FAILURE } else { 0.0 };
@@ -111,6 +115,16 @@ impl Scorer {
         }
         Some(weighted(failures, weights))
     }
+}
+
+/// Halfway between the share of the tests that any member of a group fails, and that of the average member.
+fn share(members: impl ExactSizeIterator<Item = u64>) -> f32 {
+    let (count, mut any, mut sum) = (members.len() as f32, 0, 0);
+    for failed in members.filter(|failed| *failed != 0) {
+        any |= failed;
+        sum += failed.count_ones();
+    }
+    (any.count_ones() as f32 + sum as f32 / count) / (2 * LANES) as f32
 }
 
 fn weighted(failures: &[f32], weights: &[f32]) -> f32 {

@@ -1,28 +1,67 @@
-//! One search among the machines of one shape: the annealer proposes, and each run that fails becomes a test.
+//! One search among the machines of one shape: a filler proposes, and each run that fails becomes a test.
 
 use fastrand::Rng;
 
-use super::anneal::Annealer;
+use super::bench::Closed;
 use super::holes::{Filling, Holes};
 use super::instances::Instance;
-use super::machine::Shape;
-use super::score::Scorer;
+use super::machine::{Form, Shape};
 use super::trial::{Test, Trial};
 use crate::circuit::Circuit;
 use crate::{optimise, run, verify};
 
 /// A larger game goes to the model checker without random runs, and a failure there ends the search.
 const MOST_PROCESSES_ON_A_BENCH: usize = 16;
-/// Annealing is hopeless on larger machines.
+/// The search is hopeless on larger machines.
 const MOST_TERMS: usize = 96;
 const SWITCHES_PER_TERM: usize = 4;
 /// This many of the smaller games are model-checked first, since their counterexamples are short.
 const CHECKED_GAMES: usize = 2;
 
+/// A way to find fillings that pass some tests.
+pub trait Filler {
+    /// Does one slice of work.
+    fn propose(&mut self) -> Proposal;
+
+    fn require(&mut self, subject: &Subject, test: Test);
+}
+
+pub enum Proposal {
+    Found(Filling),
+    NotYet,
+    Never,
+}
+
+/// The machines of one shape in one of the games.
+pub struct Subject<'a> {
+    pub game: usize,
+    instance: &'a Instance<'a>,
+    shape: Shape,
+    /// The steps that news may take at each process.
+    pace: usize,
+}
+
+impl<'a> Subject<'a> {
+    pub fn sketch(&self, for_sat: bool) -> Closed {
+        let machines = self.instance.machines(self.shape, if for_sat { Form::ForSat } else { Form::ForSimulation });
+        self.instance.bench().close(self.instance.spec, &machines)
+    }
+
+    pub fn trial(&self, filling: &Filling) -> Trial<'a> {
+        let (bench, machines) = (self.instance.bench(), self.instance.machines(self.shape, Form::Filled(filling)));
+        let patience = self.pace * (machines.len() + 1) + bench.horizon;
+        Trial { bench, closed: bench.close(self.instance.spec, &machines), patience }
+    }
+
+    fn fits_a_bench(&self) -> bool {
+        self.instance.spec.processes.len() <= MOST_PROCESSES_ON_A_BENCH
+    }
+}
+
 pub enum Progress {
     /// The circuits have passed the model checker.
     Solved(Vec<Circuit>),
-    /// A candidate fails in a way that no test can repeat.
+    /// No filling is left, or a candidate fails in a way that no test can repeat.
     Stuck,
     /// A candidate has passed all tests so far, and failed a new one.
     Refined,
@@ -30,63 +69,65 @@ pub enum Progress {
 }
 
 pub struct Search<'a> {
-    instances: &'a [Instance<'a>],
-    shape: Shape,
-    /// The steps that news may take at each process.
-    pace: usize,
+    subjects: Vec<Subject<'a>>,
     holes: Holes,
-    annealer: Annealer,
+    filler: Box<dyn Filler>,
     rng: Rng,
 }
 
 impl<'a> Search<'a> {
     /// `None` if the games or the machines are too large for it.
-    pub fn new(instances: &'a [Instance<'a>], shape: Shape, pace: usize, mut rng: Rng) -> Option<Search<'a>> {
-        let holes = instances.last().filter(|_| fits_a_bench(&instances[0]))?.holes(shape);
-        let fits = (1..=MOST_TERMS).contains(&(holes.terms.len() + holes.switches.len() / SWITCHES_PER_TERM));
-        fits.then(|| Search { instances, shape, pace, annealer: Annealer::new(holes.clone(), rng.fork()), holes, rng })
+    pub fn new(
+        instances: &'a [Instance<'a>],
+        shape: Shape,
+        pace: usize,
+        filler: impl FnOnce(&Holes) -> Box<dyn Filler>,
+    ) -> Option<Search<'a>> {
+        let subject = |(game, instance)| Subject { game, instance, shape, pace };
+        let subjects: Vec<Subject> = instances.iter().enumerate().map(subject).collect();
+        let holes = instances.last().filter(|_| subjects[0].fits_a_bench())?.holes(shape);
+        let fits = (1..=MOST_TERMS).contains(&(holes.terms.len() + holes.switches.len().div_ceil(SWITCHES_PER_TERM)));
+        fits.then(|| Search { subjects, filler: filler(&holes), holes, rng: Rng::with_seed(0) })
     }
 
-    /// Does a slice of annealing, and examines the candidate if that gives one.
+    /// Does a slice of work, and examines the candidate if that gives one.
     pub fn advance(&mut self) -> Progress {
-        self.annealer.advance().map_or(Progress::Open, |filling| self.examine(filling))
+        match self.filler.propose() {
+            Proposal::Found(filling) => self.examine(filling),
+            Proposal::NotYet => Progress::Open,
+            Proposal::Never => Progress::Stuck,
+        }
     }
 
     fn examine(&mut self, filling: Filling) -> Progress {
-        if let Some((index, test)) = self.failure(&filling) {
-            return self.add(index, test);
+        if let Some((game, test)) = self.failure(&filling) {
+            self.filler.require(&self.subjects[game], test);
+            return Progress::Refined;
         }
-        let (filling, last) = (self.simplified(filling), self.instances.len() - 1);
-        for index in (0..last.min(CHECKED_GAMES)).chain([last]) {
-            let instance = &self.instances[index];
-            let circuits = optimise::design(instance.spec, &instance.machines(self.shape, Some(&filling)));
+        let (filling, last) = (self.simplified(filling), self.subjects.len() - 1);
+        for subject in (0..last.min(CHECKED_GAMES)).chain([last]).map(|game| &self.subjects[game]) {
+            let Subject { game, instance, shape, .. } = *subject;
+            let circuits = optimise::design(instance.spec, &instance.machines(shape, Form::Filled(&filling)));
             let check = || verify::check(instance.spec, &circuits);
-            let found = match if index == last { run::with_priority(check) } else { check() } {
-                Ok(()) if index == last => return Progress::Solved(circuits),
+            let found = match if game == last { run::with_priority(check) } else { check() } {
+                Ok(()) if game == last => return Progress::Solved(circuits),
                 Ok(()) => continue,
-                Err(verify::Violation::Trace(found)) if fits_a_bench(instance) => found,
+                Err(verify::Violation::Trace(found)) if subject.fits_a_bench() => found,
                 Err(_) => break,
             };
-            let Some(test) = self.trial(index, &filling).replay(&found.lasso) else { break };
+            let Some(test) = subject.trial(&filling).replay(&found.lasso) else { break };
             instance.rare.borrow_mut().push(test.wishes.clone());
-            return self.add(index, test);
+            self.filler.require(subject, test);
+            return Progress::Refined;
         }
         Progress::Stuck
     }
 
-    fn trial(&self, index: usize, filling: &Filling) -> Trial<'a> {
-        let instance = &self.instances[index];
-        let (bench, machines) = (instance.bench(), instance.machines(self.shape, Some(filling)));
-        let patience = self.pace * (machines.len() + 1) + bench.horizon;
-        Trial { bench, closed: bench.close(instance.spec, &machines), patience }
-    }
-
     /// A failing run in the smallest game that has one.
     fn failure(&mut self, filling: &Filling) -> Option<(usize, Test)> {
-        let instances = self.instances;
-        (0..instances.len()).take_while(|index| fits_a_bench(&instances[*index])).find_map(|index| {
-            let test = self.trial(index, filling).failure(&mut self.rng, &instances[index].rare.borrow())?;
-            Some((index, test))
+        self.subjects.iter().take_while(|subject| subject.fits_a_bench()).find_map(|subject| {
+            let test = subject.trial(filling).failure(&mut self.rng, &subject.instance.rare.borrow())?;
+            Some((subject.game, test))
         })
     }
 
@@ -96,7 +137,7 @@ impl<'a> Search<'a> {
             if filling.contains(term.present) {
                 self.try_out(&mut filling, |filling| term.remove(filling));
             }
-            for factor in term.factors(&filling) {
+            for factor in if filling.contains(term.present) { term.factors(&filling) } else { Vec::new() } {
                 self.try_out(&mut filling, |filling| filling.set(factor, false));
             }
         }
@@ -110,16 +151,4 @@ impl<'a> Search<'a> {
             *filling = changed;
         }
     }
-
-    fn add(&mut self, index: usize, test: Test) -> Progress {
-        let instance = &self.instances[index];
-        let sample = self.trial(index, &Filling::default()).sample(&mut self.rng);
-        let sketch = || instance.bench().close(instance.spec, &instance.machines(self.shape, None));
-        self.annealer.scorer(index, || Scorer::new(sketch(), sample)).add(test);
-        Progress::Refined
-    }
-}
-
-fn fits_a_bench(instance: &Instance) -> bool {
-    instance.spec.processes.len() <= MOST_PROCESSES_ON_A_BENCH
 }

@@ -1,6 +1,11 @@
+use fastrand::Rng;
+
 use super::bench::Bench;
 use super::holes::Filling;
+use super::instances::Instance;
+use super::machine::{Form, Shape};
 use super::program::{Code, Program};
+use super::schedule::MOORE_BY_ANNEALING as MOORE;
 use super::*;
 use crate::circuit::{Lit, Simulation};
 use crate::collections::Map;
@@ -19,12 +24,13 @@ fn the_program_of_a_sketch_runs_as_the_filled_machines_do() {
     let smaller = ladder::smaller_games(&spec);
     let instance = instances(&spec, &smaller, Sharing::Families).unwrap().remove(1);
     for shape in MOORE {
-        let sketch = instance.bench().close(instance.spec, &instance.machines(shape, None));
+        let sketch = instance.bench().close(instance.spec, &instance.machines(shape, Form::ForSimulation));
         let outputs = |circuit: &Circuit| circuit.outputs.iter().map(|(_, lit)| *lit).collect::<Vec<Lit>>();
         let (mut program, mut code) = (Program::new(&sketch.circuit, &outputs(&sketch.circuit)), Code::default());
         for _ in 0..10 {
             let filling = random_filling(&instance, shape, &mut rng);
-            let filled = instance.bench().close(instance.spec, &instance.machines(shape, Some(&filling))).circuit;
+            let filled =
+                instance.bench().close(instance.spec, &instance.machines(shape, Form::Filled(&filling))).circuit;
             let mut simulation = Simulation::new(&filled);
             program.compile(&filling, &mut code);
             program.reset(&code);
@@ -69,7 +75,7 @@ fn the_bench_keeps_safety_and_fairness_assumptions_whatever_the_machines_do() {
         let spec = bundled(&format!("designs/{name}"), &[]);
         let instance = instances(&spec, &[], Sharing::None).unwrap().remove(0);
         for _ in 0..30 {
-            let machines = instance.machines(MOORE[1], Some(&random_filling(&instance, MOORE[1], &mut rng)));
+            let machines = instance.machines(MOORE[1], Form::Filled(&random_filling(&instance, MOORE[1], &mut rng)));
             let run = lasso(instance.bench(), &instance.bench().close(&spec, &machines).circuit, &mut rng);
             assert!(run.satisfies(&spec.assumption()), "{name}");
         }
@@ -88,10 +94,11 @@ fn the_ladder_shrinks_sizes_and_their_deadlines_but_no_width() {
 
 #[test]
 fn machines_found_on_small_sizes_win_large_ones_alike_each_time() {
-    for (name, size) in [("ring-collector", ("n", 12)), ("daisy-chain", ("k", 40)), ("barrier", ("k", 20))] {
-        let spec = bundled(&format!("designs/{name}"), &[size]);
+    let games = [(BY_ANNEALING, "ring-collector", "n"), (BY_SAT, "daisy-chain", "k"), (BY_SAT, "barrier", "k")];
+    for (method, name, size) in games {
+        let spec = bundled(&format!("designs/{name}"), &[(size, 12)]);
         let solve = || {
-            let Ok(Answer::Realizable(design)) = Sketches.solve(&spec) else { panic!("{name} is not solved") };
+            let Ok(Answer::Realizable(design)) = method.solve(&spec) else { panic!("{name} is not solved") };
             assert!(!design.protocol.wires.is_empty());
             design.circuits.iter().map(|circuit| circuit.nodes().collect::<Vec<_>>()).collect::<Vec<_>>()
         };
@@ -104,7 +111,7 @@ fn random_games_are_often_solved_and_never_upset_the_search() {
     let mut rng = Rng::with_seed(3);
     let solve = |_| {
         let (_, spec) = random_game(&mut rng);
-        run::with_fuel(1 << 18, || Sketches.solve(&spec).is_ok()) == Some(true)
+        run::with_fuel(1 << 18, || BY_SAT.solve(&spec).is_ok()) == Some(true)
     };
     assert!((0..40).map(solve).filter(|solved| *solved).count() >= 8);
 }

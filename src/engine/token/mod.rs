@@ -3,8 +3,10 @@
 //! A holder promises to let go, and may assume that the token comes again. That cuts one game over all parties into a
 //! small one for each.
 
+mod station;
 mod walk;
 
+use station::{Station, Stop};
 use walk::{Hop, closed_walk};
 
 use super::{Answer, Design, Engine, Method, Protocol, Slot, WireUse};
@@ -15,9 +17,6 @@ use crate::ltl::{Formula, Op, Signal};
 use crate::optimise;
 use crate::run::Failure;
 use crate::spec::{Semantics, Spec};
-
-/// The work for the game of one process.
-const FUEL: u64 = 1 << 26;
 
 pub struct Token;
 
@@ -44,12 +43,12 @@ impl Method for Token {
 
         let mut of_process = vec![Vec::new(); spec.processes.len()];
         duties.all.iter().for_each(|duty| duty.writers.iter().for_each(|writer| of_process[*writer].push(duty)));
-        let mut games = Games::new(spec.semantics, FUEL);
+        let mut strategies = Map::default();
         let mut circuits = Vec::new();
         for (process, own) in of_process.iter().enumerate() {
-            let stop = parties.contains(&process).then(|| Stop::on(&walk, process)).flatten();
+            let stop = parties.contains(&process).then(|| stop_on(&walk, process, spec)).flatten();
             let party = Party { spec, duties: &duties, rest: &rest, process, own, stop };
-            circuits.push(party.circuit(&walk, &mut games).ok_or_else(|| party.failure(&games))?);
+            circuits.push(party.circuit(&walk, &mut strategies)?);
         }
         Design { circuits: optimise::design(spec, &circuits), protocol: protocol(spec, &walk) }.checked(spec)
     }
@@ -74,19 +73,10 @@ fn resting_values(joint: &[&Duty]) -> Option<Map<Signal, bool>> {
     (!rest.is_empty()).then_some(rest)
 }
 
-/// Where the token stays with a party. On its other visits it passes straight through.
-#[derive(Clone, Copy)]
-struct Stop {
-    arrives: Signal,
-    leaves: Signal,
-    is_first: bool,
-}
-
-impl Stop {
-    fn on(walk: &[Hop], process: usize) -> Option<Stop> {
-        let place = walk.iter().position(|hop| hop.from == process)?;
-        Some(Stop { arrives: wire_before(walk, place), leaves: walk[place].wire, is_first: place == 0 })
-    }
+/// The token stays at its first visit, and passes straight through at the others.
+fn stop_on(walk: &[Hop], process: usize, spec: &Spec) -> Option<Stop> {
+    let (place, holds) = (walk.iter().position(|hop| hop.from == process)?, Signal(spec.signals.len() as u32));
+    Some(Stop { arrives: wire_before(walk, place), leaves: walk[place].wire, holds, is_first: place == 0 })
 }
 
 fn wire_before(walk: &[Hop], place: usize) -> Signal {
@@ -102,18 +92,19 @@ struct Party<'a> {
     stop: Option<Stop>,
 }
 
+/// For each canonical station that was played.
+type Strategies = Map<Station, Result<Circuit, Failure>>;
+
 impl Party<'_> {
-    fn circuit(&self, walk: &[Hop], games: &mut Games) -> Option<Circuit> {
+    fn circuit(&self, walk: &[Hop], strategies: &mut Strategies) -> Result<Circuit, Failure> {
         let process = &self.spec.processes[self.process];
         if let Some(given) = &process.given {
-            return Some(given.clone());
+            return Ok(given.clone());
         }
         // A guarantee that looks ahead may need a pause between two holders.
         let joint = self.own.iter().filter(|duty| duty.writers.len() > 1);
         let pause = joint.flat_map(|duty| duty.formula.subformulas()).filter_map(Formula::horizon).max().unwrap_or(0);
-        let controlled: Vec<Signal> = process.writes.iter().copied().chain([self.holds()]).collect();
-        let play = |pause: u32| games.strategy(&self.game(pause), &controlled, &Circuit::default());
-        let mut circuit = distinct([pause, 0]).into_iter().find_map(play)?;
+        let mut circuit = self.strategy(pause, strategies).or_else(|_| self.strategy(0, strategies))?;
 
         let mut written: Map<Signal, Lit> = circuit.outputs.iter().copied().collect();
         for (place, hop) in walk.iter().enumerate().filter(|(_, hop)| hop.from == self.process) {
@@ -123,44 +114,35 @@ impl Party<'_> {
             });
         }
         circuit.outputs = process.writes.iter().map(|it| (*it, *written.get(it).unwrap_or(&Lit::FALSE))).collect();
-        Some(circuit)
+        Ok(circuit)
     }
 
-    /// An output of the game alone, true while the party has the token.
-    fn holds(&self) -> Signal {
-        Signal(self.spec.signals.len() as u32)
+    fn strategy(&self, pause: u32, strategies: &mut Strategies) -> Result<Circuit, Failure> {
+        let (station, names) = self.station(pause).canonical();
+        let name = &self.spec.processes[self.process].name;
+        match strategies.entry(station).or_insert_with_key(|station| station.strategy(self.spec, names.len())) {
+            Ok(strategy) => Ok(strategy.renamed(|number| names[number.index()])),
+            Err(Failure::Lost(why)) => Err(Failure::Lost(format!("{name} {why}"))),
+            Err(other) => Err(Failure::RanOut(format!("{name} {other}"))),
+        }
     }
 
-    fn game(&self, pause: u32) -> Formula {
+    /// The party's duties while all others rest.
+    fn station(&self, pause: u32) -> Station {
         let process = &self.spec.processes[self.process];
-        let is_visible = |signal: Signal| process.reads.contains(&signal) || process.writes.contains(&signal);
+        let is_hidden = |signal: Signal| !process.reads.contains(&signal) && !process.writes.contains(&signal);
         let others_rest = |duty: &&Duty| {
             let is_others = |signal: &Signal| duty.writers.len() > 1 && !process.writes.contains(signal);
             duty.formula.substitute(|it| self.rest.get(&it).filter(|_| is_others(&it)).map(|it| Formula::constant(*it)))
         };
-        let guarantee = Formula::all(self.own.iter().map(others_rest));
-        let assumption = Formula::all(self.duties.assumptions_on(guarantee.signals(), is_visible));
-        let assumption = !Games::at_worst(&!assumption, &|signal| !is_visible(signal));
-        let guarantee = Games::at_worst(&guarantee, &|signal| !is_visible(signal));
-        let Some(stop) = self.stop else { return assumption.implies(&guarantee) };
-
-        let [holds, arrives, leaves] = [self.holds(), stop.arrives, stop.leaves].map(Formula::atom);
+        let guarantee = Games::at_worst(&Formula::all(self.own.iter().map(others_rest)), &is_hidden);
+        let assumption = Formula::all(self.duties.assumptions_on(guarantee.signals(), |signal| !is_hidden(signal)));
+        let assumption = (!Games::at_worst(&!assumption, &is_hidden)).negation_normal_form();
+        let alone = Station { assumption, guarantee, writes: process.writes.clone(), stop: None };
         let acting = process.writes.iter().filter_map(|it| Some(Formula::atom(*it).negated_if(*self.rest.get(it)?)));
-        let stays = Formula::all((0..pause).map(|steps| (!&leaves).next(steps)));
-        let keeps_count = holds.next(1).iff(&holds.and(&!&leaves).or(&arrives)).always();
-        let bookkeeping = holds.negated_if(!stop.is_first).and(&keeps_count);
-        let waits = leaves.implies(&holds).and(&Formula::any(acting).implies(&holds.and(&stays))).always();
-        let lets_go = leaves.eventually().always();
-        let comes_again = (!arrives.and(&holds)).always().and(&holds.eventually().always());
-        // The bookkeeping is unconditional, or a party could win by denying that it has the token.
-        bookkeeping.and(&assumption.and(&comes_again).implies(&Formula::all([guarantee, waits, lets_go])))
-    }
-
-    fn failure(&self, games: &Games) -> Failure {
-        let name = &self.spec.processes[self.process].name;
-        match games.ran_out {
-            true => Failure::RanOut(format!("the game of {name} is too large")),
-            false => Failure::Lost(format!("{name} cannot keep its guarantees if it must wait for a token")),
+        match self.stop {
+            Some(stop) => alone.waiting(stop, &Formula::any(acting), pause),
+            None => alone,
         }
     }
 }
