@@ -92,3 +92,26 @@ pub fn strongly_connected(successors: &[Vec<usize>]) -> Vec<usize> {
     }
     component
 }
+
+/// The edges of a shortest way from `start` to a node that is `wanted`. `edges` gives each with the node that it leads to.
+pub fn shortest_way<E: Copy, I: IntoIterator<Item = (E, usize)>>(
+    start: usize,
+    edges: impl Fn(usize) -> I,
+    wanted: impl Fn(usize) -> bool,
+) -> Option<Vec<E>> {
+    let mut entered: Map<usize, Option<(E, usize)>> = Map::from_iter([(start, None)]);
+    let mut queue = std::collections::VecDeque::from([start]);
+    while let Some(node) = queue.pop_front() {
+        if wanted(node) {
+            let back: Vec<_> = std::iter::successors(entered[&node], |(_, before)| entered[before]).collect();
+            return Some(back.into_iter().rev().map(|(edge, _)| edge).collect());
+        }
+        for (edge, next) in edges(node) {
+            entered.entry(next).or_insert_with(|| {
+                queue.push_back(next);
+                Some((edge, node))
+            });
+        }
+    }
+    None
+}

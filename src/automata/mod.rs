@@ -5,6 +5,7 @@
 //! nondeterministic `tableau`, and a latch for each state of that (`subsets`).
 
 mod acceptance;
+mod buchi;
 mod delays;
 mod normal;
 mod subsets;
@@ -14,5 +15,6 @@ mod tests;
 mod translate;
 
 pub use acceptance::Acceptance;
+pub use buchi::Buchi;
 pub use normal::is_safety;
 pub use translate::Translator;

@@ -42,7 +42,11 @@ impl Games {
     }
 
     fn play(&mut self, formula: &Formula, controlled: &[Signal], plant: &Circuit) -> Option<Circuit> {
-        let result = run::with_fuel(self.fuel, || game::synthesize(formula, controlled, plant, self.semantics));
+        self.within_fuel(|semantics| game::synthesize(formula, controlled, plant, semantics))
+    }
+
+    pub fn within_fuel(&mut self, game: impl FnOnce(Semantics) -> Option<Circuit>) -> Option<Circuit> {
+        let result = run::with_fuel(self.fuel, || game(self.semantics));
         self.ran_out |= result.is_none();
         result.flatten()
     }

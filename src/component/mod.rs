@@ -3,17 +3,21 @@
 //! What a process learns of a signal is a *stream*: the signal's values, a fixed number of steps late. It reads the
 //! signal, has it forwarded (`wiring`, `classes`), recomputes it from its causes (`copies`), or recovers it from its
 //! effects (`inversion`). Information that is only late is no hidden information: with each signal shifted by its lag,
-//! the game is one of perfect information (`shifted`). What stays hidden is taken at its worst (`games`).
+//! the game is one of perfect information (`shifted`). What stays hidden is taken at its worst (`games`),
+//! and if that loses, a small game is played on what the process knows (`knowledge`).
 
 mod classes;
 mod copies;
 mod duties;
 mod games;
 mod ghosts;
+mod hidden;
 mod inversion;
+mod knowledge;
 mod learn;
 mod retime;
 mod shifted;
+mod table;
 #[cfg(test)]
 mod tests;
 mod wiring;
@@ -22,4 +26,4 @@ pub use duties::{Duties, Duty};
 pub use games::Games;
 pub use learn::Preference;
 pub use shifted::Task;
-pub use wiring::{Carried, Wiring};
+pub use wiring::{Carried, Hop, Wiring};

@@ -2,7 +2,7 @@
 
 use super::retime::started_early;
 use super::wiring::{Carried, Hop, Wiring};
-use super::{Duty, Games, Preference};
+use super::{Duty, Games, Preference, knowledge};
 use crate::circuit::{Circuit, Lit, compose};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Signal};
@@ -33,12 +33,15 @@ enum Effort {
     Contracts,
     /// A hidden signal is taken to be an output that depends on it, or the negation. Only the final check can tell.
     Proxies { negated: bool },
+    /// Nothing is left out, but only a small game can be played.
+    Knowledge,
 }
 
-const EFFORTS: [Effort; 5] = [
+const EFFORTS: [Effort; 6] = [
     Effort::Streams,
     Effort::Copies,
     Effort::Contracts,
+    Effort::Knowledge,
     Effort::Proxies { negated: false },
     Effort::Proxies { negated: true },
 ];
@@ -103,6 +106,9 @@ impl Shifted<'_, '_> {
 
     fn play(&mut self, effort: Effort, games: &mut Games) -> Option<()> {
         let mut guarantee = Formula::all(self.task.duties.iter().map(|duty| duty.formula.clone()));
+        if effort == Effort::Knowledge {
+            return self.play_on_knowledge(&guarantee, games);
+        }
         if let Effort::Proxies { negated } = effort {
             let proxies = self.proxies(&guarantee)?;
             guarantee = guarantee.substitute(|it| Some(Formula::atom(*proxies.get(&it)?).negated_if(negated)));
@@ -188,6 +194,36 @@ impl Shifted<'_, '_> {
         wiring.decide(way[way.len() - 1].to, output, lit);
     }
 
+    fn play_on_knowledge(&mut self, guarantee: &Formula, games: &mut Games) -> Option<()> {
+        let ([site], true) = (&self.task.sites[..], self.commands.is_empty()) else { return None };
+        let (wiring, reads) = (&*self.wiring, &self.wiring.spec.processes[*site].reads);
+        let mut system = compose(wiring.circuits.iter().chain([&wiring.duties.world])).ok()?;
+        let behind = |signal: Signal| system.output(signal).map_or(vec![signal], |lit| system.signals_behind([lit]));
+        let mut relevant: Vec<Signal> = guarantee.signals().into_iter().flat_map(behind).collect();
+        relevant.extend(guarantee.signals());
+        let formula = Formula::all(wiring.duties.assumptions_on(relevant.clone(), |_| true)).implies(guarantee);
+        relevant.extend(formula.signals());
+        let is_telling = |signal: &Signal| behind(*signal).iter().any(|cause| relevant.contains(cause));
+        let observed: Vec<Signal> = reads.iter().copied().filter(is_telling).collect();
+        // With nothing hidden, the games on streams have said all.
+        if relevant.iter().all(|signal| self.own.contains(signal) || self.lag(*signal) == Some(0)) {
+            return None;
+        }
+        system.outputs.retain(|(signal, _)| relevant.contains(signal) || observed.contains(signal));
+        let controlled: Vec<Signal> = self.task.outputs.iter().copied().filter(|it| relevant.contains(it)).collect();
+        let play = |semantics| knowledge::strategy(&formula, &system.shrunk(), &controlled, &observed, semantics);
+        let strategy = games.within_fuel(play)?;
+        self.install(*site, &strategy);
+        Some(())
+    }
+
+    /// For a strategy that reads what the site does.
+    fn install(&mut self, site: usize, strategy: &Circuit) {
+        for (output, lit) in self.wiring.embed(site, &strategy.shrunk(), |_| 0) {
+            self.wiring.decide(site, output, lit);
+        }
+    }
+
     /// The wires into a site are false until their streams have values.
     fn silence(&self, site: usize) -> Formula {
         let reads = &self.wiring.spec.processes[site].reads;
@@ -218,9 +254,7 @@ impl Shifted<'_, '_> {
         }
         let formula = formula.substitute(|it| Some(Formula::atom(Signal(PLANT + it.0)).next(streams.get(&it)?.lag)));
         let strategy = games.strategy(&self.silence(*site).implies(&formula), &self.task.outputs, &plant)?;
-        for (output, lit) in self.wiring.embed(*site, &strategy.shrunk(), |_| 0) {
-            self.wiring.decide(*site, output, lit);
-        }
+        self.install(*site, &strategy);
         Some(())
     }
 }

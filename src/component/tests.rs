@@ -8,7 +8,8 @@ use super::*;
 use crate::circuit::{Circuit, Lit, Simulation, compose, random};
 use crate::collections::Map;
 use crate::ltl::{self, Formula, Signal};
-use crate::spec::{self, Spec};
+use crate::spec::{self, Semantics, Spec};
+use crate::{game, verify};
 
 const STEPS: usize = 12;
 
@@ -117,4 +118,37 @@ fn what_a_process_learns_over_a_relay_is_the_signal_some_steps_late() {
             }
         }
     }
+}
+
+#[test]
+fn with_nothing_hidden_the_knowledge_game_agrees_with_the_symbolic_solver() {
+    let (mut rng, mut verdicts) = (Rng::with_seed(5), [0, 0]);
+    let (nothing, [controlled, observed]) =
+        (Circuit::default(), [[Signal(2)].to_vec(), [Signal(0), Signal(1)].to_vec()]);
+    for round in 0..200 {
+        let (formula, semantics) =
+            (ltl::random::formula(&mut rng, 3, 3), [Semantics::Moore, Semantics::Mealy][round % 2]);
+        let strategy = knowledge::strategy(&formula, &nothing, &controlled, &observed, semantics);
+        assert_eq!(
+            strategy.is_some(),
+            game::synthesize(&formula, &controlled, &nothing, semantics).is_some(),
+            "{formula:?}"
+        );
+        verdicts[usize::from(strategy.is_some())] += 1;
+        assert!(
+            strategy.is_none_or(|it| verify::holds(&it, &[], std::slice::from_ref(&formula)).is_ok()),
+            "{formula:?}"
+        );
+    }
+    assert!(verdicts.iter().all(|count| *count > 40), "{verdicts:?}");
+}
+
+#[test]
+fn a_process_wins_by_serving_both_cases_of_a_secret_that_it_never_learns() {
+    let [secret, out] = [Signal(0), Signal(1)].map(Formula::atom);
+    let formula = secret.implies(&out.eventually().always()).and(&secret.or(&(!&out).eventually().always()));
+    let play =
+        |formula: &Formula| knowledge::strategy(formula, &Circuit::default(), &[Signal(1)], &[], Semantics::Moore);
+    assert!(verify::holds(&play(&formula).unwrap(), &[], &[formula]).is_ok());
+    assert!(play(&secret.iff(&out.eventually())).is_none());
 }

@@ -1,10 +1,8 @@
 //! A design under construction: the circuits so far, the streams that each process has, and the wires still free.
 
-use std::collections::VecDeque;
-
 use super::Duties;
 use crate::circuit::{Circuit, Lit, Node, compose};
-use crate::collections::{Map, Set};
+use crate::collections::{Map, Set, shortest_way};
 use crate::ltl::Signal;
 use crate::spec::{Process, Semantics, Spec};
 
@@ -103,21 +101,15 @@ impl<'a> Wiring<'a> {
 
     /// A shortest way to `target` from a process that `is_source`, over free wires that are not `taken`.
     pub fn way(&self, is_source: impl Fn(usize) -> bool, target: usize, taken: &Set<Signal>) -> Option<Vec<Hop>> {
-        let mut onward: Map<usize, Option<Hop>> = Map::from_iter([(target, None)]);
-        let mut queue = VecDeque::from([target]);
-        while let Some(to) = queue.pop_front() {
-            if is_source(to) && self.spec.processes[to].given.is_none() {
-                return Some(std::iter::successors(onward[&to], |hop| onward[&hop.to]).collect());
-            }
-            let is_free = |wire: &&Signal| self.duties.is_free(**wire) && !self.is_decided(**wire);
-            for &wire in self.spec.processes[to].reads.iter().filter(is_free).filter(|wire| !taken.contains(*wire)) {
-                if let Some(from) = self.spec.writer(wire).filter(|from| !onward.contains_key(from)) {
-                    onward.insert(from, Some(Hop { from, wire, to }));
-                    queue.push_back(from);
-                }
-            }
-        }
-        None
+        let is_free =
+            |wire: &&Signal| self.duties.is_free(**wire) && !self.is_decided(**wire) && !taken.contains(*wire);
+        let into = |to: usize| {
+            let wires = self.spec.processes[to].reads.iter().filter(is_free);
+            wires.filter_map(move |&wire| self.spec.writer(wire).map(|from| (Hop { from, wire, to }, from)))
+        };
+        let mut way = shortest_way(target, into, |it| is_source(it) && self.spec.processes[it].given.is_none())?;
+        way.reverse();
+        Some(way)
     }
 
     /// Ways for as many of the `signals` as the wires can take together.

@@ -3,9 +3,9 @@
 //! It marks the reachable nodes, and no accepting edge between them may lie on a cycle. Their counters are replaced by
 //! the transitive closure, in which the solver sees a cycle by propagation alone.
 
-use super::buchi::Buchi;
 use super::machine::{Configuration, Machine};
 use super::problem::Problem;
+use crate::automata::Buchi;
 use crate::circuit::Lit;
 use crate::collections::Map;
 use crate::engine::unroll::may_hold;

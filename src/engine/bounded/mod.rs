@@ -5,7 +5,6 @@
 
 mod annotation;
 mod attempt;
-mod buchi;
 mod environment;
 mod learn;
 pub(super) mod machine;

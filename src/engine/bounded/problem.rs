@@ -1,8 +1,8 @@
 //! What the attempts at all sizes share.
 
-use super::buchi::Buchi;
 use super::environment::Environment;
 use super::machine::{Machine, Size};
+use crate::automata::Buchi;
 use crate::collections::Set;
 use crate::ltl::Signal;
 use crate::run;

@@ -7,12 +7,12 @@ mod station;
 mod walk;
 
 use station::{Station, Stop};
-use walk::{Hop, closed_walk};
+use walk::closed_walk;
 
 use super::{Answer, Design, Engine, Method, Protocol, Slot, WireUse};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, distinct};
-use crate::component::{Duties, Duty, Games};
+use crate::component::{Duties, Duty, Games, Hop};
 use crate::ltl::{Formula, Op, Signal};
 use crate::optimise;
 use crate::run::Failure;

@@ -1,17 +1,9 @@
 //! A closed walk that meets all parties and takes no wire twice, so that each wire tells where the token goes next.
 
-use std::collections::VecDeque;
-
-use crate::collections::{Map, Set};
+use crate::collections::{Set, shortest_way};
+use crate::component::Hop;
 use crate::ltl::Signal;
 use crate::spec::Spec;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Hop {
-    pub from: usize,
-    pub wire: Signal,
-    pub to: usize,
-}
 
 /// The wires that are left, by their writers.
 #[derive(Clone)]
@@ -63,22 +55,9 @@ fn by_detours(mut wires: Wires, parties: &[usize]) -> Option<Vec<Hop>> {
 impl Wires {
     /// A shortest way to a process that is `wanted`. Its wires are then taken.
     fn take_way(&mut self, start: usize, wanted: impl Fn(usize) -> bool) -> Option<Vec<Hop>> {
-        let mut entered: Map<usize, Option<Hop>> = Map::from_iter([(start, None)]);
-        let mut queue = VecDeque::from([start]);
-        while let Some(process) = queue.pop_front() {
-            if wanted(process) {
-                let mut way: Vec<Hop> = std::iter::successors(entered[&process], |hop| entered[&hop.from]).collect();
-                way.reverse();
-                self.taken.extend(way.iter().map(|hop| hop.wire));
-                return Some(way);
-            }
-            for hop in self.onward[process].iter().filter(|hop| !self.taken.contains(&hop.wire)) {
-                entered.entry(hop.to).or_insert_with(|| {
-                    queue.push_back(hop.to);
-                    Some(*hop)
-                });
-            }
-        }
-        None
+        let onward = |from: usize| self.onward[from].iter().filter(|hop| !self.taken.contains(&hop.wire));
+        let way = shortest_way(start, |from| onward(from).map(|hop| (*hop, hop.to)), wanted)?;
+        self.taken.extend(way.iter().map(|hop| hop.wire));
+        Some(way)
     }
 }
