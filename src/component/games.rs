@@ -1,11 +1,22 @@
 //! Playing formulas in which some signals are hidden, each distinct game once.
 
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
-use crate::game;
+use crate::game::{self, Request, Tactic};
 use crate::ltl::{Formula, Op, Signal};
 use crate::run;
 use crate::spec::Semantics;
+
+/// The first tactic gets one part in so many of the fuel.
+const FIRST_TACTIC_SHARE: u64 = 4;
+
+/// Without a plant it is over canonical signals, so that the members of a family share it.
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    formula: Formula,
+    controlled: Vec<Signal>,
+    plant: (Vec<Node>, Vec<(Signal, Lit)>),
+}
 
 pub struct Games {
     semantics: Semantics,
@@ -13,8 +24,8 @@ pub struct Games {
     fuel: u64,
     /// Whether a game has needed more.
     pub ran_out: bool,
-    /// Over canonical signals, so that the members of a family share an entry.
-    played: Map<(Formula, Vec<Signal>), Option<Circuit>>,
+    /// The strategy of each game that is won. The outer `None` stands for one that ran out.
+    played: Map<Key, Option<Option<Circuit>>>,
 }
 
 impl Games {
@@ -22,27 +33,34 @@ impl Games {
         Games { semantics, fuel, ran_out: false, played: Map::default() }
     }
 
+    /// The games that have run out get another try.
+    pub fn refuel(&mut self, fuel: u64) {
+        self.fuel = fuel;
+        self.played.retain(|_, result| result.is_some());
+    }
+
     /// A strategy for `formula` that writes `controlled`. The outputs of `plant` define further signals.
     pub fn strategy(&mut self, formula: &Formula, controlled: &[Signal], plant: &Circuit) -> Option<Circuit> {
-        if formula.as_const() == Some(false) {
-            return None;
-        }
         if !plant.outputs.is_empty() {
-            return self.play(formula, controlled, plant);
+            return self.play(formula.clone(), controlled.to_vec(), plant);
         }
         let (canonical, names) = formula.canonical();
         let own: Set<Signal> = controlled.iter().copied().collect();
         let own = (0..).map(Signal).zip(&names).filter(|(_, name)| own.contains(*name)).map(|(number, _)| number);
-        let key = (canonical, own.collect::<Vec<_>>());
-        if !self.played.contains_key(&key) {
-            let strategy = self.play(&key.0, &key.1, plant);
-            self.played.insert(key.clone(), strategy);
-        }
-        Some(self.played[&key].as_ref()?.renamed(|number| names[number.index()]))
+        Some(self.play(canonical, own.collect(), plant)?.renamed(|number| names[number.index()]))
     }
 
-    fn play(&mut self, formula: &Formula, controlled: &[Signal], plant: &Circuit) -> Option<Circuit> {
-        self.within_fuel(|semantics| game::synthesize(formula, controlled, plant, semantics))
+    fn play(&mut self, formula: Formula, controlled: Vec<Signal>, plant: &Circuit) -> Option<Circuit> {
+        let key = Key { formula, controlled, plant: (plant.nodes().map(|it| it.1).collect(), plant.outputs.clone()) };
+        let result = self.played.entry(key).or_insert_with_key(|key| {
+            let with = |tactic: Option<Tactic>, fuel: u64| {
+                let request = Request { semantics: self.semantics, wanted: [false, true], tactic };
+                run::with_fuel(fuel, || game::answer(&key.formula, &key.controlled, plant, request).strategy)
+            };
+            with(None, self.fuel / FIRST_TACTIC_SHARE).or_else(|| with(Some(Tactic::Second), self.fuel))
+        });
+        self.ran_out |= result.is_none();
+        result.clone().flatten()
     }
 
     pub fn within_fuel(&mut self, game: impl FnOnce(Semantics) -> Option<Circuit>) -> Option<Circuit> {

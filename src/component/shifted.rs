@@ -7,9 +7,12 @@ use crate::circuit::{Circuit, Lit, compose};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Semantics;
+use crate::verify;
 
 /// A plant's output for a signal has the signal's number plus this, since the plant may read the signal too.
 const PLANT: u32 = 1 << 29;
+/// The work for a first look at a game.
+const GLANCE: u64 = 1 << 18;
 
 /// Some duties, and who sees to them.
 pub struct Task<'a> {
@@ -124,7 +127,13 @@ impl Shifted<'_, '_> {
             signals.extend(self.wiring.causes(self.task.sites[0], &signals));
         }
         contracts.extend(self.wiring.duties.assumptions_on(signals, |signal| self.is_visible(signal)));
-        let formula = Games::at_worst(&Formula::all(contracts).implies(&guarantee), &|it| !self.is_visible(it));
+        let (assumption, is_hidden) = (Formula::all(contracts), |signal: Signal| !self.is_visible(signal));
+        // What is hidden is the likeliest reason for a loss, and often leaves duties that no run can meet.
+        let blind = guarantee.junction_operands(true).iter().filter(|it| it.signals().into_iter().any(is_hidden));
+        if verify::is_refuted_within(GLANCE, &Games::at_worst(&Formula::all(blind.cloned()), &is_hidden)) {
+            return None;
+        }
+        let formula = Games::at_worst(&assumption.implies(&guarantee), &is_hidden);
         if effort == Effort::Copies {
             self.play_against_copies(&formula, games)
         } else {
@@ -153,13 +162,17 @@ impl Shifted<'_, '_> {
         self.commands.get(&output).map_or(0, |way| self.wiring.latency(way))
     }
 
-    fn play_on_streams(&mut self, formula: &Formula, games: &mut Games) -> Option<()> {
+    /// The formula in the strategy's own time.
+    fn shifted(&self, formula: &Formula) -> Formula {
         let shift = |signal: Signal| match self.own.contains(&signal) {
             true => Some(self.lead - self.notice(signal)),
             false => Some(self.lead + self.lag(signal)?),
         };
-        let formula = formula.substitute(|signal| Some(Formula::atom(signal).next(shift(signal)?)));
-        let strategy = games.strategy(&formula, &self.task.outputs, &Circuit::default())?.shrunk();
+        formula.substitute(|signal| Some(Formula::atom(signal).next(shift(signal)?)))
+    }
+
+    fn play_on_streams(&mut self, formula: &Formula, games: &mut Games) -> Option<()> {
+        let strategy = games.strategy(&self.shifted(formula), &self.task.outputs, &Circuit::default())?.shrunk();
         let lags: Map<Signal, u32> = strategy.inputs().filter_map(|(it, _)| Some((it, self.lag(it)?))).collect();
         let ahead = started_early(&strategy, self.lead);
         for &site in &self.task.sites {

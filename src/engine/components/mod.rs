@@ -14,7 +14,7 @@ use crate::spec::Spec;
 /// Each process looks at the circuits of all others.
 const MOST_PROCESSES: usize = 128;
 /// The work for one game in each round. A plan is tried again only if one of its games ran out.
-const FUEL: [u64; 3] = [1 << 22, 1 << 24, 1 << 27];
+const FUEL: [u64; 3] = [1 << 23, 1 << 25, 1 << 28];
 
 pub struct Components;
 
@@ -38,8 +38,9 @@ impl Method for Components {
         let duties = Duties::new(spec);
         let start = Wiring::new(spec, &duties);
         let (mut open, mut failures) = (Vec::from_iter(&PLANS), Vec::new());
+        let mut games = Games::new(spec.semantics, 0);
         for fuel in FUEL {
-            let mut games = Games::new(spec.semantics, fuel);
+            games.refuel(fuel);
             for plan in std::mem::take(&mut open) {
                 match run::attempt(plan.name, "the game", || follow(plan, &start, &mut games)) {
                     Ok(answer) => return Ok(answer),

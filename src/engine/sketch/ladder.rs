@@ -21,10 +21,12 @@ enum Effect {
 pub fn smaller_games(spec: &Spec) -> Vec<(i64, Spec)> {
     let effects: Vec<Effect> = (0..spec.parameters.len()).map(|index| effect(spec, index)).collect();
     let parameters = || spec.parameters.iter().map(|(_, value)| *value).zip(&effects);
-    let sizes = parameters().filter(|(_, effect)| **effect == Effect::Processes);
+    // Beside a family, a width is that of some data, which the machines must see bit by bit.
+    let size = if effects.contains(&Effect::Processes) { Effect::Processes } else { Effect::Signals };
+    let sizes = parameters().filter(|(_, effect)| **effect == size);
     let largest = sizes.map(|(value, _)| value).max().unwrap_or(0);
     let scaled = |rung: i64, (value, effect): (i64, &Effect)| match effect {
-        Effect::Processes => value.min(rung),
+        _ if *effect == size => value.min(rung),
         // A deadline of about the game's size most likely grows with it.
         Effect::Formulas if value >= largest / 2 => (value.saturating_mul(rung) - 1) / largest + 1,
         _ => value,

@@ -60,11 +60,11 @@ impl Method for Sketches {
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
         let smaller = ladder::smaller_games(spec);
-        let sharings = [Sharing::FamiliesAndEnds, Sharing::Families, Sharing::None];
-        let mut casts: Vec<Cast> = sharings.iter().filter_map(|it| instances(spec, &smaller, *it)).collect();
-        // A machine for each process is worth a try only in a small game.
-        if casts.len() > 1 && !smaller.is_empty() {
-            casts.retain(|cast| cast[0].has_family());
+        let cast = |sharing: Sharing| instances(spec, &smaller, sharing);
+        let mut casts: Vec<Cast> = [Sharing::FamiliesAndEnds, Sharing::Families].into_iter().filter_map(cast).collect();
+        // A machine for each process is worth a try only at the smallest sizes.
+        if casts.is_empty() || smaller.is_empty() {
+            casts.extend(cast(Sharing::None));
         }
         let circuits = run::phase("bounded synthesis", || (self.search)(&casts, spec.semantics))?;
         Ok(Answer::Realizable(Design { protocol: wording::protocol(spec, &circuits), circuits }))

@@ -111,7 +111,7 @@ impl Roles {
     pub fn shares_more(&self) -> bool {
         self.roles.iter().any(|role| match self.sharing {
             Sharing::FamiliesAndEnds => role.has_boundaries,
-            Sharing::Families => role.is_family,
+            Sharing::Families => role.is_family || role.reads.iter().chain(&role.writes).any(|it| it.width.is_none()),
             Sharing::None => true,
         })
     }
