@@ -1,6 +1,6 @@
 //! `inflow check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::arguments::Limits;
 use super::game::Game;
@@ -8,6 +8,7 @@ use super::output::{self, Error, Exit};
 use super::watchdog::watch;
 use super::{circuits, inputs, leftovers, starts};
 use crate::report::{self, Fault};
+use crate::spec::Spec;
 use crate::{explain, verify};
 
 const EXAMPLES: &str = "\
@@ -28,6 +29,12 @@ pub struct Args {
     /// Also say whether the circuits meet each process's information flow assumptions, ψ and χ
     #[arg(long)]
     flow: bool,
+    /// An AIGER circuit over the game's signals whose outputs should always be high; those that are proved help the proof
+    #[arg(long, value_name = "FILE")]
+    hints: Option<PathBuf>,
+    /// Use only these methods of the model checker
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    method: Vec<verify::Method>,
     /// Write any counterexample as CSV, for `simulate --inputs`
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -58,10 +65,17 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     Ok(finding.exit)
 }
 
+fn read_hints(spec: &Spec, path: &Path) -> Result<verify::Hints, String> {
+    inputs::note(path);
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    verify::Hints::read(spec, &bytes).map_err(|problem| format!("{}: {problem}", path.display()))
+}
+
 fn examine(mut args: Args) -> Result<Finding, Error> {
     let dir = args.game.folder(args.dir.take())?;
     let spec = args.game.read()?;
     let designs = circuits::load(&spec, &dir)?;
+    let hints = args.hints.as_deref().map(|path| read_hints(&spec, path)).transpose()?.unwrap_or_default();
     inputs::check_targets(args.csv.iter().chain(&args.vcd).map(PathBuf::as_path))?;
     let circuits: Vec<_> = designs.iter().map(|design| design.circuit.clone()).collect();
     let flow = args.flow && verify::check_ports(&spec, &circuits).is_ok();
@@ -69,9 +83,9 @@ fn examine(mut args: Args) -> Result<Finding, Error> {
     let from_every_start = |()| {
         let Some((circuits, note)) = starts::failing(&spec, &designs) else { return Ok(()) };
         output::warn(&note);
-        verify::check(&spec, &circuits)
+        verify::check_by(&args.method, &spec, &circuits, &hints)
     };
-    let Err(violation) = verify::check(&spec, &circuits).and_then(from_every_start) else {
+    let Err(violation) = verify::check_by(&args.method, &spec, &circuits, &hints).and_then(from_every_start) else {
         report::assumption_warning(&spec).inspect(|warning| output::warn(warning));
         return Ok(Finding { exit: Exit::Yes, text: format!("CORRECT\n{flow}"), files: Vec::new() });
     };

@@ -21,6 +21,11 @@ pub fn cores() -> usize {
     *CORES
 }
 
+/// Whether work may go to another core. Under [`super::with_fuel`] it stays on this thread, to be metered.
+pub fn may_share() -> bool {
+    !is_metered() && cores() > 1
+}
+
 /// A job on a thread of its own.
 pub struct Task<'scope, T>(Option<ScopedJoinHandle<'scope, Result<T, Exhausted>>>);
 
@@ -39,9 +44,9 @@ pub fn spawn<'scope, T: Send + 'scope>(
     Task(deep_thread().spawn_scoped(scope, move || budget.run(job)).ok())
 }
 
-/// Maps `items` on all cores, keeping their order. Under [`super::with_fuel`] it stays on this thread, to be metered.
+/// Maps `items` on all cores, if it [`may_share`], keeping their order.
 pub fn parallel_map<I: Sync, T: Send>(items: &[I], job: impl Fn(&I) -> T + Sync) -> Vec<T> {
-    if items.len() <= 1 || is_metered() || cores() == 1 {
+    if items.len() <= 1 || !may_share() {
         return items.iter().map(job).collect();
     }
     let next = AtomicUsize::new(0);

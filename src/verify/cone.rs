@@ -66,14 +66,13 @@ pub struct Cone {
     pub shared: Vec<Lit>,
     /// The lemmas that concern it.
     pub clauses: Vec<Vec<Lit>>,
-    pub facts: Vec<Lit>,
     /// For each latch, the product's.
     pub origins: Map<Lit, Lit>,
 }
 
 impl Cone {
     pub fn new(product: &Product, query: &Query, lemmas: &Lemmas) -> Cone {
-        let extract = Extract::new(&product.circuit, query.lits().chain(lemmas.facts.iter().copied()), &lemmas.equal);
+        let extract = Extract::new(&product.circuit, query.lits(), &lemmas.equal);
         let all = |lits: &[Lit]| lits.iter().map(|lit| extract.of(*lit)).collect();
         let inside = |clause: &Vec<Lit>| clause.iter().map(|lit| extract.image(*lit)).collect();
         let is_kept =
@@ -83,7 +82,6 @@ impl Cone {
             query: Query { always: all(&product.own(query)), finally: all(&query.finally), often: all(&query.often) },
             shared: all(&product.shared),
             clauses: lemmas.clauses.iter().filter_map(inside).collect(),
-            facts: all(&lemmas.facts),
             origins: extract.images.iter().filter(|(lit, _)| is_kept(**lit)).map(|(a, b)| (*b, *a)).collect(),
             circuit: extract.circuit,
         }

@@ -1,48 +1,98 @@
 //! Latches that are always equal, opposite or constant: guessed by simulation, and proved by induction (van Eijk).
+//!
+//! The latches that record a violation are among them, so guarantees that support each other are proved together.
 
 use fastrand::Rng;
 
 use super::cone::Extract;
+use super::product::Product;
 use super::random::word;
 use crate::circuit::{Circuit, Lit, Node, Simulation};
-use crate::collections::Map;
+use crate::collections::{Map, distinct};
 use crate::run;
-use crate::sat::{EVERY_FRAME, LocalSat};
+use crate::sat::{EVERY_FRAME, Frame, LocalSat};
 
 /// Simulation ends after so many steps in a row that tell no latches apart.
 const CALM_STEPS: usize = 48;
+/// Simulation ignores the assumptions. So up to this many of the queries' latches stay candidates whatever it shows.
+const FEW_QUERIES: usize = 256;
 
-/// Classes of literals that have been equal so far. Each is false at reset, so the base of the induction holds.
 /// It may be stopped at any time, and goes on with the classes that are left.
-#[derive(Default)]
-pub struct Candidates(Option<Vec<Vec<Lit>>>);
-
-impl Candidates {
-    /// Maps latches to an earlier latch or a constant that they equal on every run.
-    pub fn proved(&mut self, circuit: &Circuit) -> Map<Lit, Lit> {
-        let mut rng = Rng::with_seed(0);
-        let classes = self.0.get_or_insert_with(|| simulated(circuit, &mut rng));
-        loop {
-            let pairs: Vec<(Lit, Lit)> =
-                classes.iter().flat_map(|class| class[1..].iter().map(|member| (*member, class[0]))).collect();
-            let twin = |&(member, first): &(Lit, Lit)| (member.positive(), first.negated_if(member.is_negated()));
-            let equal = pairs.iter().map(twin).collect();
-            if !refine(circuit, &equal, &pairs, classes, &mut rng) {
-                return equal;
-            }
-        }
-    }
+pub struct Candidates {
+    /// For how many steps the induction assumes them: 1 or 2.
+    depth: usize,
+    /// Literals that have been equal so far, in ascending order. Each is false at reset.
+    classes: Vec<Vec<Lit>>,
+    is_simulated: bool,
+    rng: Rng,
 }
 
-fn simulated(circuit: &Circuit, rng: &mut Rng) -> Vec<Vec<Lit>> {
-    let changed = circuit.latches().map(|(latch, _, reset)| latch.negated_if(reset));
-    let mut classes = vec![[Lit::FALSE].into_iter().chain(changed).collect()];
-    let (mut simulation, mut calm) = (Simulation::new(circuit), 0);
-    while calm < CALM_STEPS && !classes.is_empty() {
-        simulation.step(|_| word(rng));
-        calm = if split(&mut classes, |lit| simulation.value(lit)) { 0 } else { calm + 1 };
+impl Candidates {
+    pub fn new(depth: usize) -> Candidates {
+        Candidates { depth, classes: Vec::new(), is_simulated: false, rng: Rng::with_seed(0) }
     }
-    classes
+
+    /// Maps latches to an earlier latch or a constant that they equal on every run that meets the shared conditions.
+    pub fn proved(&mut self, product: &Product) -> Map<Lit, Lit> {
+        if !self.is_simulated {
+            self.simulate(product);
+            self.is_simulated = true;
+        }
+        while self.depth > 1 && self.refine(product, 0, 1) {}
+        while self.refine(product, EVERY_FRAME, self.depth) {}
+        self.equal()
+    }
+
+    fn pairs(&self) -> impl Iterator<Item = (Lit, Lit)> {
+        self.classes.iter().flat_map(|class| class[1..].iter().map(|member| (*member, class[0])))
+    }
+
+    fn equal(&self) -> Map<Lit, Lit> {
+        self.pairs().map(|(member, first)| (member.positive(), first.negated_if(member.is_negated()))).collect()
+    }
+
+    fn simulate(&mut self, Product { circuit, queries, shared, .. }: &Product) {
+        let changed = circuit.latches().map(|(latch, _, reset)| latch.negated_if(reset));
+        self.classes = vec![[Lit::FALSE].into_iter().chain(changed).collect()];
+        let mut trusted = distinct(queries.iter().flat_map(|query| query.finally.iter().copied()));
+        if shared.is_empty() || trusted.len() > FEW_QUERIES {
+            trusted.clear();
+        }
+        trusted.sort_unstable();
+        let (mut simulation, mut calm) = (Simulation::new(circuit), 0);
+        while calm < CALM_STEPS && !self.classes.is_empty() {
+            simulation.step(|_| word(&mut self.rng));
+            let value = |lit: Lit| if trusted.binary_search(&lit).is_ok() { 0 } else { simulation.value(lit) };
+            calm = if split(&mut self.classes, value) { 0 } else { calm + 1 };
+        }
+    }
+
+    /// Splits the classes by `depth` steps from `frame` during which they hold. Returns false if no such steps break them.
+    fn refine(&mut self, Product { circuit, shared, .. }: &Product, frame: Frame, depth: usize) -> bool {
+        let pairs: Vec<(Lit, Lit)> = self.pairs().collect();
+        let roots = self.classes.iter().flatten().map(|lit| next(circuit, *lit)).chain(shared.iter().copied());
+        let merged = Extract::new(circuit, roots, &self.equal());
+        let (gates, steps) = side_by_side(&merged.circuit, depth);
+        let at = |step: usize, lit: Lit| signed(&steps[step], merged.of(lit));
+        let after = |step: usize, lit: Lit| at(step, next(circuit, lit));
+        let mut sat = LocalSat::new(gates);
+        (0..depth).for_each(|step| shared.iter().for_each(|lit| sat.require(&[at(step, *lit)])));
+        for step in 0..depth - 1 {
+            for (a, b) in pairs.iter().map(|(a, b)| (after(step, *a), after(step, *b))).filter(|(a, b)| a != b) {
+                sat.require(&[a, !b]);
+                sat.require(&[!a, b]);
+            }
+        }
+        let mut values = Vec::new();
+        for (a, b) in pairs.iter().map(|(a, b)| (after(depth - 1, *a), after(depth - 1, *b))) {
+            let is_settled = a == b || !values.is_empty() && word_of(&values, a) != word_of(&values, b);
+            if !is_settled && (sat.solve(frame, &[a, !b], &[]) || sat.solve(frame, &[!a, b], &[])) {
+                values = completed(&sat, frame, &mut self.rng);
+                split(&mut self.classes, |lit| word_of(&values, after(depth - 1, lit)));
+            }
+        }
+        !values.is_empty()
+    }
 }
 
 /// Returns whether `value` told any members of a class apart.
@@ -62,35 +112,45 @@ fn next(circuit: &Circuit, lit: Lit) -> Lit {
     if let Node::Latch { next, .. } = circuit.node(lit) { next.negated_if(lit.is_negated()) } else { lit }
 }
 
-/// Splits the classes by steps that begin where they hold. Returns false if no such step breaks one of `pairs`.
-fn refine(
-    circuit: &Circuit,
-    equal: &Map<Lit, Lit>,
-    pairs: &[(Lit, Lit)],
-    classes: &mut Vec<Vec<Lit>>,
-    rng: &mut Rng,
-) -> bool {
-    let merged = Extract::new(circuit, classes.iter().flatten().map(|lit| next(circuit, *lit)), equal);
-    let later = |lit: Lit| merged.of(next(circuit, lit));
-    let mut sat = LocalSat::new(merged.circuit.clone());
-    let (mut values, mut is_broken) = (vec![0; merged.circuit.nodes().len()], false);
-    let of = |values: &[u64], lit: Lit| if lit.is_negated() { !values[lit.index()] } else { values[lit.index()] };
-    for (a, b) in pairs.iter().map(|(a, b)| (later(*a), later(*b))) {
-        let is_told_apart = is_broken && of(&values, a) != of(&values, b);
-        if a == b || is_told_apart || !(sat.solve(EVERY_FRAME, &[a, !b], &[]) || sat.solve(EVERY_FRAME, &[!a, b], &[]))
-        {
-            continue;
+fn signed(images: &[Lit], lit: Lit) -> Lit {
+    images[lit.index()].negated_if(lit.is_negated())
+}
+
+fn word_of(values: &[u64], lit: Lit) -> u64 {
+    if lit.is_negated() { !values[lit.index()] } else { values[lit.index()] }
+}
+
+/// `circuit` with gates for its later steps, and each node's value at each step.
+fn side_by_side(circuit: &Circuit, count: usize) -> (Circuit, Vec<Vec<Lit>>) {
+    let mut gates = circuit.clone();
+    let mut steps: Vec<Vec<Lit>> = vec![circuit.nodes().map(|(lit, _)| lit).collect()];
+    for last in 0..count - 1 {
+        let mut images = Vec::new();
+        for (_, node) in circuit.nodes() {
+            images.push(match node {
+                Node::False => Lit::FALSE,
+                Node::Input(_) => gates.latch(false),
+                Node::Latch { next, .. } => signed(&steps[last], next),
+                Node::And(a, b) => gates.and(signed(&images, a), signed(&images, b)),
+            });
         }
-        // What the model leaves open is random, so that one step splits many classes.
-        for (lit, node) in merged.circuit.nodes().skip(1) {
-            values[lit.index()] = match node {
-                Node::And(a, b) => of(&values, a) & of(&values, b),
-                _ => sat.value(lit).map_or_else(|| word(rng), |value| if value { u64::MAX } else { 0 }),
-            };
-        }
-        run::spend(values.len() as u64 / 4);
-        split(classes, |lit| of(&values, later(lit)));
-        is_broken = true;
+        steps.push(images);
     }
-    is_broken
+    (gates, steps)
+}
+
+/// 64 valuations that extend the solver's model at random, so that one question splits many classes.
+fn completed(sat: &LocalSat, frame: Frame, rng: &mut Rng) -> Vec<u64> {
+    let constant = |value: bool| if value { u64::MAX } else { 0 };
+    run::spend(sat.gates.nodes().len() as u64 / 4);
+    let mut values = Vec::with_capacity(sat.gates.nodes().len());
+    for (lit, node) in sat.gates.nodes() {
+        values.push(match node {
+            Node::False => 0,
+            Node::And(a, b) => word_of(&values, a) & word_of(&values, b),
+            Node::Latch { reset, .. } if frame == 0 => constant(reset),
+            _ => sat.value(lit).map_or_else(|| word(rng), constant),
+        });
+    }
+    values
 }

@@ -6,7 +6,7 @@ use super::invariant::{Confinement, Exploration};
 use super::model::{Model, Part};
 use super::preimage::Steps;
 use super::product::{Product, Query};
-use super::prover::{Lemmas, Outcome, Prover};
+use super::prover::{LEAD, Lemmas, Outcome, Prover};
 use super::search::Search;
 use super::tuning::Tuning;
 use super::witness;
@@ -59,8 +59,8 @@ impl<'a> Prover<'a> for Fixpoints<'a> {
         witness::inputs(&self.product.circuit, query, &search.runs(&mut self.model))
     }
 
-    fn is_confident(&self) -> bool {
-        self.search.as_ref().is_some_and(|(_, search)| search.is_anchored())
+    fn lead(&self) -> u64 {
+        if self.search.as_ref().is_some_and(|(_, search)| search.is_anchored()) { LEAD / 6 } else { 1 }
     }
 }
 

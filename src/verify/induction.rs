@@ -1,44 +1,69 @@
 //! k-induction (Sheeran, Singh and Stålmarck), after merging the latches that are always equal.
 //!
-//! It shows that the query's `finally` conditions cannot hold for k steps in a row, or cannot begin to hold.
+//! It shows that the query's `finally` conditions cannot hold for k steps in a row, or cannot begin to hold. Where the
+//! timetable has a short loop, the steps start from there: all counters are then constants, and one unrolling covers
+//! each of their values.
 
 use super::cone::Cone;
 use super::equivalences::Candidates;
 use super::product::{Product, Query};
 use super::prover::{Lemmas, Outcome, Progress, Prover};
+use super::timetable::Shape;
 use super::unrolling::{Start, Unrolling};
 use crate::circuit::Lit;
+use crate::collections::Map;
 
 /// Deeper inductions hardly ever succeed before IC3 does.
-const DEEPEST: usize = 160;
+const DEEPEST: usize = 400;
+/// The depth to which the timetable is not used.
+const SHALLOW: usize = 2;
+/// The most steps in a timetable that is unrolled.
+const LONGEST: u32 = 1_000;
 
 pub struct Induction<'a> {
     product: &'a Product,
-    /// `None` once they are proved.
-    candidates: Option<Candidates>,
+    /// For equivalences that take two steps to prove, and one. Each goes once they are proved.
+    candidates: Vec<Candidates>,
     progress: Progress<'a, Search>,
 }
 
 impl<'a> Induction<'a> {
     pub fn new(product: &'a Product) -> Induction<'a> {
-        Induction { product, candidates: Some(Candidates::default()), progress: Progress::default() }
+        Induction { product, candidates: vec![Candidates::new(2), Candidates::new(1)], progress: Progress::default() }
+    }
+
+    /// Proves equivalences until at most `left` sets of candidates are left.
+    fn merge(&mut self, left: usize, lemmas: &mut Lemmas) {
+        while let Some(candidates) = self.candidates.iter_mut().skip(left).next_back() {
+            let equal = candidates.proved(self.product);
+            if equal.len() > lemmas.equal.len() {
+                lemmas.equal = equal;
+            }
+            self.candidates.pop();
+        }
     }
 }
 
 impl<'a> Prover<'a> for Induction<'a> {
     fn decide(&mut self, query: &'a Query, lemmas: &mut Lemmas) -> Outcome {
-        if let Some(candidates) = &mut self.candidates {
-            lemmas.equal = candidates.proved(&self.product.circuit);
-            self.candidates = None;
-        }
-        let search = self.progress.on(query, lemmas, || Search::new(Cone::new(self.product, query, lemmas)));
-        while search.depth <= DEEPEST {
-            if search.cannot_last() || search.cannot_begin() {
+        self.merge(1, lemmas);
+        loop {
+            let search = self.progress.on(query, lemmas, || Search::new(Cone::new(self.product, query, lemmas)));
+            if search.depth > DEEPEST {
+                return Outcome::Pass;
+            }
+            if search.depth > SHALLOW && !self.candidates.is_empty() {
+                self.merge(0, lemmas);
+                continue;
+            }
+            if search.depth > SHALLOW && search.shape.is_none() {
+                search.follow_timetable(self.product, lemmas);
+            }
+            if search.cannot_last() || search.cannot_begin() && search.pauses() {
                 return Outcome::NoRun;
             }
-            search.depth += 1 + search.depth / 2;
+            (search.depth, search.phase) = (search.depth + 1 + search.depth / 2, 0);
         }
-        Outcome::Pass
     }
 }
 
@@ -47,15 +72,27 @@ struct Search {
     /// The conjunction of the `finally` conditions.
     holds: Lit,
     depth: usize,
+    /// Every run is in a state that `step` may start from at its stem, and after each loop. `None` for any state.
+    shape: Option<Shape>,
     step: Unrolling,
-    /// Whether some run is known to reach a step where they hold.
-    can_begin: bool,
+    /// For so many steps of the loop, `cannot_begin` has been shown.
+    phase: usize,
+    base: Option<Unrolling>,
 }
 
 impl Search {
     fn new(mut cone: Cone) -> Search {
         let holds = cone.circuit.all(cone.query.finally.clone());
-        Search { cone, holds, depth: 1, step: Unrolling::new(Start::Anywhere), can_begin: false }
+        let step = Unrolling::new(Start::Knowing(Map::default()));
+        Search { cone, holds, depth: 1, shape: None, step, phase: 0, base: None }
+    }
+
+    fn follow_timetable(&mut self, product: &Product, lemmas: &mut Lemmas) {
+        if let Some(shape) = lemmas.timetable.complete(&product.circuit, LONGEST) {
+            let known = |(latch, origin): (&Lit, &Lit)| Some((*latch, lemmas.timetable.value(*origin, shape.stem)?));
+            self.step = Unrolling::new(Start::Knowing(self.cone.origins.iter().filter_map(known).collect()));
+            (self.shape, self.phase) = (Some(shape), 0);
+        }
     }
 
     fn cannot_last(&mut self) -> bool {
@@ -64,21 +101,29 @@ impl Search {
         !self.step.sat.solve(&throughout)
     }
 
+    /// Whether, after the stem, `depth` steps without the conditions are always followed by another.
     fn cannot_begin(&mut self) -> bool {
-        if self.can_begin {
-            return false;
+        let period = self.shape.map_or(1, |shape| shape.length - shape.stem) as usize;
+        while self.phase < period {
+            let last = self.phase + self.depth;
+            self.step.extend_to(&self.cone, last + 1);
+            let only_last = |step| self.step.at(step, self.holds).negated_if(step < last);
+            let only_last: Vec<Lit> = (self.phase..=last).rev().map(only_last).collect();
+            if self.step.sat.solve(&only_last) {
+                return false;
+            }
+            self.phase += 1;
         }
-        self.step.extend_to(&self.cone, self.depth + 1);
-        let only_last = |step| self.step.at(step, self.holds).negated_if(step < self.depth);
-        let only_last: Vec<Lit> = (0..=self.depth).map(only_last).collect();
-        if self.step.sat.solve(&only_last) {
-            return false;
-        }
-        let mut base = Unrolling::new(Start::Reset);
-        base.extend_to(&self.cone, self.depth);
-        let early: Vec<Lit> = (0..self.depth).map(|step| base.at(step, self.holds)).collect();
-        let early = base.sat.gates.any(early);
-        self.can_begin = base.sat.solve(&[early]);
-        !self.can_begin
+        true
+    }
+
+    /// Whether every run has `depth` steps without the conditions, a little after the stem.
+    fn pauses(&mut self) -> bool {
+        let first = self.shape.map_or(0, |shape| shape.stem as usize) + self.depth / 4;
+        let base = self.base.get_or_insert_with(|| Unrolling::new(Start::Reset));
+        base.extend_to(&self.cone, first + self.depth);
+        let any: Vec<Lit> = (first..first + self.depth).map(|step| base.at(step, self.holds)).collect();
+        let any = base.sat.gates.any(any);
+        !base.sat.solve(&[any])
     }
 }

@@ -8,11 +8,14 @@ mod bounded;
 mod cases;
 mod certificate;
 mod cone;
+mod control;
 mod equivalences;
 mod fixpoints;
+mod hints;
 mod ic3;
 mod induction;
 mod invariant;
+mod methods;
 mod model;
 mod parity;
 mod portfolio;
@@ -25,17 +28,25 @@ mod random;
 pub mod refutation;
 mod renaming;
 mod search;
+mod slice;
+mod slices;
 mod tableau;
 #[cfg(test)]
 mod tests;
+mod timetable;
+mod trajectory;
 mod tuning;
 mod unrolling;
+mod wires;
 mod witness;
 
 pub use certificate::certifies;
+pub use hints::Hints;
+pub use methods::Method;
 pub use parity::on_every_run;
 pub use ports::{Violation, check as check_ports};
 
+use self::methods::Methods;
 use self::tuning::{TUNING, Tuning};
 use crate::circuit::{Circuit, compose};
 use crate::collections::Set;
@@ -54,6 +65,17 @@ pub struct Counterexample {
 
 /// Whether `circuits`, one for each process in their order, solve the game.
 pub fn check(spec: &Spec, circuits: &[Circuit]) -> Result<(), Violation> {
+    check_with(spec, circuits, &Hints::default())
+}
+
+/// [`check`], with hints that may make it faster.
+pub fn check_with(spec: &Spec, circuits: &[Circuit], hints: &Hints) -> Result<(), Violation> {
+    check_by(&[], spec, circuits, hints)
+}
+
+/// [`check_with`] by only these methods, or by all if none is named. It gives up if they cannot decide.
+pub fn check_by(methods: &[Method], spec: &Spec, circuits: &[Circuit], hints: &Hints) -> Result<(), Violation> {
+    let tuning = if methods.is_empty() { TUNING } else { Tuning { methods: Methods::of(methods), ..TUNING } };
     run::phase("verify", || {
         ports::check(spec, circuits)?;
         if let Some(result) = circuits.first().and_then(|only| parity::check(spec, only)) {
@@ -61,7 +83,14 @@ pub fn check(spec: &Spec, circuits: &[Circuit]) -> Result<(), Violation> {
         }
         let system = compose(circuits.iter().chain([&spec.observer])).map_err(|cycle| Violation::Loop(cycle.0))?;
         let guarantees: Vec<Formula> = spec.guarantees.iter().map(|guarantee| guarantee.formula.clone()).collect();
-        holds(&system, &spec.assumptions, &guarantees).map_err(Violation::Trace)
+        let verdict = match hints.watching(spec, &system) {
+            Some(watched) => hints::holds(tuning, &watched, &spec.assumptions, &hints.claims, &guarantees),
+            None => holds_with(tuning, &system, &spec.assumptions, &guarantees),
+        };
+        verdict.map_err(|mut found| {
+            found.lasso.letters.iter_mut().for_each(|letter| letter.truncate(spec.signals.len()));
+            Violation::Trace(found)
+        })
     })
 }
 
@@ -77,11 +106,13 @@ fn holds_with(
     assumptions: &[Formula],
     guarantees: &[Formula],
 ) -> Result<(), Counterexample> {
-    let written: Set<_> = system.outputs.iter().map(|(signal, _)| *signal).collect();
     let assumption = Formula::all(assumptions.iter().cloned());
+    let connected = wires::connected(system, &assumption);
+    let (wired, rest) = connected.as_ref().map_or((system, &assumption), |(wired, rest)| (wired, rest));
+    let written: Set<_> = wired.outputs.iter().map(|(signal, _)| *signal).collect();
     let refute = |cases: &[Formula]| {
-        let product = tableau::product(system, &assumption, cases);
-        portfolio::fair_run(&product, tuning).map(|inputs| witness::replay(system, &inputs, product.signals))
+        let product = tableau::product(wired, rest, cases);
+        portfolio::fair_run(&product, tuning).map(|inputs| witness::replay(wired, &inputs, product.signals))
     };
     let cases = cases::violations(guarantees, &written);
     // Joined cases share their search if the reactions share their causes, and multiply it otherwise.

@@ -1,9 +1,13 @@
 //! What a method of the checker is, and what the methods tell each other.
 
 use super::product::Query;
+use super::timetable::Timetable;
 use crate::circuit::Lit;
 use crate::collections::Map;
 use crate::ltl::Lasso;
+
+/// A method that is making progress may use up to this many times its share.
+pub const LEAD: u64 = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -15,7 +19,7 @@ pub enum Outcome {
     Pass,
 }
 
-/// One way to answer the queries of a product. To add one, implement this and name it in `portfolio::Method`.
+/// One way to answer the queries of a product. To add one, implement this and name it in `methods::Method`.
 pub trait Prover<'a> {
     /// Works on `query` until it has an outcome. It is stopped when its turn ends, at any call of `run::spend`, and is
     /// later called again with this query or the next.
@@ -26,9 +30,9 @@ pub trait Prover<'a> {
         unreachable!("this method finds no runs")
     }
 
-    /// Whether it expects to finish, so that the others should wait.
-    fn is_confident(&self) -> bool {
-        false
+    /// How many times its share it asks for, up to [`LEAD`], because it expects to finish.
+    fn lead(&self) -> u64 {
+        1
     }
 }
 
@@ -39,15 +43,7 @@ pub struct Lemmas {
     pub equal: Map<Lit, Lit>,
     /// Clauses over latches that always hold.
     pub clauses: Vec<Vec<Lit>>,
-    /// Gates that always hold.
-    pub facts: Vec<Lit>,
-}
-
-impl Lemmas {
-    /// It grows when so much has been learnt that a search should begin again.
-    fn edition(&self) -> usize {
-        self.equal.len() + self.facts.len()
-    }
+    pub timetable: Timetable,
 }
 
 /// A method's work on one query, kept from turn to turn.
@@ -60,9 +56,9 @@ impl<T> Default for Progress<'_, T> {
 }
 
 impl<'a, T> Progress<'a, T> {
-    /// The work so far, or else what `start` gives if the query or the lemmas have changed.
+    /// The work so far, or else what `start` gives if the query has changed or more latches have been merged.
     pub fn on(&mut self, query: &'a Query, lemmas: &Lemmas, start: impl FnOnce() -> T) -> &mut T {
-        self.0.take_if(|(its, edition, _)| !std::ptr::eq(*its, query) || *edition != lemmas.edition());
-        &mut self.0.get_or_insert_with(|| (query, lemmas.edition(), start())).2
+        self.0.take_if(|(its, merged, _)| !std::ptr::eq(*its, query) || *merged != lemmas.equal.len());
+        &mut self.0.get_or_insert_with(|| (query, lemmas.equal.len(), start())).2
     }
 }

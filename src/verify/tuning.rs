@@ -1,10 +1,10 @@
 //! The thresholds of the search. They decide its speed and never its answer, which the tests check by varying them.
 
-use super::portfolio::Method;
+use super::methods::Methods;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    pub methods: &'static [Method],
+    pub methods: Methods,
     /// What a case is expected to cost. Joined cases may use this much for each, before they are taken apart again.
     pub case_fuel: u64,
     /// The fuel for a method's first turn.
@@ -27,12 +27,16 @@ pub struct Tuning {
     pub lasting_plan: usize,
     /// Latches that never change back are sought once the search for loops has taken this many steps for each latch.
     pub steps_before_freezing: usize,
-    /// Each core gets at least this many queries, as it has to build its own BDDs.
-    pub queries_per_core: usize,
+    /// A slice is proved only if the whole circuit is this many times as large.
+    pub slice_gain: usize,
+    /// The work for the first attempt at hints, and at the guarantees beside them.
+    pub hint_fuel: u64,
+    /// After so much work, a second core joins in.
+    pub work_alone: u64,
 }
 
 pub const TUNING: Tuning = Tuning {
-    methods: Method::ALL,
+    methods: Methods::ALL,
     case_fuel: 100_000,
     first_turn: 1 << 16,
     small_function: 40,
@@ -44,5 +48,7 @@ pub const TUNING: Tuning = Tuning {
     union_fuel: 1 << 12,
     lasting_plan: 3,
     steps_before_freezing: 8,
-    queries_per_core: 64,
+    slice_gain: 8,
+    hint_fuel: 1 << 21,
+    work_alone: 1 << 20,
 };

@@ -5,14 +5,14 @@ use bitvec::vec::BitVec;
 use super::cone::Cone;
 use super::product::letter;
 use crate::circuit::{Circuit, Lit, Node};
+use crate::collections::Map;
 use crate::run;
 use crate::sat::Sat;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Start {
     Reset,
-    /// Any state that the lemmas allow.
-    Anywhere,
+    /// Any state that the lemmas allow, and in which these latches are these constants.
+    Knowing(Map<Lit, Lit>),
 }
 
 /// Every step meets the cone's `shared` and `always` conditions.
@@ -38,8 +38,7 @@ impl Unrolling {
             let values = self.next_step(&cone.circuit);
             let of = |lit: &Lit| values[lit.index()].negated_if(lit.is_negated());
             cone.shared.iter().chain(&cone.query.always).for_each(|lit| self.sat.require([of(lit)]));
-            if self.start == Start::Anywhere {
-                cone.facts.iter().for_each(|fact| self.sat.require([of(fact)]));
+            if let Start::Knowing(_) = self.start {
                 cone.clauses.iter().for_each(|clause| self.sat.require(clause.iter().map(of)));
             }
             self.steps.push(values);
@@ -49,14 +48,17 @@ impl Unrolling {
     fn next_step(&mut self, circuit: &Circuit) -> Vec<Lit> {
         run::spend(circuit.nodes().len() as u64);
         let mut values: Vec<Lit> = Vec::with_capacity(circuit.nodes().len());
-        for (_, node) in circuit.nodes() {
+        for (this, node) in circuit.nodes() {
             let of = |lit: Lit| values[lit.index()].negated_if(lit.is_negated());
             values.push(match (node, self.steps.len().checked_sub(1)) {
                 (Node::False, _) => Lit::FALSE,
                 (Node::And(a, b), _) => self.sat.gates.and(of(a), of(b)),
                 (Node::Latch { next, .. }, Some(last)) => self.at(last, next),
-                (Node::Latch { reset, .. }, None) if self.start == Start::Reset => Lit::constant(reset),
-                (Node::Latch { .. } | Node::Input(_), _) => self.sat.gates.latch(false),
+                (Node::Latch { reset, .. }, None) => match &self.start {
+                    Start::Reset => Lit::constant(reset),
+                    Start::Knowing(known) => known.get(&this).copied().unwrap_or_else(|| self.sat.gates.latch(false)),
+                },
+                (Node::Input(_), _) => self.sat.gates.latch(false),
             });
         }
         values

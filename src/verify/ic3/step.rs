@@ -26,7 +26,7 @@ pub struct Predecessors {
 impl Step {
     pub fn new(circuit: Circuit, cone: &Cone) -> Step {
         let mut sat = LocalSat::new(circuit);
-        cone.shared.iter().chain(&cone.facts).for_each(|lit| sat.require(&[*lit]));
+        cone.shared.iter().for_each(|lit| sat.require(&[*lit]));
         cone.clauses.iter().for_each(|clause| _ = sat.add(clause, EVERY_FRAME));
         Step { sat, conditions: cone.shared.clone(), costs: Vec::new(), kept: Vec::new(), widenings: 0 }
     }

@@ -3,22 +3,22 @@
 use super::*;
 
 /// Whether `method` alone finds a violation, in turns so short that it is stopped everywhere.
-fn verdict(rng: &mut Rng, method: &'static [Method], fuel: u64, problem: &Problem) -> Option<bool> {
+fn verdict(rng: &mut Rng, method: Method, fuel: u64, problem: &Problem) -> Option<bool> {
     let Problem { system, assumptions, guarantee, .. } = problem;
-    let tuning = Tuning { methods: method, case_fuel: 0, ..random_tuning(rng) };
+    let tuning = Tuning { methods: Methods::of(&[method]), case_fuel: 0, ..random_tuning(rng) };
     let verdict = run::with_fuel(fuel, || holds_with(tuning, system, assumptions, std::slice::from_ref(guarantee)))?;
     let violation = Formula::all(assumptions.clone()).and(&!guarantee);
     Some(verdict.inspect_err(|found| assert_replays(system, &found.lasso, &violation)).is_err())
 }
 
-struct Problem {
-    system: Circuit,
-    assumptions: Vec<Formula>,
-    guarantee: Formula,
-    is_faulty: bool,
+pub struct Problem {
+    pub system: Circuit,
+    pub assumptions: Vec<Formula>,
+    pub guarantee: Formula,
+    pub is_faulty: bool,
 }
 
-fn random_problem(rng: &mut Rng) -> Option<Problem> {
+pub fn random_problem(rng: &mut Rng) -> Option<Problem> {
     let latches = rng.usize(..6);
     let system = circuit::random::circuit(rng, 2, latches, 3 + 2 * latches);
     let assumptions: Vec<Formula> = (0..rng.u32(..3)).map(|_| random::formula(rng, 3, 2)).collect();
@@ -47,11 +47,14 @@ fn each_method_alone_agrees_with_the_explicit_checker() {
         problems.extend(drawn.filter(|problem| problem.is_faulty == is_faulty).take(count));
     }
     // With the fewest proofs and faults that it must find.
-    let methods: [(&[Method], u64, [usize; 2]); 4] = [
-        (&[Method::Random], 30_000, [0, 250]),
-        (&[Method::Bounded], 300_000, [0, 250]),
-        (&[Method::Induction], 300_000, [150, 0]),
-        (&[Method::Ic3], 500_000, [260, 250]),
+    let methods: [(Method, u64, [usize; 2]); 7] = [
+        (Method::Control, 300_000, [200, 0]),
+        (Method::Slices, 3_000_000, [200, 0]),
+        (Method::Trajectory, 300_000, [100, 0]),
+        (Method::Random, 30_000, [0, 250]),
+        (Method::Bounded, 300_000, [0, 250]),
+        (Method::Induction, 300_000, [150, 0]),
+        (Method::Ic3, 500_000, [260, 250]),
     ];
     for (method, fuel, least) in methods {
         let mut answers = [0; 2];

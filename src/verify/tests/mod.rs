@@ -2,12 +2,11 @@
 
 mod designs;
 mod explicit;
+mod hints;
 mod methods;
 
 use fastrand::Rng;
 
-use super::fixpoints::Scope;
-use super::portfolio::Method;
 use super::*;
 use crate::circuit::{self, Copier, Lit, Node, Simulation};
 use crate::ltl::{Op, Signal, random};
@@ -49,8 +48,7 @@ fn assert_replays(system: &Circuit, lasso: &Lasso, formula: &Formula) {
 /// Thresholds so low that tiny circuits take the paths that are meant for large ones.
 fn random_tuning(rng: &mut Rng) -> Tuning {
     Tuning {
-        methods: [&[Method::Fixpoints(Scope::Clocks)], &[Method::Fixpoints(Scope::System)], Method::ALL]
-            [rng.usize(..3)],
+        methods: [Methods::of(&[Method::BddClocks]), Methods::of(&[Method::BddSystem]), Methods::ALL][rng.usize(..3)],
         case_fuel: 1 << rng.u32(..20),
         first_turn: rng.u64(1..200),
         small_function: rng.usize(2..8),
@@ -62,7 +60,9 @@ fn random_tuning(rng: &mut Rng) -> Tuning {
         union_fuel: rng.u64(1..9),
         lasting_plan: rng.usize(1..4),
         steps_before_freezing: rng.usize(..2),
-        queries_per_core: rng.usize(1..20),
+        slice_gain: 1,
+        hint_fuel: 1 << rng.u32(4..22),
+        work_alone: 1 << rng.u32(6..24),
     }
 }
 
@@ -188,5 +188,24 @@ fn wide_designs_are_proved_with_little_work() {
     let local = [send_all(48), stabilise(32), deadline(16), delay(256), arbiter(16)];
     for (spec, circuits) in local.into_iter().chain([eventual_commit(256), equality(12), quorum(12)]) {
         assert!(run::with_fuel(3_000_000, || check(&spec, &circuits).is_ok()).unwrap());
+    }
+}
+
+#[test]
+fn assumptions_that_are_wires_agree_with_the_explicit_checker() {
+    let (mut rng, mut verdicts) = (Rng::with_seed(8), [0; 2]);
+    while verdicts[0].min(verdicts[1]) < 100 {
+        let system = circuit::random::circuit(&mut rng, 2, 2, 5);
+        let mut literal = || Formula::atom(Signal(rng.u32(..3))).negated_if(rng.bool());
+        let rules = [literal().iff(&literal().and(&literal())), literal().xor(&literal())];
+        let assumption = Formula::all(rules.into_iter().filter(|_| rng.bool())).always();
+        let guarantee = random::formula(&mut rng, 3, 2);
+        let violation = assumption.and(&!&guarantee);
+        if is_tiny(&violation) && wires::connected(&system, &assumption).is_some() {
+            let verdict = holds(&system, &[assumption], &[guarantee]);
+            assert_eq!(verdict.is_err(), explicit::has_run(&system, 2, &violation), "{violation:?} {system:?}");
+            verdicts[usize::from(verdict.is_ok())] += 1;
+            verdict.err().inspect(|counterexample| assert_replays(&system, &counterexample.lasso, &violation));
+        }
     }
 }

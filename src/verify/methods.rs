@@ -1,0 +1,85 @@
+//! The list of the checker's methods.
+
+use clap::ValueEnum;
+
+use super::bounded::Bounded;
+use super::control::Control;
+use super::fixpoints::{Fixpoints, Scope};
+use super::ic3::Ic3;
+use super::induction::Induction;
+use super::product::Product;
+use super::prover::Prover;
+use super::random::Random;
+use super::slices::Slices;
+use super::trajectory::Trajectory;
+use super::tuning::Tuning;
+
+/// The methods of the checker, in the order of their first turns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Method {
+    /// Random simulation; finds faults only
+    Random,
+    /// Proves each case on the part of the circuit that its time slots reach
+    Slices,
+    /// BDDs, within the reachable values of the counters
+    BddClocks,
+    /// BDDs, within all reachable states
+    BddSystem,
+    /// Symbolic simulation of the first inputs; proves only
+    Trajectory,
+    /// Explicit control and symbolic data; proves only
+    Control,
+    /// IC3 with k-liveness
+    Ic3,
+    /// Equivalent latches and k-induction; proves only
+    Induction,
+    /// Bounded model checking; finds faults only
+    Bounded,
+}
+
+/// A set of methods.
+#[derive(Clone, Copy, Debug)]
+pub struct Methods(u32);
+
+impl Methods {
+    pub const ALL: Methods = Methods(u32::MAX);
+
+    pub fn of(methods: &[Method]) -> Methods {
+        Methods(methods.iter().fold(0, |set, method| set | 1 << *method as u32))
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Method> {
+        Method::value_variants().iter().copied().filter(move |method| self.0 >> *method as u32 & 1 == 1)
+    }
+}
+
+impl Method {
+    /// Its share of the work in sixteenths of a turn, on the first core and on a second. A unit of work takes about
+    /// twice as long on BDDs as in a SAT solver.
+    pub(super) fn shares(self) -> [u64; 2] {
+        match self {
+            Method::Random => [2, 0],
+            Method::Slices => [16, 16],
+            Method::BddClocks | Method::BddSystem => [16, 3],
+            Method::Trajectory => [3, 6],
+            Method::Control => [6, 10],
+            Method::Ic3 => [16, 32],
+            Method::Induction => [8, 40],
+            Method::Bounded => [4, 0],
+        }
+    }
+
+    pub(super) fn prover<'a>(self, product: &'a Product, tuning: Tuning) -> Box<dyn Prover<'a> + 'a> {
+        match self {
+            Method::Random => Box::new(Random::new(product)),
+            Method::BddClocks => Box::new(Fixpoints::new(product, Scope::Clocks, tuning)),
+            Method::BddSystem => Box::new(Fixpoints::new(product, Scope::System, tuning)),
+            Method::Induction => Box::new(Induction::new(product)),
+            Method::Slices => Box::new(Slices::new(product, tuning)),
+            Method::Trajectory => Box::new(Trajectory::new(product)),
+            Method::Control => Box::new(Control::new(product)),
+            Method::Ic3 => Box::new(Ic3::new(product)),
+            Method::Bounded => Box::new(Bounded::new(product)),
+        }
+    }
+}
