@@ -12,9 +12,18 @@ pub struct Duty {
     /// The index of that guarantee, and the process in whose table it stands.
     pub guarantee: usize,
     pub table: Option<usize>,
-    /// The outputs of open processes that it depends on, directly or through given circuits.
+    /// The outputs of open processes that it depends on, directly, through given circuits or through `effects`.
     pub outputs: Vec<Signal>,
     pub writers: Vec<usize>,
+    /// If it mentions no output: its inputs that assumptions tie to the outputs of one process, each with that process.
+    pub effects: Vec<(Signal, usize)>,
+}
+
+impl Duty {
+    /// Whether some process has a say in `signal`.
+    pub fn answers_for(&self, signal: Signal) -> bool {
+        self.outputs.contains(&signal) || self.effects.iter().any(|(effect, _)| *effect == signal)
+    }
 }
 
 pub struct Duties {
@@ -40,17 +49,29 @@ impl Duties {
             distinct(sources.filter(|signal| spec.writer(*signal).is_some()))
         };
 
-        let mut all = Vec::new();
-        for (guarantee, written) in spec.guarantees.iter().enumerate() {
-            for formula in written.formula.conjuncts() {
-                let outputs = outputs_behind(&formula);
-                let writers = distinct(outputs.iter().filter_map(|output| spec.writer(*output)));
-                all.push(Duty { formula, guarantee, table: written.process, outputs, writers });
-            }
-        }
         let (assumptions, mut mentions) = (spec.assumption().conjuncts(), Map::<Signal, Vec<usize>>::default());
         for (index, assumption) in assumptions.iter().enumerate() {
             assumption.signals().into_iter().for_each(|signal| mentions.entry(signal).or_default().push(index));
+        }
+        let writers_of = |outputs: &[Signal]| distinct(outputs.iter().filter_map(|output| spec.writer(*output)));
+        let tied_to = |input: Signal| {
+            distinct(mentions.get(&input).into_iter().flatten().flat_map(|index| outputs_behind(&assumptions[*index])))
+        };
+
+        let mut all = Vec::new();
+        for (guarantee, written) in spec.guarantees.iter().enumerate() {
+            for formula in written.formula.conjuncts() {
+                let (mut outputs, mut effects) = (outputs_behind(&formula), Vec::new());
+                for input in if outputs.is_empty() { formula.signals() } else { Vec::new() } {
+                    let tied = tied_to(input);
+                    if let [process] = writers_of(&tied)[..] {
+                        effects.push((input, process));
+                    }
+                    outputs = distinct([outputs, tied].concat());
+                }
+                let writers = writers_of(&outputs);
+                all.push(Duty { formula, guarantee, table: written.process, outputs, writers, effects });
+            }
         }
         let mut bound: Set<Signal> = all.iter().flat_map(|duty| duty.outputs.iter().copied()).collect();
         bound.extend(assumptions.iter().flat_map(outputs_behind).chain(causes.keys().copied()));

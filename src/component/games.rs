@@ -7,8 +7,9 @@ use crate::ltl::{Formula, Op, Signal};
 use crate::run;
 use crate::spec::Semantics;
 
-/// The first tactic gets one part in so many of the fuel.
-const FIRST_TACTIC_SHARE: u64 = 4;
+/// The first tactic, and a game that is spelled out, get one part in so many of the fuel.
+const FIRST_TACTIC_SHARE: u64 = 3;
+const EXPLICIT_SHARE: u64 = 8;
 
 /// Without a plant it is over canonical signals, so that the members of a family share it.
 #[derive(PartialEq, Eq, Hash)]
@@ -63,8 +64,9 @@ impl Games {
         result.clone().flatten()
     }
 
-    pub fn within_fuel(&mut self, game: impl FnOnce(Semantics) -> Option<Circuit>) -> Option<Circuit> {
-        let result = run::with_fuel(self.fuel, || game(self.semantics));
+    /// Plays a game that is spelled out state by state.
+    pub fn explicitly(&mut self, game: impl FnOnce(Semantics) -> Option<Circuit>) -> Option<Circuit> {
+        let result = run::with_fuel(self.fuel / EXPLICIT_SHARE, || game(self.semantics));
         self.ran_out |= result.is_none();
         result.flatten()
     }

@@ -8,10 +8,10 @@ use super::retime::started_late;
 use super::wiring::{Stream, Wiring};
 use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit, compose};
-use crate::collections::Map;
+use crate::collections::{Map, distinct};
 use crate::ltl::Signal;
 use crate::run;
-use crate::symbolic::{Encoding, Gates, structural_order};
+use crate::symbolic::{Encoding, Gates};
 
 /// The most steps from an input of the circuit to its effect.
 const MOST_LATENCY: u32 = 8;
@@ -59,8 +59,8 @@ pub fn decoder(mut circuit: Circuit, is_hidden: impl Fn(Signal) -> bool) -> Opti
         let seen = circuit.input(effect);
         equations.push(!circuit.xor(seen, lit));
     }
-    let explains = circuit.all(equations);
-    let encoding = Encoding::new(structural_order(&circuit, &[explains], |_| false), 1);
+    let order = distinct(equations.iter().flat_map(|equation| circuit.leaves([*equation])));
+    let (explains, encoding) = (circuit.all(equations), Encoding::new(order, 1));
     let unknowns: Vec<(Signal, Var)> =
         hidden.iter().map(|(it, lit)| Some((*it, encoding.get(*lit)?))).collect::<Option<_>>()?;
     let vars: Vec<Var> = unknowns.iter().map(|(_, var)| *var).collect();

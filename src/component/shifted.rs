@@ -225,7 +225,7 @@ impl Shifted<'_, '_> {
         system.outputs.retain(|(signal, _)| relevant.contains(signal) || observed.contains(signal));
         let controlled: Vec<Signal> = self.task.outputs.iter().copied().filter(|it| relevant.contains(it)).collect();
         let play = |semantics| knowledge::strategy(&formula, &system.shrunk(), &controlled, &observed, semantics);
-        let strategy = games.within_fuel(play)?;
+        let strategy = games.explicitly(play)?;
         self.install(*site, &strategy);
         Some(())
     }

@@ -48,12 +48,17 @@ pub trait Method: Sync {
     }
 
     /// Its share of the time while methods run side by side.
-    fn share(&self) -> u32 {
+    fn share(&self, _spec: &Spec) -> u32 {
         4
     }
 
     /// A verdict that has passed its check. The method must come to an end, and give the same answer in every run.
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure>;
+}
+
+/// Whether some role has three members. Methods for roles then have the better odds, and otherwise those for games.
+pub fn has_large_family(spec: &Spec) -> bool {
+    spec.processes.chunk_by(|a, b| a.role == b.role).any(|family| family.len() >= 3)
 }
 
 impl Design {

@@ -80,7 +80,7 @@ fn in_order(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failur
 }
 
 fn side_by_side(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
-    let jobs = methods.iter().map(|method| (method.share(), || attempt(game, *method))).collect();
+    let jobs = methods.iter().map(|method| (method.share(&game.spec), || attempt(game, *method))).collect();
     let mut results = run::race(jobs, Result::is_ok);
     // The memory may have been another method's, so each of those that ran out of it gets a turn alone.
     for (index, method) in methods.iter().enumerate().skip(1) {

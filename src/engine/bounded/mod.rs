@@ -51,7 +51,7 @@ impl Method for Machines {
     }
 
     /// What it finds at all, it mostly finds at once.
-    fn share(&self) -> u32 {
+    fn share(&self, _spec: &Spec) -> u32 {
         1
     }
 

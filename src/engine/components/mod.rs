@@ -4,6 +4,7 @@ mod plans;
 
 use plans::{PLANS, Plan};
 
+use super::method::has_large_family;
 use super::{Answer, Design, Engine, Flow, Method, Protocol, Slot, WireUse};
 use crate::collections::distinct;
 use crate::component::{Carried, Duties, Games, Preference, Wiring};
@@ -29,6 +30,10 @@ impl Method for Components {
 
     fn parts(&self) -> Vec<&'static str> {
         PLANS.iter().map(|plan| plan.name).collect()
+    }
+
+    fn share(&self, spec: &Spec) -> u32 {
+        if has_large_family(spec) { 3 } else { 12 }
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {

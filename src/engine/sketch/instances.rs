@@ -74,7 +74,9 @@ pub fn instances<'a>(spec: &'a Spec, smaller: &'a [(i64, Spec)], sharing: Sharin
         return None;
     }
     let smaller = if sharing == Sharing::None { &[] } else { smaller };
-    let telling = smaller.iter().filter(|(size, _)| *size >= TELLING_SIZE).map(|(_, game)| game);
+    let is_telling =
+        |(size, game): &&(i64, Spec)| *size >= TELLING_SIZE || game.processes.len() == spec.processes.len();
+    let telling = smaller.iter().filter(is_telling).map(|(_, game)| game);
     let roles = Roles::new(&[spec].into_iter().chain(telling).collect::<Vec<_>>(), sharing);
     let games = smaller.iter().map(|(_, game)| game).chain([spec]);
     let is_worth_it = roles.shares_more() && roles.count() <= MOST_ROLES;

@@ -28,22 +28,28 @@ use instances::instances;
 use roles::Sharing;
 use schedule::Cast;
 
+use super::method::has_large_family;
 use super::{Answer, Design, Engine, Method};
 use crate::circuit::Circuit;
 use crate::run::{self, Failure};
 use crate::spec::{Semantics, Spec};
 
+/// The work for a search that only seeks a smaller circuit: a few tenths of a second.
+const GLANCE: u64 = 1 << 22;
+
 /// Sketches with one way to fill them.
 pub struct Sketches {
     name: &'static str,
-    share: u32,
+    /// Without a large family, and with one.
+    shares: [u32; 2],
     search: fn(&[Cast], Semantics) -> Result<Vec<Circuit>, Failure>,
 }
 
 /// Finds many and rich functions, if partial solutions pay.
-pub const BY_ANNEALING: Sketches = Sketches { name: "annealed-sketches", share: 8, search: schedule::by_annealing };
+pub const BY_ANNEALING: Sketches =
+    Sketches { name: "annealed-sketches", shares: [5, 16], search: schedule::by_annealing };
 /// Finds a few simple functions, even if they are of no use until all are right.
-pub const BY_SAT: Sketches = Sketches { name: "solved-sketches", share: 2, search: schedule::by_sat };
+pub const BY_SAT: Sketches = Sketches { name: "solved-sketches", shares: [1, 2], search: schedule::by_sat };
 
 impl Method for Sketches {
     fn name(&self) -> &'static str {
@@ -54,8 +60,8 @@ impl Method for Sketches {
         Engine::Bounded
     }
 
-    fn share(&self) -> u32 {
-        self.share
+    fn share(&self, spec: &Spec) -> u32 {
+        self.shares[usize::from(has_large_family(spec))]
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
@@ -73,5 +79,6 @@ impl Method for Sketches {
 
 /// A very small, model-checked strategy for a game of one process, if a short search finds one.
 pub fn small_strategy(spec: &Spec) -> Option<Circuit> {
-    schedule::at_a_glance(&instances(spec, &[], Sharing::None)?)?.pop()
+    let cast = instances(spec, &[], Sharing::None)?;
+    run::with_fuel(GLANCE, || schedule::at_a_glance(&cast))??.pop()
 }

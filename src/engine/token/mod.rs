@@ -29,6 +29,11 @@ impl Method for Token {
         Engine::Flow
     }
 
+    /// Where it applies at all, it seldom fails.
+    fn share(&self, _spec: &Spec) -> u32 {
+        24
+    }
+
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
         let not_applicable = |why: &str| Failure::NotApplicable(why.into());
         if spec.semantics == Semantics::Mealy {
@@ -62,10 +67,10 @@ fn resting_values(joint: &[&Duty]) -> Option<Map<Signal, bool>> {
         while let Some(formula) = stack.pop() {
             let (atom, value) = if let Op::Not(atom) = formula.op() { (atom, false) } else { (&formula, true) };
             match atom.op() {
-                Op::Atom(signal) if duty.outputs.contains(signal) => {
+                Op::Atom(signal) if duty.answers_for(*signal) => {
                     (*rest.entry(*signal).or_insert(value) == value).then_some(())?
                 }
-                Op::Xor(..) if atom.signals().iter().any(|signal| duty.outputs.contains(signal)) => return None,
+                Op::Xor(..) if atom.signals().iter().any(|signal| duty.answers_for(*signal)) => return None,
                 op => stack.extend(op.operands().cloned()),
             }
         }
@@ -131,15 +136,18 @@ impl Party<'_> {
     fn station(&self, pause: u32) -> Station {
         let process = &self.spec.processes[self.process];
         let is_hidden = |signal: Signal| !process.reads.contains(&signal) && !process.writes.contains(&signal);
+        let effects = self.own.iter().flat_map(|duty| &duty.effects).filter(|(_, cause)| *cause == self.process);
+        let own = distinct(process.writes.iter().copied().chain(effects.map(|(signal, _)| *signal)));
+        let is_own = |signal: &Signal| own.contains(signal);
         let others_rest = |duty: &&Duty| {
-            let is_others = |signal: &Signal| duty.writers.len() > 1 && !process.writes.contains(signal);
+            let is_others = |signal: &Signal| duty.writers.len() > 1 && !is_own(signal);
             duty.formula.substitute(|it| self.rest.get(&it).filter(|_| is_others(&it)).map(|it| Formula::constant(*it)))
         };
         let guarantee = Games::at_worst(&Formula::all(self.own.iter().map(others_rest)), &is_hidden);
         let assumption = Formula::all(self.duties.assumptions_on(guarantee.signals(), |signal| !is_hidden(signal)));
         let assumption = (!Games::at_worst(&!assumption, &is_hidden)).negation_normal_form();
         let alone = Station { assumption, guarantee, writes: process.writes.clone(), stop: None };
-        let acting = process.writes.iter().filter_map(|it| Some(Formula::atom(*it).negated_if(*self.rest.get(it)?)));
+        let acting = own.iter().filter_map(|it| Some(Formula::atom(*it).negated_if(*self.rest.get(it)?)));
         match self.stop {
             Some(stop) => alone.waiting(stop, &Formula::any(acting), pause),
             None => alone,

@@ -1,0 +1,59 @@
+//! Protocols as people write them, each by the method that should find it.
+
+use crate::common::{Folder, game, source};
+
+/// The methods that could answer in place of the one under test.
+const METHODS: [&str; 7] = ["contracts", "links", "token", "components", "solved-sketches", "annealed-sketches", "bounded"];
+
+/// Solves with `method` alone, checks the files, and returns the JSON.
+fn solve(method: &str, game: &str, parameters: &[&str]) -> String {
+    let folder = Folder::new();
+    let parameters: Vec<&str> = parameters.iter().flat_map(|parameter| ["-p", parameter]).collect();
+    let engine = if method.ends_with("sketches") { "bounded" } else { "flow" };
+    let skips: Vec<&str> = METHODS.into_iter().filter(|other| *other != method).flat_map(|it| ["--skip", it]).collect();
+    let solved = folder.inflow(&[&["solve", game, "--json", "--out", "out", "--engine", engine], &skips[..], &parameters].concat());
+    assert_eq!(solved.code, Some(0), "{game}: {solved:#?}");
+    folder.inflow(&[&["check", game, "out"], &parameters[..]].concat()).exits(0);
+    solved.stdout
+}
+
+#[test]
+fn component_games_send_causes_classes_and_commands() {
+    for (name, parameters, carries) in [
+        ("credit-flow", &["m=4"][..], "the value of pop"),
+        ("mirror-counter", &["n=6"], "the value of inc"),
+        ("remote-crc", &["n=8"], "bit 1 of the class of"),
+        ("remote-mux", &["n=4", "b=2"], "the coming value of out"),
+        ("car-park", &["m=4"], "the value of leave"),
+        ("mirror-position", &["n=4"], "bit 0 of the class of"),
+    ] {
+        assert!(solve("components", &game(&format!("designs/{name}")), parameters).contains(carries), "{name}");
+    }
+}
+
+#[test]
+fn component_games_need_no_free_wire_where_outputs_tell_enough() {
+    for (name, parameters) in [("tandem-queue", &[][..]), ("generalized-buffer", &[]), ("gray-decoder", &["n=8"])] {
+        solve("components", &game(&format!("designs/{name}")), parameters);
+    }
+}
+
+#[test]
+fn a_token_goes_round_rings_and_trees() {
+    for (name, parameters) in [("ring-arbiter", &["k=5"][..]), ("tree-arbiter", &["k=4"]), ("traffic-lights", &[]), ("airlock", &[])] {
+        assert!(solve("token", &game(&format!("designs/{name}")), parameters).contains("the token, to"), "{name}");
+    }
+}
+
+#[test]
+fn sketches_say_what_a_wire_carries() {
+    let json = solve("annealed-sketches", &game("designs/interrupt-chain"), &["n=12"]);
+    assert!(json.contains("whether"), "{json}");
+}
+
+#[test]
+fn the_open_process_is_built_to_suit_a_given_circuit() {
+    for name in ["deserialiser", "precoder"] {
+        solve("components", source(&format!("tests/given/{name}.toml")).to_str().unwrap(), &[]);
+    }
+}
