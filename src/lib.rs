@@ -63,6 +63,8 @@ mod verify;
 
 mod normal;
 
+mod assumptions;
+
 mod optimise;
 
 mod component;
@@ -74,6 +76,8 @@ mod channel;
 mod network;
 
 mod engine;
+
+mod diagnosis;
 
 mod export;
 

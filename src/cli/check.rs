@@ -6,7 +6,7 @@ use super::arguments::Limits;
 use super::game::Game;
 use super::output::{self, Error, Exit};
 use super::watchdog::watch;
-use super::{circuits, inputs, leftovers, starts};
+use super::{circuits, inputs, leftovers, refutations, starts};
 use crate::report::{self, Fault};
 use crate::spec::Spec;
 use crate::{explain, verify};
@@ -15,10 +15,11 @@ const EXAMPLES: &str = "\
 Examples:
   inflow check game.toml out -p n=8
   inflow check arbiter.tlsf controller.aig --csv counterexample.csv
+  inflow check game.toml out --refutation
   inflow check -f 'G(request -> F grant)' --ins request controller.aag
   inflow simulate arbiter.tlsf controller.aig --inputs counterexample.csv";
 
-/// Model-check circuits against a game
+/// Model-check circuits against a game, or check a proof that it has no solution
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -26,6 +27,9 @@ pub struct Args {
     game: Game,
     /// The folder with PROCESS.aag or PROCESS.aig for each process; for one process, the file itself will do
     dir: Option<PathBuf>,
+    /// Check that DIR proves the game unrealizable, as `solve --out` wrote it; DIR may be an environment's circuit
+    #[arg(long, conflicts_with_all = ["flow", "csv", "vcd"])]
+    refutation: bool,
     /// Also say whether the circuits meet each process's information flow assumptions, ψ and χ
     #[arg(long)]
     flow: bool,
@@ -74,6 +78,13 @@ fn read_hints(spec: &Spec, path: &Path) -> Result<verify::Hints, String> {
 fn examine(mut args: Args) -> Result<Finding, Error> {
     let dir = args.game.folder(args.dir.take())?;
     let spec = args.game.read()?;
+    if args.refutation {
+        let (exit, text) = match refutations::check(&spec, &dir)? {
+            Ok(()) => (Exit::Yes, "CORRECT\n".to_owned()),
+            Err(flaw) => (Exit::No, format!("INCORRECT\nthis is no proof for this game: {}\n", flaw.0)),
+        };
+        return Ok(Finding { exit, text, files: Vec::new() });
+    }
     let designs = circuits::load(&spec, &dir)?;
     let hints = args.hints.as_deref().map(|path| read_hints(&spec, path)).transpose()?.unwrap_or_default();
     inputs::check_targets(args.csv.iter().chain(&args.vcd).map(PathBuf::as_path))?;
@@ -86,7 +97,7 @@ fn examine(mut args: Args) -> Result<Finding, Error> {
         verify::check_by(&args.method, &spec, &circuits, &hints)
     };
     let Err(violation) = verify::check_by(&args.method, &spec, &circuits, &hints).and_then(from_every_start) else {
-        report::assumption_warning(&spec).inspect(|warning| output::warn(warning));
+        report::assumption_warning(&spec, &circuits).inspect(|warning| output::warn(warning));
         return Ok(Finding { exit: Exit::Yes, text: format!("CORRECT\n{flow}"), files: Vec::new() });
     };
     let fault = Fault::new(&spec, &violation);

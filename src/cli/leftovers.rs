@@ -56,8 +56,10 @@ impl Record {
 /// The files in `folder` that could pass for results of this run, though it neither reads nor writes them.
 pub fn find(folder: &Path, written: &[(PathBuf, Vec<u8>)]) -> Vec<PathBuf> {
     let written: Set<&Path> = written.iter().map(|(path, _)| path.as_path()).collect();
-    let looks_like_a_result =
-        |path: &Path| path.extension().is_some_and(|its| EXTENSIONS.iter().any(|ours| its == *ours));
+    let is_of_a_proof = |path: &Path| path.file_stem().is_some_and(|stem| stem == "refutation");
+    let looks_like_a_result = |path: &Path| {
+        is_of_a_proof(path) || path.extension().is_some_and(|its| EXTENSIONS.iter().any(|ours| its == *ours))
+    };
     let mut found: Vec<PathBuf> =
         fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
     found.retain(|path| looks_like_a_result(path) && !written.contains(path.as_path()) && !inputs::contains(path));

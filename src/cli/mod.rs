@@ -14,6 +14,7 @@ mod ltlsynt;
 mod manual;
 mod output;
 mod profile;
+mod refutations;
 mod simulate;
 mod solve;
 mod starts;

@@ -8,12 +8,13 @@ use super::arguments::Limits;
 use super::game::{Game, Source};
 use super::ltlsynt::Foreign;
 use super::output::{self, Error, Exit};
+use super::refutations;
 use super::watchdog::watch;
 use super::{circuits, inputs, leftovers};
 use crate::collections::Map;
 use crate::engine::{Engine, portfolio};
 use crate::export::{self, Format, Netlist, aiger};
-use crate::report::{self, Outcome, Summary};
+use crate::report::{self, Outcome, Summary, Verdict};
 use crate::run::Budget;
 use crate::spec::Spec;
 
@@ -43,6 +44,12 @@ pub struct Args {
     /// Only decide, and build no circuits
     #[arg(long, conflicts_with = "print")]
     realizability: bool,
+    /// After REALIZABLE, list the assumptions that the circuits need
+    #[arg(long, conflicts_with_all = ["realizability", "print"])]
+    needed: bool,
+    /// After UNREALIZABLE, spend no time on a minimal core and on ways out
+    #[arg(long)]
+    no_diagnosis: bool,
     #[command(flatten)]
     results: Results,
     #[command(flatten)]
@@ -138,10 +145,24 @@ fn solve(args: &Args, source: &Source, budget: &Budget) -> Result<Exit, Error> {
             .map_err(|error| format!("cannot create the folder {}: {error}", folder.display()))?;
     }
     let (game, engine, circuits_wanted) = (spec.clone(), args.engine, !args.realizability);
+    let begun = std::time::Instant::now();
     let outcome = watch(budget, move || Ok(Outcome::find(&game, engine, circuits_wanted)));
-    let outcome = outcome.unwrap_or_else(|(Error::Input(reason) | Error::Unknown(reason))| Outcome::stopped(reason));
+    let mut outcome =
+        outcome.unwrap_or_else(|(Error::Input(reason) | Error::Unknown(reason))| Outcome::stopped(reason));
     if let Some(reason) = spec.provenance.narrowed.as_deref().filter(|reason| outcome.reason() == Some(reason)) {
         return Err(reason.to_owned().into());
+    }
+    let Results { quiet, report, .. } = &args.results;
+    let is_shown = report.is_some() || !(*quiet || args.results.printed().is_some());
+    let is_wanted = match outcome.verdict() {
+        Verdict::Realizable => args.needed,
+        Verdict::Unrealizable => is_shown && !args.no_diagnosis && !args.realizability,
+        Verdict::Unknown => false,
+    };
+    if is_wanted {
+        // It has a watchdog of its own, so that it cannot cost the verdict.
+        let (game, diagnose) = (spec.clone(), outcome.diagnoser(&spec, begun.elapsed()));
+        outcome.diagnosis = watch(budget, move || Ok(diagnose(&game))).unwrap_or(outcome.diagnosis);
     }
     // An answer that came in time is not lost to the time that it takes to write it.
     budget.unlimited().run(|| present(args, source, &spec, outcome))?
@@ -164,6 +185,9 @@ fn present(args: &Args, source: &Source, spec: &Spec, mut outcome: Outcome) -> R
     }
     let lay_out = |folder| circuits::lay_out(spec, &outcome.netlist, &results.format, folder, &mut outcome.warnings);
     let mut files = results.out.as_deref().map(lay_out).unwrap_or_default();
+    if let Some(folder) = results.out.as_ref().filter(|_| !args.realizability) {
+        refutations::lay_out(spec, &outcome.answer, &outcome.netlist, folder, &mut files);
+    }
     let old = results.out.as_ref().map(|folder| leftovers::find(folder, &files)).unwrap_or_default();
     outcome.warnings.extend(leftovers::warning(&old));
     // The reader's warnings have been printed already.

@@ -63,6 +63,5 @@ pub struct Refutation {
     /// For one process that sees every input: the environment's strategy, model-checked.
     pub environment: Option<Circuit>,
     /// It has passed its checker. `None` where `environment` is the proof, or only the verdict was asked for.
-    #[allow(dead_code)]
     pub proof: Option<Box<Proof>>,
 }

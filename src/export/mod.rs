@@ -8,7 +8,6 @@ mod hoa;
 pub mod machine;
 mod module;
 pub mod names;
-#[allow(dead_code, unused_imports)]
 pub mod refutation;
 mod smv;
 mod verilog;

@@ -1,5 +1,6 @@
 //! What a run found, for people and for scripts.
 
+mod diagnosis;
 mod fault;
 pub mod html;
 mod outcome;

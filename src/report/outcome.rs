@@ -1,17 +1,16 @@
 //! An answer, with all that is needed to present it.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
+use crate::circuit::Circuit;
+use crate::diagnosis::{Diagnosis, Needed, hollow};
 use crate::engine::{Answer, Engine, portfolio};
 use crate::export::Netlist;
 use crate::ltl::Lasso;
-use crate::run::{self, Budget};
-use crate::simulation::Trace;
+use crate::run::Budget;
 use crate::spec::Spec;
-use crate::verify;
-
-/// The search for a trace that meets the assumptions only serves a warning, so it gets little.
-const ASSUMPTION_FUEL: u64 = 1_000_000;
 
 /// Whether a game has a solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -37,23 +36,58 @@ pub struct Outcome {
     pub engine: Option<&'static str>,
     pub netlist: Netlist,
     pub warnings: Vec<String>,
+    pub diagnosis: Diagnosis,
 }
 
 impl Outcome {
     /// Runs the engines, under this thread's budget.
     pub fn find(spec: &Spec, engine: Engine, circuits_wanted: bool) -> Outcome {
-        let (answer, engine) = portfolio::solve(spec, engine, circuits_wanted);
+        let (mut answer, answered) = portfolio::solve(spec, engine, circuits_wanted);
+        let (mut warnings, mut diagnosis) = (Vec::new(), Diagnosis::default());
+        match &mut answer {
+            Answer::Realizable(design) => {
+                warnings.extend(assumption_warning(spec, &design.circuits));
+                let is_hollow = circuits_wanted && !warnings.is_empty();
+                if let Some(honest) = is_hollow.then(|| hollow::honest_design(spec, engine)).flatten() {
+                    *design = honest;
+                    warnings.clear();
+                }
+            }
+            Answer::Unrealizable(refutation) => {
+                let at_once =
+                    Budget::current().unlimited().run(|| Diagnosis::at_once(spec, refutation.proof.as_deref()));
+                diagnosis = at_once.unwrap_or_default();
+            }
+            Answer::Unknown(_) => {}
+        }
         let answer = match (answer, &spec.provenance.narrowed) {
             (Answer::Unrealizable(_), Some(reason)) => Answer::Unknown(reason.clone()),
             (answer, _) => answer,
         };
         let netlist = if circuits_wanted { Netlist::of_answer(spec, &answer) } else { Netlist::default() };
-        let warning = matches!(answer, Answer::Realizable(_)).then(|| assumption_warning(spec)).flatten();
-        Outcome { answer, engine: Some(engine), netlist, warnings: Vec::from_iter(warning) }
+        Outcome { answer, engine: Some(answered), netlist, warnings, diagnosis }
+    }
+
+    /// The job that finds the full diagnosis of an answer that took the time `taken`: a minimal core and ways out, or the
+    /// assumptions that are needed. It owns its data, so that it can be left behind; until it ends, what is known stands.
+    pub fn diagnoser(&mut self, spec: &Spec, taken: Duration) -> Box<dyn FnOnce(&Spec) -> Diagnosis + Send> {
+        match &self.answer {
+            Answer::Realizable(design) => {
+                let circuits = design.circuits.clone();
+                self.diagnosis.needed = Some(Needed::all(spec));
+                Box::new(move |spec| Diagnosis { needed: Some(Needed::of(spec, &circuits)), ..Diagnosis::default() })
+            }
+            Answer::Unrealizable(refutation) => {
+                let proof = refutation.proof.clone();
+                Box::new(move |spec| Diagnosis::of_refuted(spec, proof.as_deref(), taken))
+            }
+            Answer::Unknown(_) => Box::new(|_| Diagnosis::default()),
+        }
     }
 
     pub fn stopped(reason: String) -> Outcome {
-        Outcome { answer: Answer::Unknown(reason), engine: None, netlist: Netlist::default(), warnings: Vec::new() }
+        let (netlist, warnings, diagnosis) = Default::default();
+        Outcome { answer: Answer::Unknown(reason), engine: None, netlist, warnings, diagnosis }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -78,14 +112,9 @@ impl Outcome {
     }
 }
 
-/// Unsatisfiable assumptions make every circuit correct, which is never what their author meant.
-pub fn assumption_warning(spec: &Spec) -> Option<String> {
-    let assumption = spec.assumption();
-    let constant_inputs = |density| Trace::random(spec, 1, 0, density).lasso();
-    if [0.0, 1.0].into_iter().any(|density| constant_inputs(density).satisfies(&assumption)) {
-        return None;
-    }
-    let search = || run::with_fuel(ASSUMPTION_FUEL, || verify::satisfiable(&assumption));
-    matches!(Budget::current().run(search), Ok(Some(None)))
-        .then(|| "the assumptions are unsatisfiable, so any circuits win this game".to_owned())
+/// Circuits that are correct only because the assumptions fail are never what their author meant.
+pub fn assumption_warning(spec: &Spec, circuits: &[Circuit]) -> Option<String> {
+    let vacuous =
+        hollow::is_vacuous(spec).then_some("the assumptions are unsatisfiable, so any circuits win this game");
+    vacuous.map(str::to_owned).or_else(|| hollow::warning(spec, circuits))
 }

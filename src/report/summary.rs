@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Outcome, Verdict};
+use crate::diagnosis::{Cited, WayOut};
 use crate::engine::{self, Answer};
 use crate::export::Module;
 use crate::ltl::{Lasso, Signal};
@@ -32,6 +33,26 @@ pub struct Summary {
     pub peak_bdd_nodes: usize,
     #[serde(default)]
     pub attempts: Vec<Attempt>,
+    #[serde(default)]
+    pub core: Option<Vec<Cited>>,
+    #[serde(default)]
+    pub core_minimal: Option<bool>,
+    #[serde(default)]
+    pub clash: Option<Clash>,
+    #[serde(default)]
+    pub ways_out: Vec<WayOut>,
+    #[serde(default)]
+    pub needed: Option<Vec<Cited>>,
+    #[serde(default)]
+    pub needed_minimal: Option<bool>,
+}
+
+/// A run with its outputs, which violates the guarantee at this place in the core and meets the others.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Clash {
+    pub violated: usize,
+    #[serde(flatten)]
+    pub run: Witness,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -103,6 +124,7 @@ impl Summary {
             gates: circuit.gate_count(),
         };
         let phases = recorder.totals().into_iter();
+        let (core, needed) = (outcome.diagnosis.core.as_ref(), outcome.diagnosis.needed.as_ref());
         Summary {
             version: VERSION,
             verdict: outcome.verdict(),
@@ -119,6 +141,12 @@ impl Summary {
             peak_memory_bytes: memory::peak(),
             peak_bdd_nodes: recorder.peak_bdd_nodes(),
             attempts: recorder.attempts().into_iter().map(Attempt::from).collect(),
+            core: core.map(|core| core.guarantees.clone()),
+            core_minimal: core.map(|core| core.is_minimal),
+            clash: None,
+            ways_out: outcome.diagnosis.ways_out.clone(),
+            needed: needed.map(|needed| needed.assumptions.clone()),
+            needed_minimal: needed.map(|needed| needed.is_minimal),
         }
     }
 
@@ -132,13 +160,16 @@ impl Summary {
         };
         let slot =
             |wire: &Signal, engine::Slot { carries, when, delay }| Slot { wire: name(wire), carries, when, delay };
-        let witness = |lasso: &Lasso| {
+        let witness = |lasso: &Lasso, signals: &[Signal]| {
             let digits = |signal| (0..lasso.letters.len()).map(move |t| if lasso.value(t, signal) { '1' } else { '0' });
-            let signals = spec.inputs().iter().map(|signal| (name(signal), digits(*signal).collect())).collect();
+            let signals = signals.iter().map(|signal| (name(signal), digits(*signal).collect())).collect();
             Witness { signals, loop_start: lasso.loop_start }
         };
         let mut summary = Summary::bare(outcome, recorder);
-        summary.traces = outcome.traces().iter().map(witness).collect();
+        summary.traces = outcome.traces().iter().map(|trace| witness(trace, &spec.inputs())).collect();
+        let clash = outcome.diagnosis.core.as_ref().and_then(|core| core.clash.as_ref());
+        let ports = [spec.inputs(), spec.outputs()].concat();
+        summary.clash = clash.map(|clash| Clash { violated: clash.violated, run: witness(&clash.run, &ports) });
         if let Answer::Realizable(design) = &outcome.answer {
             summary.flows = design.protocol.flows.iter().map(flow).collect();
             for used in &design.protocol.wires {

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::summary::Attempt;
-use super::{Outcome, Summary};
+use super::{Outcome, Summary, diagnosis};
 use crate::collections::{counted, shortened};
 use crate::engine::{Answer, Flow};
 use crate::ltl::Lasso;
@@ -17,8 +17,9 @@ const MOST_LINES: usize = 8;
 /// All that follows the verdict.
 pub fn text(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
     let mut lines: Vec<String> = outcome.reason().map(str::to_owned).into_iter().collect();
-    lines.extend((!outcome.traces().is_empty()).then(String::new));
-    lines.extend(tables(spec, outcome.traces()));
+    let paragraphs = [tables(spec, outcome.traces()), diagnosis::paragraphs(spec, &outcome.diagnosis)].concat();
+    lines.extend((!paragraphs.is_empty()).then(String::new));
+    lines.extend(paragraphs);
     if matches!(outcome.answer, Answer::Realizable(_)) && summary.circuits.is_empty() {
         lines.push("No circuits were built or checked, because of --realizability.".to_owned());
     }

@@ -96,13 +96,11 @@ impl Budget {
     }
 
     /// For work beside the verdict: at most `time` more, and off the record.
-    #[allow(dead_code)]
     pub fn aside(&self, time: Duration) -> Budget {
         let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
         Budget { deadline, recorder: Recorder::default(), ..self.child() }
     }
 
-    #[allow(dead_code)]
     pub fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }

@@ -42,7 +42,6 @@ pub struct Provenance {
 
 impl Provenance {
     /// Where this assumption was first written.
-    #[allow(dead_code)]
     pub fn assumption_origin(&self, assumption: &Formula) -> Option<&Origin> {
         self.assumptions.get(assumption)
     }

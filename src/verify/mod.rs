@@ -24,7 +24,6 @@ mod preimage;
 mod product;
 mod prover;
 mod random;
-#[allow(dead_code, unused_imports)]
 pub mod refutation;
 mod renaming;
 mod search;

@@ -3,12 +3,12 @@
 //!
 //! The environment may stall in one copy until a process has committed itself in another, so no deadline is needed.
 
-use super::assumptions::opposite;
 use super::bundles::Bundles;
 use super::easier::Easier;
 use super::parts::{Parts, signals_behind};
 use super::prefix::Game;
 use super::{Draft, Task, links, wording};
+use crate::assumptions::opposite;
 use crate::automata::is_safety;
 use crate::circuit::{Circuit, Lit, compose};
 use crate::collections::{Map, Set, distinct};

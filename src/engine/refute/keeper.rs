@@ -1,6 +1,6 @@
 //! When and how the environment can force its assumptions, whatever the processes do.
 
-use super::assumptions::{Monitors, opposite};
+use crate::assumptions::{Monitors, opposite};
 use crate::automata::Acceptance;
 use crate::circuit::{Circuit, Lit};
 use crate::game;

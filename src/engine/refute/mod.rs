@@ -4,9 +4,6 @@
 //! are easier than the user's. Which will bite is not known, so all climb their parameters in turns, with growing fuel.
 //! What a rule finds is only a draft, until `verify::refutation` has accepted it.
 
-#[allow(dead_code)]
-#[path = "../../assumptions.rs"]
-mod assumptions;
 mod bundles;
 mod copies;
 mod counting;
