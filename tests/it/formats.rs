@@ -19,7 +19,7 @@ fn a_lost_automaton_gets_the_environments_strategy() {
     let automaton = std::fs::read_to_string(source("tests/specs/response.ehoa")).unwrap();
     folder.write("lost.hoa", automaton.replace("controllable-AP: 1", "controllable-AP: 0"));
     folder.inflow(&["solve", "lost.hoa", "--out", "out"]).exits(1);
-    assert_eq!(folder.list("out"), ["environment.aag"]);
+    assert_eq!(folder.list("out"), ["environment.aag", "refutation.json"]);
 }
 
 #[test]

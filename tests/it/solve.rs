@@ -43,7 +43,7 @@ fn a_formula_is_mealy_unless_moore_is_asked_for() {
     assert!(solve(&["--realizability"]).exits(0).stdout.contains("No circuits were built"));
 
     solve(&["--moore", "--out", "out"]).exits(1);
-    assert_eq!(folder.list("out"), ["environment.aag"]);
+    assert_eq!(folder.list("out"), ["environment.aag", "refutation.json"]);
     let environment = folder.read("out/environment.aag");
     assert!(environment.contains("\ni0 b\n") && environment.contains("\no0 a\n"), "{environment}");
 }

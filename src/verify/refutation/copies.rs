@@ -10,6 +10,7 @@ use crate::{run, verify};
 
 const MOST_COPIES: usize = 64;
 const LONGEST_LAG: u32 = 64;
+const LOSES: &str = "the processes have a play that this environment loses";
 
 pub fn check(spec: &Spec, strategy: &Strategy) -> Result<(), Flaw> {
     let (local, met) = formulas(spec, strategy)?;
@@ -22,8 +23,14 @@ pub fn check(spec: &Spec, strategy: &Strategy) -> Result<(), Flaw> {
         environment.outputs.extend(unwritten.map(|port| (port, Lit::FALSE)));
         parts.extend(fixed_circuits(spec).map(|circuit| circuit.renamed(port)));
     }
+    // The states of a parity automaton are listed, and searching them beats any check of its circuit.
+    let is_plain = strategy.copies == 1 && !spec.has_given();
+    let listed = is_plain.then(|| verify::on_every_run(spec, &environment, false)).flatten();
+    if let Some(is_defeated) = listed {
+        return ensure(is_defeated, LOSES);
+    }
     let system = compose(parts.iter().chain([&environment])).map_err(|_| Flaw("the circuits form a cycle".into()))?;
-    ensure(verify::holds(&system, &[local], &[!met]).is_ok(), "the processes have a play that this environment loses")
+    ensure(verify::holds(&system, &[local], &[!met]).is_ok(), LOSES)
 }
 
 /// That each open process acts alike where it has read the same, and that all copies meet the specification.
