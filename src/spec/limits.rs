@@ -15,6 +15,7 @@ pub const RECURSION: Limit = Limit { most: 10_000, of: "levels of recursion" };
 pub const SIGNALS: Limit = Limit { most: 100_000, of: "signals" };
 pub const PROPOSITIONS: Limit = Limit { most: 4_000, of: "propositions in an automaton" };
 pub const ACCEPTANCE: Limit = Limit { most: 50_000, of: "levels of nesting in an acceptance condition" };
+pub const DETERMINISED: Limit = Limit { most: 100_000, of: "states in the determinised automaton" };
 pub const PROCESSES: Limit = Limit { most: 100_000, of: "processes" };
 pub const LOOKAHEAD: Limit = Limit { most: 100_000, of: "steps of lookahead in X, F or G" };
 pub const LOOKBACK: Limit = Limit { most: 1_000, of: "steps back in Y, O or H" };

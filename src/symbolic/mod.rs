@@ -9,6 +9,7 @@ mod machine;
 mod minimise;
 mod order;
 mod product;
+pub mod safra;
 mod sources;
 #[cfg(test)]
 mod tests;

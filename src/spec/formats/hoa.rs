@@ -1,16 +1,17 @@
-//! A deterministic automaton as a game. Its transitions become the observer, which tells the acceptance sets that each
-//! step visits, and its acceptance condition becomes a guarantee about those. A parity automaton is also kept as a list.
+//! An automaton as a game. Its transitions become the observer, which tells the acceptance sets that each step
+//! visits, and its acceptance condition becomes a guarantee about those. A parity automaton is also kept as a list.
 
 use std::collections::BTreeMap;
 
 use super::hoa_acceptance::Parity;
 use super::hoa_file::{self, File, Item, Number, below};
+use super::hoa_safra::determinised;
 use crate::bdd::{Function, Manager, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
 use crate::ltl::{Formula, Signal};
 use crate::spec::draft::{Draft, UNWRITTEN};
-use crate::spec::error::{Error, Result, fail};
+use crate::spec::error::{Error, Result, Span, fail};
 use crate::spec::source::Source;
 use crate::spec::syntax::{Expr, Kind, Name, Operator};
 use crate::spec::{ParityAutomaton, Semantics, SignalKind, Spec, Transition};
@@ -41,7 +42,22 @@ pub fn read(source: &Source) -> Result<Spec> {
         let letters = labels.letters(expr)?;
         labels.aliases.insert(name.clone(), letters);
     }
-    let states = states(&file, start, acceptance.sets, &mut labels)?;
+    let mut parity = acceptance.parity();
+    let (mut states, overlap) = states(&file, start, acceptance.sets, &mut labels)?;
+    if let Some(span) = overlap {
+        let Some(buchi) = parity.filter(Parity::is_buchi) else {
+            let cure = "only a Büchi automaton may be so";
+            return fail(
+                &span,
+                format!("the automaton is not deterministic: this edge overlaps an earlier one; {cure}"),
+            );
+        };
+        let accepts = |edge: &Edge| buchi.priority(&edge.sets).is_multiple_of(2);
+        let priorities;
+        (states, priorities) =
+            determinised(&states, accepts, |letters| labels.gate(letters)).map_err(|it| it.at(&span))?;
+        parity = Some(Parity::max_even(priorities));
+    }
     let steps = observe(&states, &mut labels.circuit);
 
     draft.spec.observer = std::mem::take(&mut labels.circuit);
@@ -58,10 +74,10 @@ pub fn read(source: &Source) -> Result<Spec> {
     for (set, lit) in steps.visits {
         visits.insert(set, signal_for(format!("{{{set}}}"), lit)?);
     }
-    let formula = running.and(&acceptance.formula(&visits));
+    let formula = running.and(&parity.as_ref().map_or_else(|| acceptance.formula(&visits), |it| it.formula(&visits)));
     draft.guarantee(formula, None, origin);
     let mut spec = draft.finish()?;
-    spec.automaton = acceptance.parity().map(|parity| listed(&states, &parity, &labels, &spec).into());
+    spec.automaton = parity.map(|parity| listed(&states, &parity, &labels, &spec).into());
     Ok(spec)
 }
 
@@ -93,6 +109,11 @@ impl Labels<'_> {
 
     fn literal(&mut self, index: usize, negate: bool) -> Letters {
         (self.circuit.input(Signal(index as u32)).negated_if(negate), self.variables[index].negated_if(negate))
+    }
+
+    fn gate(&mut self, letters: &Function) -> Lit {
+        let inputs: Vec<Lit> = (0..self.propositions as u32).map(|index| self.circuit.input(Signal(index))).collect();
+        self.circuit.gates_for(letters, |var| inputs[var.index() / 2])
     }
 
     fn all(&mut self, parts: Vec<Letters>) -> Letters {
@@ -142,22 +163,23 @@ impl Labels<'_> {
 }
 
 #[derive(Clone)]
-struct Edge {
-    letters: Letters,
-    target: usize,
+pub struct Edge {
+    pub letters: Letters,
+    pub target: usize,
     /// Sorted.
-    sets: Vec<usize>,
+    pub sets: Vec<usize>,
 }
 
 #[derive(Clone, Default)]
-struct State {
-    edges: Vec<Edge>,
+pub struct State {
+    pub edges: Vec<Edge>,
     /// Whether every letter has an edge.
-    is_complete: bool,
+    pub is_complete: bool,
 }
 
-/// The states that the file mentions, numbered so that the start is 0.
-fn states(file: &File, start: &Number, sets: i64, labels: &mut Labels<'_>) -> Result<Vec<State>> {
+/// The states that the file mentions, numbered so that the start is 0; and the first edge that is not deterministic.
+fn states(file: &File, start: &Number, sets: i64, labels: &mut Labels<'_>) -> Result<(Vec<State>, Option<Span>)> {
+    let mut overlap = None;
     let mut numbers: Map<i64, usize> = Map::default();
     let mentioned = file.states.iter().chain(file.edges.iter().flatten()).map(|item| &item.state);
     for state in [start].into_iter().chain(mentioned) {
@@ -179,8 +201,8 @@ fn states(file: &File, start: &Number, sets: i64, labels: &mut Labels<'_>) -> Re
             let conflicts = |other: &Edge| {
                 (other.target, &other.sets) != (edge.target, &edge.sets) && other.letters.1.intersects(letters)
             };
-            if read.intersects(letters) && edges.iter().any(conflicts) {
-                return fail(&item.state.1, "the automaton is not deterministic: this edge overlaps an earlier one");
+            if overlap.is_none() && read.intersects(letters) && edges.iter().any(conflicts) {
+                overlap = Some(item.state.1.clone());
             }
             read = read | letters;
             edges.push(edge);
@@ -189,7 +211,7 @@ fn states(file: &File, start: &Number, sets: i64, labels: &mut Labels<'_>) -> Re
             return fail(&state.state.1, format!("state {} is defined twice", state.state.0));
         }
     }
-    Ok(states.into_iter().map(Option::unwrap_or_default).collect())
+    Ok((states.into_iter().map(Option::unwrap_or_default).collect(), overlap))
 }
 
 /// What the observer tells about a step.

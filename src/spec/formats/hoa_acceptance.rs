@@ -71,25 +71,37 @@ impl Acceptance {
                 _ => return None,
             }
         };
+        tests.iter().all(|test| !test.complemented).then(|| Parity::new(tests, otherwise))
+    }
+
+    /// The condition in LTL. `visits` has, for each set that some edge is in, the formula that says so of a step.
+    pub fn formula(&self, visits: &Map<usize, Formula>) -> Formula {
+        self.condition.formula(visits)
+    }
+}
+
+impl Parity {
+    fn new(tests: Vec<Test>, otherwise: bool) -> Parity {
         let mut priorities = Map::default();
         let mut priority = usize::from(!otherwise);
         for test in tests.iter().rev() {
             priority += usize::from(priority.is_multiple_of(2) != test.recurs);
             priorities.insert(test.set, priority);
         }
-        tests.iter().all(|test| !test.complemented).then_some(Parity { tests, otherwise, priorities })
+        Parity { tests, otherwise, priorities }
     }
 
-    /// The condition in LTL. `visits` has, for each set that some edge is in, the formula that says so of a step.
-    pub fn formula(&self, visits: &Map<usize, Formula>) -> Formula {
-        match self.parity() {
-            Some(parity) => parity.formula(visits),
-            None => self.condition.formula(visits),
-        }
+    /// HOA's `parity max even`.
+    pub fn max_even(sets: usize) -> Parity {
+        let test = |set: usize| Test { recurs: set.is_multiple_of(2), set, complemented: false };
+        Parity::new((0..sets).rev().map(test).collect(), false)
     }
-}
 
-impl Parity {
+    /// Whether a run is accepted just if it takes steps of even priority again and again.
+    pub fn is_buchi(&self) -> bool {
+        self.tests.iter().all(|test| test.recurs)
+    }
+
     /// The priority of a step that visits `sets`.
     pub fn priority(&self, sets: &[usize]) -> usize {
         sets.iter().filter_map(|set| self.priorities.get(set).copied()).fold(usize::from(!self.otherwise), usize::max)
@@ -99,7 +111,7 @@ impl Parity {
     pub const REJECTING: usize = 1;
 
     /// A stretch of tests means `accepts || (passes && later tests)`. Joining stretches pairwise keeps the formula shallow.
-    fn formula(&self, visits: &Map<usize, Formula>) -> Formula {
+    pub fn formula(&self, visits: &Map<usize, Formula>) -> Formula {
         let alone = |test: &Test| match test.recurs {
             true => (test.formula(visits), Formula::constant(true)),
             false => (Formula::constant(false), test.formula(visits)),

@@ -8,6 +8,7 @@ mod given;
 pub mod hoa;
 mod hoa_acceptance;
 mod hoa_file;
+mod hoa_safra;
 mod hyper;
 mod parameters;
 pub mod safety;
