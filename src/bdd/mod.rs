@@ -27,5 +27,3 @@ pub use lists::{Composition, Variables};
 pub use manager::Manager;
 pub use order::Var;
 use workspace::{Edge, Workspace};
-
-pub type Bdd = Function;

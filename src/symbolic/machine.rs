@@ -1,13 +1,13 @@
 //! Latches with next-state BDDs.
 
 use super::{Encoding, RelationalProduct};
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Node};
 
 #[derive(Clone, Debug)]
 pub struct Latch {
     pub var: Var,
-    pub next: Bdd,
+    pub next: Function,
     pub reset: bool,
 }
 
@@ -37,20 +37,20 @@ impl Machine {
         self.latches.iter().map(|latch| latch.var).collect()
     }
 
-    pub fn initial(&self) -> Bdd {
-        Bdd::cube(self.latches.iter().map(|latch| (latch.var, latch.reset)))
+    pub fn initial(&self) -> Function {
+        Function::cube(self.latches.iter().map(|latch| (latch.var, latch.reset)))
     }
 
     /// The pairs of state and input that lead into `states`.
-    pub fn before(&self, states: &Bdd) -> Bdd {
+    pub fn before(&self, states: &Function) -> Function {
         states.compose(&self.latches.iter().map(|latch| (latch.var, latch.next.clone())).collect::<Vec<_>>())
     }
 
     /// Maps a set of states to their successors, over the steps that meet `allowed`.
-    pub fn image(&self, allowed: &Bdd) -> RelationalProduct {
+    pub fn image(&self, allowed: &Function) -> RelationalProduct {
         let mut latches: Vec<&Latch> = self.latches.iter().collect();
         latches.sort_by_key(|latch| latch.var);
-        let steps = latches.iter().map(|latch| Bdd::var(latch.var.offset(1)).iff(&latch.next));
+        let steps = latches.iter().map(|latch| Function::var(latch.var.offset(1)).iff(&latch.next));
         let renaming = latches.iter().map(|latch| (latch.var.offset(1), latch.var)).collect();
         RelationalProduct::new(
             [allowed.clone()].into_iter().chain(steps).collect(),
@@ -61,7 +61,7 @@ impl Machine {
     }
 
     /// The states reachable over steps that meet `allowed`.
-    pub fn reachable(&self, allowed: &Bdd) -> Bdd {
+    pub fn reachable(&self, allowed: &Function) -> Function {
         let mut image = self.image(allowed);
         let (mut reached, mut frontier) = (self.initial(), self.initial());
         while !frontier.is_false() {

@@ -6,7 +6,7 @@ use bitvec::vec::BitVec;
 
 use super::product::{Product, Query};
 use super::tuning::Tuning;
-use crate::bdd::{Bdd, Function, Manager, Var, Variables};
+use crate::bdd::{Function, Manager, Var, Variables};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
 use crate::symbolic::{Encoding, clocks, clusters};
@@ -168,7 +168,7 @@ impl<'a> Model<'a> {
     /// A few parts with the same conjunction, but for the `local` variables that only one of them would mention.
     pub fn joined(&self, functions: &[Function], local: &[Var]) -> Vec<Rc<Part>> {
         let local: Vec<Var> = local.iter().map(|var| self.manager.level(*var)).collect();
-        let joined: Vec<Bdd> = clusters(functions.iter().map(Function::export).collect(), &local);
+        let joined: Vec<Function> = clusters(functions.iter().map(Function::export).collect(), &local);
         joined.iter().map(|cluster| Part::new(self.manager.import(cluster))).collect()
     }
 

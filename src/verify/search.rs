@@ -4,7 +4,7 @@ use super::invariant::Confinement;
 use super::model::Model;
 use super::preimage::Preimage;
 use super::product::Query;
-use crate::bdd::{Bdd, Function, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::Lit;
 use crate::collections::Set;
 use crate::run;
@@ -14,11 +14,11 @@ use crate::symbolic::Encoding;
 pub struct FairRuns {
     pub encoding: Encoding,
     /// The states that can stay fair for ever.
-    pub fair: Bdd,
+    pub fair: Function,
     /// The way from the initial state to one of them.
-    pub stem: Vec<Bdd>,
+    pub stem: Vec<Function>,
     /// For each condition that must recur, the way to a step that meets it and ends in one of them.
-    pub tours: Vec<(Lit, Vec<Bdd>)>,
+    pub tours: Vec<(Lit, Vec<Function>)>,
 }
 
 /// It may be stopped at any time, and goes on from its last finished step.

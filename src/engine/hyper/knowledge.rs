@@ -1,6 +1,6 @@
 //! Local strategies from the composition of the hyper implementations (Definitions 10 and 11).
 
-use crate::bdd::{Bdd, Var};
+use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
 use crate::flow::language::{explicit_states, partition};
@@ -8,7 +8,7 @@ use crate::ltl::Signal;
 use crate::symbolic::{Encoding, Machine, structural_order};
 
 /// Each state's guarded edges.
-type Edges = Vec<Vec<(Bdd, usize)>>;
+type Edges = Vec<Vec<(Function, usize)>>;
 
 /// A Moore machine with explicit states. It starts in state 0.
 pub struct Strategy {
@@ -33,9 +33,9 @@ pub fn local_strategy(composition: &Circuit, reads: &[Signal], writes: &[Signal]
     let letters: Vec<Var> = inputs.iter().map(|input| encoding.var(*input)).collect();
     let (sets, edges) =
         knowledge_sets(Machine::new(&watched, &encoding), &encoding.function(&watched, truthful), &letters);
-    let agreed = |(signal, high): (&Signal, Bdd)| {
+    let agreed = |(signal, high): (&Signal, Function)| {
         let value =
-            |set: &Bdd| if set.intersects(&high) { set.is_subset_of(&high).then_some(true) } else { Some(false) };
+            |set: &Function| if set.intersects(&high) { set.is_subset_of(&high).then_some(true) } else { Some(false) };
         Some((*signal, sets.iter().map(value).collect::<Option<_>>()?))
     };
     let outputs = writes.iter().zip(encoding.functions(&watched, &outputs)).map(agreed).collect::<Option<_>>()?;
@@ -43,13 +43,13 @@ pub fn local_strategy(composition: &Circuit, reads: &[Signal], writes: &[Signal]
 }
 
 /// For each history of `letters`, the states that `machine` may be in after `allowed` steps.
-fn knowledge_sets(mut machine: Machine, allowed: &Bdd, letters: &[Var]) -> (Vec<Bdd>, Edges) {
+fn knowledge_sets(mut machine: Machine, allowed: &Function, letters: &[Var]) -> (Vec<Function>, Edges) {
     machine.inputs.retain(|var| !letters.contains(var));
     let (mut image, states) = (machine.image(allowed), machine.state_vars());
     let (mut sets, mut edges) = (vec![machine.initial()], Vec::new());
     while let Some(set) = sets.get(edges.len()) {
         let cases = partition(&image.apply(set), letters, &states);
-        let edge = |(label, next): (Bdd, Bdd)| {
+        let edge = |(label, next): (Function, Function)| {
             let target = sets.iter().position(|known| *known == next).unwrap_or(sets.len());
             sets.extend((target == sets.len()).then_some(next));
             (label, target)
@@ -63,7 +63,7 @@ impl Strategy {
     pub fn circuit(&self) -> Circuit {
         let mut circuit = Circuit::default();
         let read: Map<Var, Lit> = self.signals.iter().map(|(var, signal)| (*var, circuit.input(*signal))).collect();
-        let mut guarded = |(label, target): &(Bdd, usize)| (circuit.gates_for(label, |var| read[&var]), *target);
+        let mut guarded = |(label, target): &(Function, usize)| (circuit.gates_for(label, |var| read[&var]), *target);
         let edges: Vec<Vec<_>> = self.edges.iter().map(|edges| edges.iter().map(&mut guarded).collect()).collect();
         let at = explicit_states(&mut circuit, &edges);
         for (signal, values) in &self.outputs {
