@@ -73,7 +73,7 @@ where
             chart.draw_series(shown(&curve.unsolved).map(|point| Cross::new(point, 4, pen)))?;
         }
         let mut legend = chart.configure_series_labels();
-        legend.position(SeriesLabelPosition::UpperLeft).label_font(font).background_style(WHITE.mix(0.8)).draw()?;
+        legend.position(SeriesLabelPosition::LowerRight).label_font(font).background_style(WHITE.mix(0.8)).draw()?;
         area.present()
     };
     paint().map_err(|error| format!("cannot draw the plot: {error}"))?;

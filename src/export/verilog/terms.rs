@@ -233,7 +233,7 @@ impl<'a, 'spec> Terms<'a, 'spec> {
             Shape::Choice(operands) => Term::Choice(operands.map(of).into()),
         };
         let names = term.names();
-        if names <= 2 && self.uses[lit.index()] <= 2 || names < MOST_NAMES && self.uses[lit.index()] == 1 {
+        if names <= 2 || names < MOST_NAMES && self.uses[lit.index()] == 1 {
             return term;
         }
         self.wire_count += 1;

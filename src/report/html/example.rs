@@ -125,7 +125,8 @@ pub fn waveform(spec: &Spec, mut trace: Trace, steps: &[usize], telling: &[Signa
     trace.signals.retain(|signal| total <= MOST_ROWS || is_shown(signal));
     trace.signals.truncate(MOST_ROWS);
     let shown = (trace.signals.len() < total).then(|| format!("{} of {total} signals.", trace.signals.len()));
-    let key = "Inputs are blue, wires orange and other outputs green.".to_owned();
-    let notes: Vec<String> = trace.repetition().into_iter().chain(shown).chain([key]).collect();
+    let has_outputs = trace.signals.iter().any(|signal| spec.writer(*signal).is_some());
+    let key = has_outputs.then(|| "Inputs are blue, wires orange and other outputs green.".to_owned());
+    let notes: Vec<String> = trace.repetition().into_iter().chain(shown).chain(key).collect();
     pictures::framed(&pictures::waveform(spec, &trace, steps)) + &element("small", &notes.join(" "))
 }
