@@ -53,7 +53,10 @@ impl Files<'_> {
         } else {
             vec![self.folder.into()]
         };
-        paths.iter().for_each(|path| inputs::note(path));
+        // A binary file that is passed over may be made anew, but a text may be the user's own work.
+        let is_text =
+            |path: &&PathBuf| path.extension().is_some_and(|its| its == "aag") && self.record.age(path) == Age::Current;
+        paths.iter().filter(is_text).chain(paths.first()).for_each(|path| inputs::note(path));
         let (path, age) = (paths[0].display(), self.record.age(&paths[0]));
         if age == Age::Superseded {
             let cure = "solve with --format aag, or `touch` the file if you mean it";

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::game::Game;
 use super::output::{self, Error, Exit};
-use super::{circuits, inputs};
+use super::{circuits, inputs, leftovers};
 use crate::export::Format;
 use crate::spec::Spec;
 
@@ -37,6 +37,9 @@ pub fn run(mut args: Args) -> Result<Exit, Error> {
     if files.is_empty() && !warnings.is_empty() {
         return Err(warnings.join("\n").into());
     }
+    let mut old = leftovers::find(args.out.as_ref().unwrap_or(&dir), &files);
+    old.retain(|old| files.iter().any(|(new, _)| new.extension() == old.extension()));
+    warnings.extend(leftovers::warning(&old));
     let listing: String = files.iter().map(|(path, _)| format!("{}\n", path.display())).collect();
     // A circuit that was read from the folder is there in that format already.
     for (path, bytes) in files.extract_if(.., |(path, _)| is_read_circuit(&spec, &dir, path)) {

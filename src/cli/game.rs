@@ -64,7 +64,14 @@ struct Inline {
 #[derive(Clone)]
 pub enum Source {
     File(PathBuf, Reading),
-    Formula { file: String, text: String, partition: Partition, semantics: Semantics },
+    /// `line` counts from 0.
+    Formula {
+        file: String,
+        line: usize,
+        text: String,
+        partition: Partition,
+        semantics: Semantics,
+    },
 }
 
 impl Game {
@@ -104,21 +111,20 @@ impl Game {
             (Some((path, reading)), true) => return Ok(vec![Source::File(path, reading)]),
             (None, false) => {}
         }
-        let mut formulas: Vec<_> = formula.iter().map(|text| ("<formula>".to_owned(), text.clone())).collect();
+        let mut formulas: Vec<_> = formula.iter().map(|text| ("<formula>".to_owned(), 0, text.clone())).collect();
         for path in &files {
             let text = read_text(path)?;
             if text.trim().is_empty() {
                 return Err(format!("{} holds no formula", path.display()).into());
             }
-            // Blank lines before a formula give its errors the right line.
             let lines = text.lines().enumerate().filter(|(_, line)| !line.trim().is_empty());
-            formulas.extend(lines.map(|(index, line)| (path.display().to_string(), "\n".repeat(index) + line)));
+            formulas.extend(lines.map(|(index, line)| (path.display().to_string(), index, line.to_owned())));
         }
         let partition = self.inline.partition()?;
         let is_moore =
             self.inline.moore || self.inline.semantics.as_ref().is_some_and(|it| it.eq_ignore_ascii_case("moore"));
         let semantics = if is_moore { Semantics::Moore } else { Semantics::Mealy };
-        let source = |(file, text)| Source::Formula { file, text, partition: partition.clone(), semantics };
+        let source = |(file, line, text)| Source::Formula { file, line, text, partition: partition.clone(), semantics };
         Ok(formulas.into_iter().map(source).collect())
     }
 
@@ -184,8 +190,9 @@ impl Source {
                 let parameters: Vec<_> = parameters.iter().map(|(name, value)| (name.as_str(), *value)).collect();
                 spec::read(path, *from, &parameters)
             }
-            Source::Formula { file, text, partition, semantics } => {
-                spec::read_formula(file, text, partition, *semantics)
+            // Blank lines before a formula give its errors the right line.
+            Source::Formula { file, line, text, partition, semantics } => {
+                spec::read_formula(file, &("\n".repeat(*line) + text), partition, *semantics)
             }
         })?;
         spec.provenance.files.iter().for_each(|file| inputs::note(file));

@@ -65,7 +65,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     for path in &args.games {
         games.extend(Game::find(path, from, &args.out)?);
     }
-    games.iter().for_each(|game| inputs::note(&game.path));
+    games.iter().flat_map(|game| game.included.iter().chain([&game.path])).for_each(|path| inputs::note(path));
     let runs = profile::plan(&games, &args.engine, args.sweep.as_ref(), &settings);
     let program = std::env::current_exe().map_err(|error| format!("cannot find this program: {error}"))?;
     if args.commands {

@@ -11,7 +11,7 @@ use clap::ValueEnum;
 
 use crate::collections::distinct;
 use crate::engine::Engine;
-use crate::spec::Format;
+use crate::spec::{Format, included_files, is_safety_game};
 
 const MOST_VALUES: usize = 10_000;
 
@@ -59,6 +59,10 @@ pub struct Game {
     pub path: PathBuf,
     /// Of the file's content, so that an edited game is measured anew.
     digest: u64,
+    /// The TLSF file and the given circuits that it names.
+    pub included: Vec<PathBuf>,
+    /// Of their content, if there are any. It is kept within a record, as older records have none in their names.
+    pub included_digest: Option<String>,
 }
 
 impl Game {
@@ -74,8 +78,18 @@ impl Game {
                 todo.append(&mut entries.map_err(|error| failed(&next, error))?);
             } else if next.is_file() && (wanted || next == path) {
                 let name = next.strip_prefix(path).ok().filter(|_| next != path).unwrap_or(path).display().to_string();
-                let digest = digest(&fs::read(&next).map_err(|error| failed(&next, error))?);
-                games.push(Game { name, digest, path: std::path::absolute(&next).unwrap_or(next) });
+                let bytes = fs::read(&next).map_err(|error| failed(&next, error))?;
+                // Most AIGER files in a folder are circuits, not games.
+                let is_circuit = Format::of_path(&next) == Some(Format::Aiger) && !is_safety_game(&bytes);
+                if is_circuit && next != path {
+                    continue;
+                }
+                let included = included_files(&next, &bytes);
+                let contents = included.iter().flat_map(|file| fs::read(file).unwrap_or_default());
+                let included_digest =
+                    (!included.is_empty()).then(|| format!("{:016x}", digest(&Vec::from_iter(contents))));
+                let path = std::path::absolute(&next).unwrap_or(next);
+                games.push(Game { name, digest: digest(&bytes), path, included, included_digest });
             }
         }
         games.sort_by(|a, b| a.name.cmp(&b.name));

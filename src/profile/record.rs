@@ -47,6 +47,9 @@ pub struct Record {
     pub reason: Option<String>,
     /// Seconds by phase.
     pub phases: BTreeMap<String, f64>,
+    /// Of the files that the game names.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub included_digest: Option<String>,
 }
 
 impl Record {
@@ -69,6 +72,7 @@ impl Record {
             memory_cap_bytes: run.settings.memory,
             reason,
             phases: BTreeMap::new(),
+            included_digest: run.game.included_digest.clone(),
         }
     }
 
@@ -99,7 +103,8 @@ impl Record {
     /// The record of `run` in `folder`, if there is a whole one.
     pub fn load(run: &Run<'_>, folder: &Path) -> Option<Record> {
         let record: Record = serde_json::from_slice(&std::fs::read(run.record_path(folder)).ok()?).ok()?;
-        (record.version == VERSION).then(|| Record { game: run.game.name.clone(), ..record })
+        let is_current = record.included_digest.is_none() || record.included_digest == run.game.included_digest;
+        (record.version == VERSION && is_current).then(|| Record { game: run.game.name.clone(), ..record })
     }
 
     /// Whether running it again would be a repetition.

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use super::Trace;
 use crate::ltl::Signal;
 use crate::spec::Spec;
-use crate::spec::ports::{by_name, listed, ports};
+use crate::spec::ports::{bus_named, by_name, listed};
 
 /// The column that is 1 in the steps that repeat for ever.
 const LOOP: &str = "(loop)";
@@ -99,12 +99,11 @@ impl Trace {
 }
 
 fn columns(spec: &Spec, header: &csv::StringRecord) -> Result<Vec<Column>, String> {
-    let (signals, buses) = (by_name(spec), ports(spec, &[spec.inputs(), spec.outputs()].concat()));
+    let signals = by_name(spec);
     let mut given = vec![false; spec.signals.len()];
     let column = |name: &str| {
         let name = name.strip_prefix('\'').filter(|bare| text_cell(bare) == name).unwrap_or(name);
-        let bus = || buses.iter().find(|bus| bus.name == name).map(|bus| bus.signals.clone());
-        match signals.get(name).map(|signal| vec![*signal]).or_else(bus) {
+        match signals.get(name).map(|signal| vec![*signal]).or_else(|| bus_named(spec, name)) {
             Some(signals) if spec.writer(signals[0]).is_some() => Ok(Column::Ignored),
             Some(signals) if signals.iter().any(|signal| std::mem::replace(&mut given[signal.index()], true)) => {
                 Err(format!("the header gives `{name}` twice"))

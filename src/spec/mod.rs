@@ -23,6 +23,8 @@ mod tests;
 pub use automaton::{ParityAutomaton, Transition};
 pub use error::{Error, ErrorKind};
 pub use formats::formula::Partition;
+pub use formats::game::included_files;
+pub use formats::safety::is_safety_game;
 pub use problem::{Guarantee, Process, Semantics, SignalInfo, SignalKind, Spec};
 pub use provenance::{Origin, Provenance};
 pub use read::{Format, parse, parse_toml, read, read_formula, read_text};

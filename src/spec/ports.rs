@@ -58,6 +58,14 @@ pub fn by_name(spec: &Spec) -> Map<String, Signal> {
     names
 }
 
+/// The signals of the bus with this name, as `a`, `d_1` or `d[1]`.
+pub fn bus_named(spec: &Spec, name: &str) -> Option<Vec<Signal>> {
+    let is_it = |bus: &str| bus == name || spec.provenance.rows.get(bus).is_some_and(|written| written == name);
+    let signals =
+        (0..).map(Signal).zip(&spec.signals).filter(|(_, info)| info.bus.as_ref().is_some_and(|(bus, _)| is_it(bus)));
+    Some(signals.map(|(signal, _)| signal).collect::<Vec<_>>()).filter(|signals| !signals.is_empty())
+}
+
 /// Such as `start, a[0:7]`; a long list is cut short.
 pub fn listed(spec: &Spec, signals: &[Signal]) -> String {
     shortened(ports(spec, signals).iter().map(Port::to_string).collect(), 6).join(", ")

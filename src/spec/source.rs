@@ -57,6 +57,7 @@ impl Source {
     /// Places in this file those of `warnings` that have no file yet.
     pub fn place(&self, warnings: &mut Vec<Error>) {
         *warnings = warnings.drain(..).map(|warning| warning.in_file(&self.name, &self.text)).collect();
+        warnings.dedup_by_key(|warning| warning.to_string());
     }
 
     /// Runs a reader on the text, and places its error in this file.

@@ -101,6 +101,9 @@ fn a_latch_without_an_initial_value_starts_either_way_unless_a_reset_sets_it() {
     folder.write("low.toml", GAME.replace("['G", "['!b', 'G"));
     folder.write("open.aag", "aag 2 1 1 1 0\n2\n4 2 4\n4\ni0 a_0\nl0 seen\no0 b\n");
     folder.write("reset.aag", "aag 4 2 1 1 1\n2\n4\n6 8 6\n6\n8 5 2\ni0 a_0\ni1 rst\no0 b\n");
+    folder.write("zinit.aag", "aag 7 2 2 1 3\n2\n4\n6 2\n8 1\n15\n10 8 6\n12 9 4\n14 11 13\ni0 a_0\ni1 init:b\no0 b\n");
+    folder.inflow(&["check", "any.toml", "zinit.aag"]).exits(0);
+    folder.inflow(&["check", "low.toml", "zinit.aag"]).exits(1);
     folder.shell("inflow check any.toml open.aag && inflow check low.toml reset.aag").exits(0);
     assert!(folder.inflow(&["check", "low.toml", "open.aag"]).exits(1).stderr.contains("start at 1: latch 0 (`seen`)"));
 }

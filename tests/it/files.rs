@@ -123,3 +123,19 @@ fn digits_that_look_like_bits_are_decimal_with_a_warning() {
     assert_eq!(run("101").exits(0).stderr, "");
     run("10000001").refuses("`0b10000001`");
 }
+
+#[test]
+fn profile_measures_anew_when_an_included_file_changes_and_takes_no_circuit_for_a_game() {
+    let folder = Folder::new();
+    folder.write("games/game.toml", "tlsf = '../a.tlsf'");
+    folder.write("games/main.aag", "aag 0 0 0 1 0\n0\no0 x\n");
+    folder.write("games/safety.aag", "aag 1 1 0 1 0\n2\n2\ni0 controllable_x\n");
+    for (guarantee, verdict) in [("x", " REALIZABLE"), ("false", " UNREALIZABLE")] {
+        folder.write(
+            "a.tlsf",
+            format!("INFO {{ SEMANTICS: Mealy }} MAIN {{ OUTPUTS {{ x; }} GUARANTEE {{ {guarantee}; }} }}"),
+        );
+        let said = folder.inflow(&["profile", "games"]).exits(0).stdout;
+        assert!(said.lines().next().unwrap().contains(verdict) && said.contains("2 of 2 solved"), "{said}");
+    }
+}

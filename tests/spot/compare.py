@@ -16,7 +16,7 @@ UNARY = "! ~ ¬ X F G () <> [] ○ ◇ □ X[!] X[2] X[1!] F[0:2] G[1..2] F[2,1]
 BINARY = "& && * /\\ ∧ | || + \\/ ∨ xor ^ ⊕ -> => --> → <-> <=> <--> ↔ U W R V M".split()
 SIGNALS = ["--outs=x,y"]
 HOA_OPTIONS = ["", "1.1", "b", "i", "k", "l", "m", "s", "t", "v", "1.1bv", "ikl"]
-SHAPES = [("parity",), ("generic", "complete"), ("parity min odd", "sbacc", "complete"), ("colored-parity max even",)]
+SHAPES = [("parity",), ("generic", "complete"), ("parity min odd", "sbacc", "complete"), ("parity max even", "colored",)]
 
 
 def text(rng: random.Random, depth: int) -> str:
@@ -68,7 +68,7 @@ def main(inflow: str, seed: int = 1, scale: int = 1) -> int:
     large = sorted(zip(written, expected), key=lambda pair: -spot.length(spot.formula(pair[0])))
     for index, (case, verdict) in enumerate(large[: 8 * scale]):
         automaton = spot.translate(case, "deterministic", *SHAPES[index % len(SHAPES)])
-        outputs = [name for name in ("x", "y") if spot.formula(name) in automaton.ap()]
+        outputs = [name for name in automaton.ap() if str(name) in ("x", "y")]
         spot.set_synthesis_outputs(automaton, spot.formula_to_bdd(spot.formula.And(outputs), automaton.get_dict(), automaton))
         for options in HOA_OPTIONS:
             printed = [automaton.to_str("hoa", options)]

@@ -27,6 +27,8 @@ enum Input {
     Signal(Signal),
     /// Hardware tools list ports that no gate reads, such as the clock.
     Unused,
+    /// Yosys's `-zinit` makes an input of each initial value that is left open.
+    Initial,
     /// A game has no reset: its run begins when the reset has ended.
     Reset {
         active: bool,
@@ -69,6 +71,7 @@ impl Reader<'_> {
         let lit = |input: &Input| match *input {
             Input::Signal(signal) => circuit.input(signal),
             Input::Unused => Lit::FALSE,
+            Input::Initial => circuit.latch(false),
             Input::Reset { active } => Lit::constant(!active),
         };
         let lits: Vec<Lit> = inputs.iter().map(lit).collect();
@@ -76,7 +79,11 @@ impl Reader<'_> {
         circuit.outputs =
             outputs.iter().zip(built.outputs).filter_map(|(signal, lit)| Some(((*signal)?, lit))).collect();
         let open = (0..resets.len()).filter(|index| resets[*index].is_none());
-        let uninitialised = open.map(|index| (built.latches[index], file.describe_latch(index))).collect();
+        let mut uninitialised: Vec<_> = open.map(|index| (built.latches[index], file.describe_latch(index))).collect();
+        let initial =
+            inputs.iter().zip(lits).zip(file.input_names()).filter(|((input, _), _)| matches!(input, Input::Initial));
+        uninitialised
+            .extend(initial.map(|((_, lit), name)| (lit, format!("the latch behind `{}`", name.unwrap_or_default()))));
         Ok(Loaded { circuit, uninitialised, warnings })
     }
 
@@ -118,9 +125,6 @@ impl Reader<'_> {
         let hint = Error::nearest(name, own.iter().map(|signal| self.spec.name(*signal)));
         match hint {
             Some(nearest) => format!("the game has no signal `{name}`; did you mean `{nearest}`?"),
-            None if name.starts_with("init:") => {
-                format!("input `{name}` is an initial value; leave out Yosys's -zinit")
-            }
             None => format!("the game has no signal `{name}`; rename the port to one of: {}", listed(self.spec, own)),
         }
     }
@@ -142,6 +146,7 @@ impl Reader<'_> {
                     Input::Reset { active }
                 }
                 (_, Some(signal)) => Input::Signal(signal),
+                _ if name.starts_with("init:") => Input::Initial,
                 _ => return Err(self.unknown(name, &process.reads)),
             });
         }
@@ -218,7 +223,7 @@ fn resets(file: &File, inputs: &[Input]) -> Vec<Option<bool>> {
     let mut circuit = Circuit::default();
     let lit = |input: &Input| match *input {
         Input::Signal(signal) => circuit.input(signal),
-        Input::Unused => Lit::FALSE,
+        Input::Unused | Input::Initial => Lit::FALSE,
         Input::Reset { active } => Lit::constant(active),
     };
     let lits: Vec<Lit> = inputs.iter().map(lit).collect();

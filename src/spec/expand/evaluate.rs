@@ -163,9 +163,10 @@ impl Scope {
         )
     }
 
-    fn progression(&mut self, [first, second, last]: &[Expr; 3]) -> Result<Value> {
-        let [first, second, last] = [self.number(first)?, self.number(second)?, self.number(last)?].map(i128::from);
-        let step = second - first;
+    fn progression(&mut self, numbers: &[Expr]) -> Result<Value> {
+        let numbers = numbers.iter().map(|number| self.number(number).map(i128::from)).collect::<Result<Vec<_>>>()?;
+        let (first, last) = (numbers[0], numbers[numbers.len() - 1]);
+        let step = if let [_, second, _] = numbers[..] { second - first } else { 1 };
         if step == 0 {
             return Err(Error::new("the first two members of a range must differ"));
         }

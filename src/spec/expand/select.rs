@@ -48,6 +48,11 @@ impl Scope {
             let start = if low == 0 { String::new() } else { format!(" from index {low}") };
             return Err(Error::new(format!("index {index} is out of range: bus `{name}` has width {width}{start}")));
         }
+        if let (Value::Bus(signals), [], true) = (&whole, inner, first <= last) {
+            let slice = &signals[(first - low) as usize..=(last - low) as usize];
+            self.charge(slice.len() - 1)?;
+            return Ok(if bounds.len() == 1 { Formula::atom(slice[0]).into() } else { Value::Bus(slice.into()) });
+        }
         let mut picked = Vec::new();
         for place in (first..=last).map(|index| (index - low) as usize) {
             self.charge(1)?;

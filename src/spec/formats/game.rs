@@ -8,7 +8,7 @@ use crate::ltl::{Formula, Signal};
 use crate::spec::draft::{Draft, UNWRITTEN};
 use crate::spec::error::{Error, Result, fail};
 use crate::spec::expand::Scope;
-use crate::spec::source::{Quoted, Source};
+use crate::spec::source::{Quoted, Source, decode};
 use crate::spec::syntax::dialect::TOML;
 use crate::spec::syntax::{Expr, Name, Parser};
 use crate::spec::{Origin, Semantics, SignalKind, Spec};
@@ -69,6 +69,19 @@ pub fn read(source: &Source, folder: &Path, given: Parameters<'_>) -> Result<Spe
         path.read(|path| given::fix(&mut spec, processes, &beside(folder, path)))?;
     }
     Ok(spec)
+}
+
+/// The files that the game at `path` names, without reading it in full. None if `bytes` are no game in TOML.
+pub fn included_files(path: &Path, bytes: &[u8]) -> Vec<PathBuf> {
+    let named = || {
+        let text = decode(bytes)?;
+        let document = toml_tree::parse(&text)?;
+        let game = Node { file: &text, value: &document };
+        let circuits = game.table("process")?.into_iter().map(|(_, table)| table.string("circuit"));
+        let paths = circuits.chain([game.string("tlsf")]).collect::<Result<Vec<_>>>()?;
+        Ok(paths.into_iter().flatten().map(|named| beside(path.parent().unwrap_or(path), named.text)).collect())
+    };
+    named().unwrap_or_else(|_: Error| Vec::new())
 }
 
 /// `-` is a file here, not standard input.

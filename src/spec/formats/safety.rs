@@ -12,6 +12,12 @@ use crate::spec::{Origin, Semantics, SignalKind, Spec};
 /// The inputs whose names begin so belong to the system.
 const CONTROLLABLE: &str = "controllable_";
 
+/// Whether an AIGER file has an input for the system to control.
+pub fn is_safety_game(bytes: &[u8]) -> bool {
+    let is_controllable = |name: Option<&str>| name.is_some_and(|name| name.starts_with(CONTROLLABLE));
+    File::parse(bytes).is_ok_and(|file| file.input_names().into_iter().any(is_controllable))
+}
+
 /// The circuit becomes the observer. The inputs of the file are the first signals, in their order.
 pub fn read(name: &str, bytes: &[u8]) -> Result<Spec> {
     let file = File::parse(bytes).map_err(Error::new)?;

@@ -1,10 +1,11 @@
 //! Past operators. While a formula is read, each past subformula is a signal of its own. The finished formula is then
 //! rewritten to speak of the future only, so that no engine, checker or export needs to know of the past.
 
+mod clauses;
 mod observe;
 mod rewrite;
 
-use crate::collections::Map;
+use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Op, Signal};
 
 /// The signals that stand for past subformulas start here, far past the declared ones.
@@ -43,6 +44,27 @@ impl Past {
 
     pub fn is_in(&self, formula: &Formula) -> bool {
         !self.operations.is_empty() && formula.signals().into_iter().any(|signal| self.stands_for(signal))
+    }
+
+    /// The number of its subformulas, with those within past operators.
+    fn size(&self, formula: &Formula) -> usize {
+        let (mut seen, mut todo) = (Set::default(), vec![formula]);
+        while let Some(f) = todo.pop() {
+            if seen.insert(f) {
+                todo.extend(self.operands(f));
+            }
+        }
+        seen.len()
+    }
+
+    /// Those of its operator, or of the past operator that it stands for.
+    fn operands<'a>(&'a self, formula: &'a Formula) -> Vec<&'a Formula> {
+        let Op::Atom(signal) = formula.op() else { return formula.op().operands().collect() };
+        match self.operation(*signal) {
+            Some(Operation::Ago(_, a)) => vec![a],
+            Some(Operation::Since(a, b)) => vec![a, b],
+            None => Vec::new(),
+        }
     }
 
     /// `Y`, `steps` times.

@@ -11,7 +11,7 @@ use crate::spec::error::{Error, Result};
 /// The steps that rewriting one conjunct may take, besides some for each of its subformulas. Every engine takes a
 /// rewritten formula, but a large one is harder for all of them than a few latches are.
 const SMALL: usize = 500;
-const STEPS_PER_SUBFORMULA: usize = 8;
+const STEPS_PER_SUBFORMULA: usize = 60;
 /// The steps that it may take where latches cannot help.
 const LARGE: usize = 1_000_000;
 
@@ -32,7 +32,7 @@ impl Draft {
     }
 
     fn conjunct_without_past(&mut self, formula: &Formula) -> Result<Formula> {
-        let small = SMALL + STEPS_PER_SUBFORMULA * formula.subformulas().len();
+        let small = SMALL + STEPS_PER_SUBFORMULA * self.scope.past.size(formula);
         if let Some(rewritten) = self.rewritten_within(small, formula)? {
             return Ok(rewritten);
         }
@@ -83,14 +83,7 @@ impl Latches<'_> {
     fn of_past(&mut self, signal: Signal) -> Option<Lit> {
         let mut todo = vec![Formula::atom(signal)];
         while let Some(f) = todo.last().cloned() {
-            let operands: Vec<&Formula> = match f.op() {
-                Op::Atom(signal) => match self.past.operation(*signal) {
-                    Some(Operation::Ago(_, a)) => vec![a],
-                    Some(Operation::Since(a, b)) => vec![a, b],
-                    None => Vec::new(),
-                },
-                op => op.operands().collect(),
-            };
+            let operands = self.past.operands(&f);
             self.work += 1 + operands.len();
             let missing: Vec<Formula> =
                 operands.iter().filter(|it| !self.done.contains_key(**it)).map(|it| (*it).clone()).collect();

@@ -11,16 +11,25 @@ use crate::spec::limits;
 
 impl Past {
     /// `None` if it takes more than `work` steps. The steps taken are deducted.
-    pub fn rewritten(&self, formula: &Formula, work: &mut usize) -> Option<Formula> {
-        let mut formula = formula.clone();
-        while let Some(last) = formula.signals().into_iter().filter(|signal| self.stands_for(*signal)).max() {
-            formula = match self.operation(last)? {
+    pub fn rewritten(&mut self, formula: &Formula, work: &mut usize) -> Option<Formula> {
+        let (mut todo, mut done) = (vec![formula.clone()], Vec::new());
+        while let Some(formula) = todo.pop() {
+            limits::NESTING.check(formula.depth()).ok()?;
+            let Some(last) = formula.signals().into_iter().filter(|signal| self.stands_for(*signal)).max() else {
+                done.push(formula);
+                continue;
+            };
+            if let Some(parts) = self.easier(&formula) {
+                spend(work, formula.subformulas().len())?;
+                todo.extend(parts.into_iter().rev());
+                continue;
+            }
+            todo.push(match self.operation(last)? {
                 Operation::Ago(..) => Delays::remove(self, &formula, work)?,
                 Operation::Since(kept, start) => Flag::remove(last, kept, start, &formula, work)?,
-            };
-            limits::NESTING.check(formula.depth()).ok()?;
+            });
         }
-        Some(formula)
+        Some(Formula::all(done))
     }
 }
 

@@ -98,8 +98,8 @@ pub enum Kind {
     Big(Operator, Vec<Binder>, Box<Expr>),
     Call(Name, Vec<Expr>),
     Set(Vec<Expr>),
-    /// `{first, second .. last}`
-    Progression(Box<[Expr; 3]>),
+    /// `{first .. last}` or `{first, second .. last}`
+    Progression(Vec<Expr>),
 }
 
 pub struct Binder {

@@ -220,8 +220,13 @@ impl Parser<'_> {
             return Ok(Kind::Set(members));
         }
         members.push(self.expression()?);
-        let written = members.try_into().map(Kind::Progression);
-        written.or_else(|_| malformed(&self.peek().span(), "a range of a set is written `{first, second .. last}`"))
+        match members.len() {
+            2 | 3 => Ok(Kind::Progression(members)),
+            _ => malformed(
+                &self.peek().span(),
+                "a range of a set is written `{first .. last}` or `{first, second .. last}`",
+            ),
+        }
     }
 }
 

@@ -186,6 +186,7 @@ fn tlsf_as_other_tools_read_it() {
         ("f(k) = otherwise : a  k > 0 : b;", "f(1) U f(0)", "b U a"),
         ("f(k) = (k > 0) -> (6 / k > 2) : a  otherwise : b;", "f(0) U f(4)", "a U b"),
         ("f(k) = k == 0 || f(k - 1) : true;", "f(3) && a", "a"),
+        ("", "&&[i IN {1..2}] v[i] && &&[i IN {2..1}] a", "v_1 && v_2"),
         ("", "a & b | v[|{1, 2}|]", "(a && b) || v_2"),
         ("", "X[!2] a && F[0:1!] b", "X X a && (b || X b)"),
     ] {

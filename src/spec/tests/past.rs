@@ -58,7 +58,7 @@ fn past_operators_mean_what_they_say() {
         assert_eq!(observed(&spec, &lasso).satisfies(&spec.guarantee()), expected, "{text} on {lasso:?}");
         with_latches += usize::from(!spec.observer.outputs.is_empty());
     }
-    assert!((10..750).contains(&with_latches), "{with_latches}");
+    assert!((1..750).contains(&with_latches), "{with_latches}");
 }
 
 #[test]
@@ -72,9 +72,40 @@ fn common_patterns_come_out_as_one_would_write_them() {
 }
 
 #[test]
-fn many_past_operators_take_a_latch_each() {
-    let spec = parse_toml(&game("G (x <-> &&[0 <= i < n] O v[i])").replace("[4]", "[n]"), &[("n", 200)]).unwrap();
-    assert_eq!(spec.observer.latches().count(), 200);
+fn many_past_operators_stay_small_or_take_a_latch_each() {
+    let read = |formula: &str| parse_toml(&game(formula).replace("[4]", "[n]"), &[("n", 200)]).unwrap();
+    for formula in ["G (x <-> YY &&[0 <= i < n] O v[i])", "G (x <-> H a && ||[0 <= i < n] O v[i])"] {
+        let spec = read(formula);
+        assert!(spec.observer.outputs.is_empty() && spec.guarantee().subformulas().len() < 200 * 30, "{formula}");
+    }
+    assert_eq!(read("G (x <-> ^[0 <= i < n] O v[i])").observer.latches().count(), 200);
+}
+
+#[test]
+fn invariants_over_several_onces_keep_their_meaning() {
+    let mut rng = Rng::with_seed(3);
+    for _ in 0..1500 {
+        let mut lasso = random::lasso(&mut rng, 4);
+        // Sparse signals, so that the onces come at different steps.
+        lasso
+            .letters
+            .iter_mut()
+            .for_each(|letter| (0..3).filter(|_| rng.bool()).for_each(|bit| letter.set(bit, false)));
+        let lasso = unrolled(&lasso, 2);
+        let once = |signal: usize, t: usize| (0..=t).any(|u| lasso.value(u, Signal(signal as u32)));
+        let negated = [rng.bool(), rng.bool(), rng.bool(), rng.bool()];
+        let [a, b, c, d] = negated.map(|negate| if negate { "!" } else { "" });
+        let (is_iff, is_flat) = (rng.bool(), rng.bool());
+        let (outer, inner) = (if is_iff { "<->" } else { "||" }, if is_flat { "||" } else { "&&" });
+        let text = format!("G ({d}v_1 {outer} {a}O a {inner} {b}O b || {c}O v_0)");
+        let holds = |t: usize| {
+            let [a, b, c] = [0, 1, 2].map(|signal| once(signal, t) != negated[signal]);
+            let (d, right) = (lasso.value(t, Signal(3)) != negated[3], if is_flat { a || b || c } else { a && b || c });
+            if is_iff { d == right } else { d || right }
+        };
+        let spec = parse_toml(&game(&text), &[]).unwrap();
+        assert_eq!(lasso.satisfies(&spec.guarantee()), (0..lasso.letters.len()).all(holds), "{text} on {lasso:?}");
+    }
 }
 
 #[test]
