@@ -71,3 +71,16 @@ fn a_counterexample_quotes_a_guarantee_with_terms_as_it_was_written() {
     folder.shell("inflow solve up.toml --out out").exits(0);
     assert!(folder.inflow(&["check", "down.toml", "out"]).exits(1).stdout.contains(": G (X n == (n - 1) % 4)\n"));
 }
+
+#[test]
+fn past_operators_work_across_processes() {
+    let folder = Folder::new();
+    let game = "inputs = ['vote[3]']\noutputs = ['wire', 'commit']
+        [define]\nall_voted = '&&[0 <= i < 3] O vote[i]'
+        [process.poll]\nreads = ['vote']\nwrites = ['wire']
+        [process.chair]\nreads = ['wire']\nwrites = ['commit']\nguarantees = ['G (commit <-> YY all_voted)']";
+    folder.write("game.toml", game);
+    folder.write("early.toml", game.replace("YY", "Y"));
+    folder.shell("inflow solve game.toml --out out --timeout 120").exits(0);
+    folder.shell("inflow check early.toml out").exits(1);
+}

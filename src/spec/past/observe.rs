@@ -1,5 +1,7 @@
 //! Taking the past out of a finished formula: by rewriting where the result stays small, and else by latches.
 
+use std::collections::BTreeMap;
+
 use super::{Operation, Past};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
@@ -52,21 +54,42 @@ impl Draft {
 
     /// With an output of the observer for each past subformula that does not look ahead.
     fn observed(&mut self, formula: &Formula) -> Result<Formula> {
-        let mut latches =
-            Latches { past: &self.scope.past, circuit: &mut self.spec.observer, done: Map::default(), work: 0 };
-        let stand_ins = formula.signals().into_iter().filter(|signal| self.scope.past.stands_for(*signal));
-        let lits: Vec<(Signal, Lit)> =
-            stand_ins.filter_map(|signal| Some((signal, latches.of_past(signal)?))).collect();
+        let past = &self.scope.past;
+        let mut latches = Latches { past, circuit: &mut self.spec.observer, done: Map::default(), work: 0 };
+        // One that looks ahead may still have others within it that do not.
+        let mut lits: BTreeMap<Signal, Option<Lit>> = BTreeMap::new();
+        let mut todo = formula.signals();
+        while let Some(signal) = todo.pop() {
+            if past.stands_for(signal) && !lits.contains_key(&signal) {
+                let lit = latches.of_past(signal);
+                lits.insert(signal, lit);
+                if lit.is_none() {
+                    todo.extend(past.operands(&Formula::atom(signal)).into_iter().flat_map(Formula::signals));
+                }
+            }
+        }
         let work = latches.work;
         self.scope.charge(work)?;
-        let mut outputs = Map::default();
+
+        let mut images: Map<Signal, Formula> = Map::default();
         for (stand_in, lit) in lits {
-            let name = format!("{{past {}}}", self.spec.observer.outputs.len());
-            let signal = self.signal(&name, SignalKind::Observed)?;
-            self.spec.observer.outputs.push((signal, lit));
-            outputs.insert(stand_in, Formula::atom(signal));
+            let image = |formula: &Formula| formula.substitute(|signal| images.get(&signal).cloned());
+            let replacement = match (lit, self.scope.past.operation(stand_in).cloned()) {
+                (Some(lit), _) => self.output(lit)?,
+                (None, Some(Operation::Ago(steps, a))) => self.scope.past.ago(steps, &image(&a)),
+                (None, Some(Operation::Since(a, b))) => self.scope.past.since(&image(&a), &image(&b)),
+                (None, None) => continue,
+            };
+            images.insert(stand_in, replacement);
         }
-        Ok(formula.substitute(|signal| outputs.get(&signal).cloned()))
+        Ok(formula.substitute(|signal| images.get(&signal).cloned()))
+    }
+
+    fn output(&mut self, lit: Lit) -> Result<Formula> {
+        let name = format!("{{past {}}}", self.spec.observer.outputs.len());
+        let signal = self.signal(&name, SignalKind::Observed)?;
+        self.spec.observer.outputs.push((signal, lit));
+        Ok(Formula::atom(signal))
     }
 }
 
