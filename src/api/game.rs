@@ -8,7 +8,8 @@ use std::sync::Arc;
 use super::options::unlimited;
 use super::{Check, Design, Error, ErrorKind, GameBuilder, Options, Progress, Solution};
 use crate::circuit::Circuit;
-use crate::report::{self, Fault, Outcome};
+use crate::report::{self, Fault, Outcome, Verdict};
+use crate::run::Budget;
 use crate::spec::aiger::Reader;
 use crate::spec::{self, Format, Partition, Semantics, SignalKind, Spec};
 use crate::verify;
@@ -119,10 +120,25 @@ impl Game {
     /// ```
     pub fn solve_with_progress(&self, options: &Options, watch: impl FnMut(&Progress) -> ControlFlow<()>) -> Solution {
         let budget = options.budget();
-        let solved =
-            options.run_watched(&budget, || Outcome::find(&self.0, options.engine, !options.verdict_only), watch);
+        let solved = options.run_watched(&budget, || self.diagnosed(options), watch);
         let outcome = solved.unwrap_or_else(|reason| Outcome::stopped(reason.to_string()));
         unlimited(|| Solution::new(self, outcome, &budget.recorder))
+    }
+
+    /// A diagnosis that is stopped does not cost the verdict.
+    fn diagnosed(&self, options: &Options) -> Outcome {
+        let mut outcome = Outcome::find(&self.0, options.engine, !options.verdict_only);
+        let is_wanted = match outcome.verdict() {
+            Verdict::Realizable => options.needed,
+            Verdict::Unrealizable => !options.without_diagnosis,
+            Verdict::Unknown => false,
+        };
+        if is_wanted && !options.verdict_only {
+            let budget = Budget::current();
+            let diagnose = outcome.diagnoser(&self.0, budget.recorder.elapsed());
+            outcome.diagnosis = budget.run(|| diagnose(&self.0)).unwrap_or(outcome.diagnosis);
+        }
+        outcome
     }
 
     /// Model-checks one AIGER file, ASCII or binary, for each process, in the order of [`Game::processes`].

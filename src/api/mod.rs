@@ -3,6 +3,7 @@
 mod builder;
 mod circuit;
 mod design;
+mod diagnosis;
 mod error;
 mod explanation;
 mod game;
@@ -14,6 +15,7 @@ mod trace;
 pub use builder::{GameBuilder, Process};
 pub use circuit::{Circuit, Simulator};
 pub use design::{Check, Design, ExportedFile, write_files};
+pub use diagnosis::{Citation, Core, WayOut};
 pub use error::{Error, ErrorKind, Place};
 pub use explanation::{Explanation, Relation};
 pub use game::Game;

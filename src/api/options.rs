@@ -30,6 +30,8 @@ const POLL: Duration = Duration::from_millis(50);
 pub struct Options {
     pub(super) engine: Engine,
     pub(super) verdict_only: bool,
+    pub(super) without_diagnosis: bool,
+    pub(super) needed: bool,
     timeout: Option<Duration>,
     memory: Option<u64>,
     skipped: Vec<String>,
@@ -88,6 +90,16 @@ impl Options {
     /// Only decides, and builds no circuits where that saves time.
     pub fn verdict_only(self) -> Options {
         Options { verdict_only: true, ..self }
+    }
+
+    /// Spends no time on a minimal core and on ways out of an unrealizable game.
+    pub fn without_diagnosis(self) -> Options {
+        Options { without_diagnosis: true, ..self }
+    }
+
+    /// Also finds the assumptions that the circuits need.
+    pub fn needed(self) -> Options {
+        Options { needed: true, ..self }
     }
 
     /// Leaves out one of the [`methods`].

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::design::exported;
 use super::options::unlimited;
-use super::{Circuit, Design, ExportedFile, Game, Trace};
+use super::{Circuit, Core, Design, ExportedFile, Game, Trace, WayOut};
 use crate::engine::Answer;
 use crate::export::{Format, Netlist};
 use crate::report::{self, Outcome, Summary, Verdict};
@@ -39,6 +39,12 @@ pub struct Solution {
     pub slots: Vec<Slot>,
     /// Input traces that a process must tell apart and cannot, where the proof of unrealizability has any.
     pub traces: Vec<Trace>,
+    /// Of an unrealizable game: guarantees that cannot hold together.
+    pub core: Option<Core>,
+    /// Of an unrealizable game: changes, any one of which would help.
+    pub ways_out: Vec<WayOut>,
+    /// The assumptions that the circuits need, if [`super::Options::needed`] asked for them.
+    pub needed: Option<Core>,
     /// What was tried, in the order in which it began.
     pub attempts: Vec<Attempt>,
     record: Arc<Record>,
@@ -150,6 +156,9 @@ impl Solution {
                 .map(|it| Slot { wire: it.wire, carries: it.carries, when: it.when, delay: it.delay })
                 .collect(),
             traces: outcome.traces().iter().map(trace).collect(),
+            core: outcome.diagnosis.core.as_ref().map(|it| Core::new(&it.guarantees, it.is_minimal)),
+            ways_out: outcome.diagnosis.ways_out.iter().map(WayOut::new).collect(),
+            needed: outcome.diagnosis.needed.as_ref().map(|it| Core::new(&it.assumptions, it.is_minimal)),
             attempts: recorder.attempts().into_iter().map(Attempt::new).collect(),
             record: Record { game: game.clone(), outcome, summary, chrome_trace: report::chrome_trace(recorder) }
                 .into(),

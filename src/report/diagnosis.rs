@@ -26,7 +26,7 @@ fn list(title: &str, items: &[impl ToString]) -> String {
     format!("{title}\n") + &items.iter().map(|item| format!("  {item}\n")).collect::<String>()
 }
 
-fn core_title(core: &Core) -> &'static str {
+pub(super) fn core_title(core: &Core) -> &'static str {
     match (core.guarantees.len(), core.is_minimal) {
         (1, _) => "This guarantee cannot be met:",
         (_, true) => "These guarantees cannot hold together, and without any one of them the others can:",
@@ -34,7 +34,7 @@ fn core_title(core: &Core) -> &'static str {
     }
 }
 
-fn needed_title(needed: &Needed) -> &'static str {
+pub(super) fn needed_title(needed: &Needed) -> &'static str {
     match (needed.assumptions.is_empty(), needed.is_minimal) {
         (true, _) => "The circuits need no assumption.",
         (false, true) => "The circuits need these assumptions, and no others:",

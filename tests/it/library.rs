@@ -134,3 +134,16 @@ fn a_watcher_and_another_thread_can_each_stop_the_solver() {
         assert!(solution.reason.as_ref().unwrap().contains("cancelled"), "{solution}");
     }
 }
+
+#[test]
+fn a_core_cites_the_guarantees_that_clash() {
+    let builder = Game::builder().inputs(["a"]).outputs(["b", "c"]).guarantee("G F c").guarantee("G (a -> X b)");
+    let game = builder.clone().guarantee("G !b").build().unwrap();
+    let solution = game.solve(&Options::default());
+    let cited: Vec<_> = solution.core.iter().flat_map(|core| &core.formulas).map(|it| it.formula.as_str()).collect();
+    assert!(cited.ends_with(&["G (a -> X b)", "G !b"]), "{cited:?}");
+    let proof: Vec<_> = solution.proof().into_iter().map(|file| (file.name, file.content.unwrap())).collect();
+    assert_eq!(game.check_refutation(&proof, &Options::default()).unwrap(), Check::Correct);
+    let easier = builder.build().unwrap().check_refutation(&proof, &Options::default());
+    assert!(matches!(easier, Ok(Check::Incorrect(_))), "{easier:?}");
+}

@@ -8,9 +8,11 @@ mod specification;
 
 use self::families::{Family, families, folded_links};
 use self::markup::{element, escaped, left_out, list, section, table};
+use super::diagnosis::{core_title, needed_title};
 use super::text::{cost, duration, flows};
 use super::{Outcome, Summary};
 use crate::collections::{connected, counted};
+use crate::diagnosis::Diagnosis;
 use crate::engine::Answer;
 use crate::export::architecture::Carries;
 use crate::export::machine::{Machine, Size};
@@ -72,9 +74,19 @@ pub fn drawing(spec: &Spec, carries: &Carries) -> String {
 fn result(spec: &Spec, outcome: &Outcome, summary: &Summary, families: &[Family]) -> String {
     let remarks: String = summary.reason.iter().chain(&summary.warnings).map(|text| element("p", text)).collect();
     remarks
+        + &diagnosis(&outcome.diagnosis)
         + &list(&folded_flows(spec, outcome, families))
         + &sizes(summary, families)
         + &element("small", &cost(summary))
+}
+
+fn diagnosis(Diagnosis { core, ways_out, needed }: &Diagnosis) -> String {
+    fn titled(title: &str, items: &[impl ToString]) -> String {
+        element("p", title) + &list(&items.iter().map(ToString::to_string).collect::<Vec<_>>())
+    }
+    let core = core.iter().map(|core| titled(core_title(core), &core.guarantees));
+    let ways_out = (!ways_out.is_empty()).then(|| titled("Any one of these changes would help:", ways_out));
+    core.chain(ways_out).chain(needed.iter().map(|it| titled(needed_title(it), &it.assumptions))).collect()
 }
 
 /// Of the flows from one family to another, the first stands for all.
