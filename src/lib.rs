@@ -49,9 +49,9 @@ mod circuit;
 
 mod sat;
 
-mod spec;
-
 mod symbolic;
+
+mod spec;
 
 mod explicit;
 
@@ -93,6 +93,9 @@ mod api;
 
 #[doc(hidden)]
 pub mod cli;
+
+#[cfg(feature = "python")]
+mod python;
 
 pub use api::*;
 pub use engine::Engine;

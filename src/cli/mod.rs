@@ -20,6 +20,9 @@ mod solve;
 mod starts;
 mod watchdog;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
+
 use clap::{Parser, Subcommand};
 
 pub use allocator::Allocator;
@@ -68,16 +71,29 @@ enum Command {
 
 /// Runs the command and ends the process, without waiting for engines that are still unwinding.
 pub fn main() {
+    main_with(None, std::env::args_os().collect());
+}
+
+/// Like [`main`], within another program. `script` starts this command again, where the running program does not.
+pub(crate) fn main_with(script: Option<PathBuf>, arguments: Vec<OsString>) {
     allocator::prepare();
+    let invocation = Invocation { script, arguments };
+    let on_its_thread = invocation.clone();
     // Reading, printing and dropping formulas all recurse, so even the command itself needs a deep stack.
-    match run::deep_thread().spawn(execute) {
+    match run::deep_thread().spawn(|| execute(on_its_thread)) {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(_) => execute(),
+        Err(_) => execute(invocation),
     }
 }
 
-fn execute() {
-    let command = Cli::parse().command;
+#[derive(Clone)]
+struct Invocation {
+    script: Option<PathBuf>,
+    arguments: Vec<OsString>,
+}
+
+fn execute(Invocation { script, arguments }: Invocation) {
+    let command = Cli::parse_from(arguments).command;
     // Without the handler Ctrl-C still ends the process, only less tidily.
     _ = ctrlc::set_handler(output::interrupt);
     let result = match command {
@@ -86,7 +102,7 @@ fn execute() {
         Command::Explain(args) => explain::run(args),
         Command::Simulate(args) => simulate::run(args),
         Command::Export(args) => export::run(args),
-        Command::Profile(args) => profile::run(args),
+        Command::Profile(args) => profile::run(args, script),
         Command::Examples(args) => examples::run(args),
         Command::Completions(args) => manual::completions::<Cli>(args),
         Command::Man(args) => manual::man::<Cli>(args),

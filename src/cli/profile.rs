@@ -58,7 +58,8 @@ pub struct Args {
     limits: Limits,
 }
 
-pub fn run(args: Args) -> Result<Exit, Error> {
+/// Each run is a process: of `script`, or else of this program.
+pub fn run(args: Args, script: Option<PathBuf>) -> Result<Exit, Error> {
     let (Reading { parameters, from }, Limits { timeout, memory }) = (args.reading.clone(), args.limits.clone());
     let settings = Settings { parameters, format: from, timeout: timeout.unwrap_or(DEFAULT_TIMEOUT), memory };
     let mut games = Vec::new();
@@ -67,7 +68,8 @@ pub fn run(args: Args) -> Result<Exit, Error> {
     }
     games.iter().flat_map(|game| game.included.iter().chain([&game.path])).for_each(|path| inputs::note(path));
     let runs = profile::plan(&games, &args.engine, args.sweep.as_ref(), &settings);
-    let program = std::env::current_exe().map_err(|error| format!("cannot find this program: {error}"))?;
+    let program = script.map_or_else(std::env::current_exe, std::path::absolute);
+    let program = program.map_err(|error| format!("cannot find this program: {error}"))?;
     if args.commands {
         let folder = std::path::absolute(&args.out).map_err(|error| format!("--out: {error}"))?;
         let lines =
