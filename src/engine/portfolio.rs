@@ -17,11 +17,15 @@ const METHODS: &[&dyn Method] = &[
     &token::Token,
     &components::Components,
     &refute::Rules,
+    &bounded::Machines,
     &sketch::BY_SAT,
     &sketch::BY_ANNEALING,
-    &bounded::Machines,
     &hyper::HyperImplementations,
 ];
+
+/// The work that a search gets in the first round, about a quarter of a second, and how that grows.
+const FIRST_TURN: u64 = 1 << 22;
+const TURN_GROWTH: u64 = 4;
 
 /// All that `--skip` takes.
 pub fn method_names() -> Vec<&'static str> {
@@ -41,7 +45,11 @@ pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'s
     };
     let methods: Vec<&dyn Method> = METHODS.iter().copied().filter(belongs).collect();
     let game = Normal::of(spec);
-    let results = if engine == Engine::Auto { side_by_side(&game, &methods) } else { in_order(&game, &methods) };
+    let results = match engine {
+        Engine::Auto => side_by_side(&game, &methods),
+        Engine::Bounded => in_turns(&game, &methods),
+        _ => in_order(&game, &methods),
+    };
     let mut failures = Vec::new();
     for (method, result) in methods.iter().zip(results) {
         match result {
@@ -77,6 +85,22 @@ fn in_order(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failur
         }
     }
     results
+}
+
+/// For searches that may never end. Each starts afresh in every round, with more fuel, so timing has no say.
+fn in_turns(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
+    let mut results: Vec<Option<Result<Answer, Failure>>> = methods.iter().map(|_| None).collect();
+    let mut fuel = FIRST_TURN;
+    while results.iter().any(Option::is_none) && !results.iter().flatten().any(Result::is_ok) {
+        for (method, result) in methods.iter().zip(&mut results).filter(|(_, result)| result.is_none()) {
+            *result = run::with_fuel(fuel, || attempt(game, *method));
+            if matches!(result, Some(Ok(_))) {
+                break;
+            }
+        }
+        fuel = fuel.saturating_mul(TURN_GROWTH).min(u64::MAX / 2);
+    }
+    results.into_iter().map(|it| it.unwrap_or_else(|| Err(Failure::RanOut(Exhausted::Fuel.to_string())))).collect()
 }
 
 fn side_by_side(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {

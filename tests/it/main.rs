@@ -13,6 +13,7 @@ mod library;
 mod limits;
 mod ltlsynt;
 mod profile;
+mod protocols;
 mod refutation;
 mod release;
 mod report;

@@ -3,7 +3,8 @@
 use crate::common::{Folder, game, source};
 
 /// The methods that could answer in place of the one under test.
-const METHODS: [&str; 7] = ["contracts", "links", "token", "components", "solved-sketches", "annealed-sketches", "bounded"];
+const METHODS: [&str; 7] =
+    ["contracts", "links", "token", "components", "solved-sketches", "annealed-sketches", "bounded"];
 
 /// Solves with `method` alone, checks the files, and returns the JSON.
 fn solve(method: &str, game: &str, parameters: &[&str]) -> String {
@@ -11,7 +12,8 @@ fn solve(method: &str, game: &str, parameters: &[&str]) -> String {
     let parameters: Vec<&str> = parameters.iter().flat_map(|parameter| ["-p", parameter]).collect();
     let engine = if method.ends_with("sketches") { "bounded" } else { "flow" };
     let skips: Vec<&str> = METHODS.into_iter().filter(|other| *other != method).flat_map(|it| ["--skip", it]).collect();
-    let solved = folder.inflow(&[&["solve", game, "--json", "--out", "out", "--engine", engine], &skips[..], &parameters].concat());
+    let solved = folder
+        .inflow(&[&["solve", game, "--json", "--out", "out", "--engine", engine], &skips[..], &parameters].concat());
     assert_eq!(solved.code, Some(0), "{game}: {solved:#?}");
     folder.inflow(&[&["check", game, "out"], &parameters[..]].concat()).exits(0);
     solved.stdout
@@ -40,7 +42,9 @@ fn component_games_need_no_free_wire_where_outputs_tell_enough() {
 
 #[test]
 fn a_token_goes_round_rings_and_trees() {
-    for (name, parameters) in [("ring-arbiter", &["k=5"][..]), ("tree-arbiter", &["k=4"]), ("traffic-lights", &[]), ("airlock", &[])] {
+    for (name, parameters) in
+        [("ring-arbiter", &["k=5"][..]), ("tree-arbiter", &["k=4"]), ("traffic-lights", &[]), ("airlock", &[])]
+    {
         assert!(solve("token", &game(&format!("designs/{name}")), parameters).contains("the token, to"), "{name}");
     }
 }
