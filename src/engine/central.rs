@@ -10,20 +10,26 @@ use crate::ltl::Formula;
 use crate::run::{self, Budget};
 use crate::spec::{Semantics, Spec};
 use crate::symbolic::Invariant;
-use crate::verify;
+use crate::verify::{self, Hints, Method};
 
 /// Most games are settled within this time, and so get the same circuits in every run.
 const HEAD_START: Duration = Duration::from_millis(200);
+/// A strategy that was made from BDDs is mostly proved on BDDs. The second tactic tries all methods.
+const FIRST_PROVERS: &[Method] = &[Method::BddClocks, Method::BddSystem];
+/// With more conjuncts than this, the check of an environment first tries a few of them, with this much work for each.
+const MANY_CONJUNCTS: usize = 64;
+const FEW_CONJUNCTS: usize = 6;
+const FUEL_PER_CONJUNCT: u64 = 1 << 12;
 
 /// If it `may_race`, a second tactic joins in on another core. The circuits of a long run then depend on timing.
 pub fn solve(spec: &Spec, circuits_wanted: bool, may_race: bool) -> Answer {
-    let play = |tactic: Tactic| play(spec, circuits_wanted, tactic);
     if !may_race || run::cores() == 1 {
-        return play(Tactic::First);
+        return play(spec, circuits_wanted, Tactic::First, &[]);
     }
     let budget = Budget::current().child();
     let finish = |tactic: Tactic| {
-        let answer = play(tactic);
+        let provers = if tactic == Tactic::First { FIRST_PROVERS } else { &[] };
+        let answer = play(spec, circuits_wanted, tactic, provers);
         budget.cancel();
         answer
     };
@@ -39,7 +45,8 @@ pub fn solve(spec: &Spec, circuits_wanted: bool, may_race: bool) -> Answer {
     })
 }
 
-fn play(spec: &Spec, circuits_wanted: bool, tactic: Tactic) -> Answer {
+/// The model check uses `provers`, or all of the checker's methods if there are none.
+fn play(spec: &Spec, circuits_wanted: bool, tactic: Tactic, provers: &[Method]) -> Answer {
     let formula = spec.assumption().implies(&spec.guarantee());
     let wanted = [circuits_wanted; 2];
     let request = Request { semantics: spec.semantics, wanted, tactic: Some(tactic) };
@@ -49,13 +56,14 @@ fn play(spec: &Spec, circuits_wanted: bool, tactic: Tactic) -> Answer {
     };
     if outcome.won {
         let circuits = Vec::from_iter(outcome.strategy);
-        return match (circuits_wanted && !is_certified).then(|| verify::check(spec, &circuits)) {
+        let check = || verify::check_by(provers, spec, &circuits, &Hints::default());
+        return match (circuits_wanted && !is_certified).then(check) {
             Some(Err(_)) => Answer::Unknown("the model checker rejected the strategy".into()),
             _ => Answer::Realizable(Design { circuits, protocol: Protocol::default() }),
         };
     }
     let environment = outcome.strategy.map(|strategy| writing_all_inputs(spec, strategy));
-    if !is_certified && environment.as_ref().is_some_and(|environment| !defeats(spec, environment, &formula)) {
+    if !is_certified && environment.as_ref().is_some_and(|environment| !defeats(spec, environment, &formula, provers)) {
         return Answer::Unknown("the model checker rejected the environment's strategy".into());
     }
     let reason = "the environment has a strategy that keeps its assumptions and breaks a guarantee".into();
@@ -89,8 +97,44 @@ fn writing_all_inputs(spec: &Spec, mut strategy: Circuit) -> Circuit {
 }
 
 /// Whether `environment` moves in its turn and makes every run violate `formula`.
-fn defeats(spec: &Spec, environment: &Circuit, formula: &Formula) -> bool {
-    let violates = |system: Circuit| verify::holds(&system, &[], &[!formula]).is_ok();
+fn defeats(spec: &Spec, environment: &Circuit, formula: &Formula, provers: &[Method]) -> bool {
+    let violates = |system: Circuit| {
+        violates_a_few(&system, formula) || verify::holds_by(provers, &system, &[], &[!formula]).is_ok()
+    };
     moves_in_turn(spec, environment)
         && run::phase("verify", || compose([environment, &spec.observer]).is_ok_and(violates))
+}
+
+/// Whether every run of `system` violates one of a few conjuncts of a long `formula`. They are its invariants, and
+/// one more for each run that meets those so far.
+fn violates_a_few(system: &Circuit, formula: &Formula) -> bool {
+    let conjuncts = formula.conjuncts();
+    let is_invariant = |conjunct: &&Formula| conjunct.as_always().is_some_and(|body| body.horizon() == Some(0));
+    let (mut few, others): (Vec<&Formula>, Vec<&Formula>) = conjuncts.iter().partition(is_invariant);
+    let search = || {
+        for _ in 0..FEW_CONJUNCTS {
+            let Err(run) = verify::holds(system, &[], &[!Formula::all(few.iter().copied().cloned())]) else {
+                return true;
+            };
+            few.extend(others.iter().find(|conjunct| !run.lasso.satisfies(conjunct)));
+        }
+        false
+    };
+    others.len() > MANY_CONJUNCTS && run::with_fuel(FUEL_PER_CONJUNCT * others.len() as u64, search) == Some(true)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ltl::Signal;
+
+    #[test]
+    fn a_few_conjuncts_show_that_a_long_formula_fails_only_if_it_does() {
+        let atom = |index: u32| Formula::atom(Signal(index));
+        let both_recur = |index: u32| atom(0).and(&atom(index)).eventually().always();
+        let many = Formula::all((1..100).map(both_recur));
+        let exclusion = (!atom(0).and(&atom(1))).always();
+        assert!(violates_a_few(&Circuit::default(), &many.and(&exclusion)));
+        assert!(!violates_a_few(&Circuit::default(), &many));
+    }
 }

@@ -188,14 +188,14 @@ impl Arena {
         self.functions[&lit.positive()].negated_if(lit.is_negated())
     }
 
-    pub fn reset(&self, var: Var) -> bool {
+    fn reset(&self, var: Var) -> bool {
         let leaf = self.leaf(var);
         matches!(self.circuit.node(leaf), Node::Latch { reset, .. } if reset != leaf.is_negated())
     }
 
-    /// The initial values of the open latches.
-    pub fn initial(&self) -> Function {
-        Function::all(self.latches.iter().map(|latch| self.manager.literal(latch.var, self.reset(latch.var))))
+    /// The states in which `latches` have their initial values.
+    pub fn initial(&self, latches: &[Var]) -> Function {
+        Function::all(latches.iter().map(|var| self.manager.literal(*var, self.reset(*var))))
     }
 
     pub fn holds_initially(&self, states: &Function) -> bool {
@@ -209,7 +209,12 @@ impl Arena {
 
     /// Next-state functions for some open `latches`, which are right on `care`.
     pub fn nexts_on(&self, latches: &[Var], care: &Function) -> Vec<(Var, Function)> {
-        latches.iter().filter_map(|var| Some((*var, self.latch(*var)?.next.simplify(care)))).collect()
+        // A stored signal stays as it is, so that its step remains a renaming.
+        let simplified = |latch: &Latch| match latch.next == self.manager.literal(latch.var.offset(1), true) {
+            true => (latch.var, latch.next.clone()),
+            false => (latch.var, latch.next.simplify(care)),
+        };
+        latches.iter().filter_map(|var| self.latch(*var)).map(simplified).collect()
     }
 
     /// The states in which the player can force one of `moves`, which also update the memory.

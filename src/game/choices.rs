@@ -8,6 +8,8 @@ use crate::run;
 use crate::spec::Semantics;
 use crate::symbolic::Gates;
 
+/// One function may take one part in this many of the work that is left for narrowing.
+const NARROWING_PARTS: u64 = 4;
 /// Longer lists of outputs are chosen by halves, each on the variables that matter to it.
 const FEW_OUTPUTS: usize = 32;
 /// Groups of variables are halved this often at most in the search for those that can be done without.
@@ -30,7 +32,7 @@ pub struct Choices<'a> {
     pub functions: Vec<(Var, Function)>,
     /// The steps that the functions take from the states that matter.
     pub steps: Function,
-    /// The work allowed for narrowing the support of one function, if that is tried at all.
+    /// The work that is left for narrowing the supports of functions, if that is tried at all.
     narrowing: Option<u64>,
     /// The variables that are read anyway.
     needed: Set<Var>,
@@ -53,10 +55,25 @@ impl<'a> Choices<'a> {
         while narrowing.is_some()
             && let Some(latch) = choices.pending.pop()
         {
-            let next = choices.between(&choices.steps & &latch.next, &choices.steps & !&latch.next);
+            let next = match choices.narrowing {
+                Some(0) => choices.noted(latch.next.simplify(&choices.steps)),
+                _ => choices.between(&choices.steps & &latch.next, &choices.steps & !&latch.next),
+            };
             choices.nexts.push((latch.var, next));
         }
         choices
+    }
+
+    /// The latches that the functions depend on, now or later.
+    pub fn latches_read(&self) -> Vec<Var> {
+        let chosen: Map<Var, &Function> = self.functions.iter().map(|(var, function)| (*var, function)).collect();
+        let mut stack = self.arena.own.clone();
+        let mut seen = Set::default();
+        while let Some(var) = stack.pop() {
+            let function = self.arena.latch(var).map(|latch| &latch.next).or(chosen.get(&var).copied());
+            stack.extend(function.filter(|_| seen.insert(var)).map_or_else(Vec::new, Function::support));
+        }
+        self.arena.latches.iter().map(|latch| latch.var).filter(|var| seen.contains(var)).collect()
     }
 
     fn choose(&mut self, moves: &Function, vars: &[Var]) {
@@ -88,8 +105,12 @@ impl<'a> Choices<'a> {
 
     /// A small function that holds on `on` and fails on `off`; false if that will do.
     fn between(&mut self, mut on: Function, mut off: Function) -> Function {
+        let began = run::spent();
         let plain = on.simplify(&(&on | &off));
         let Some(fuel) = self.narrowing.filter(|_| !plain.is_false() && !plain.is_true()) else { return plain };
+        if fuel == 0 {
+            return self.noted(plain);
+        }
         // A new latch is dearest. What the plain function does without is least likely to be missed.
         let (mut vars, read) = (distinct([on.support(), off.support()].concat()), plain.support());
         vars.sort_by_key(|var| (self.needed.contains(var) || self.arena.latch(*var).is_none(), read.contains(var)));
@@ -101,7 +122,7 @@ impl<'a> Choices<'a> {
             }
             is_possible
         };
-        run::with_fuel(fuel, || greedily(&vars, attempt));
+        run::with_fuel(fuel / NARROWING_PARTS, || greedily(&vars, attempt));
         let narrow = on.simplify(&(&on | &off));
         let cost = |function: &Function| {
             let new = function
@@ -111,9 +132,15 @@ impl<'a> Choices<'a> {
             function.size() + 2 * new.count()
         };
         let best = if cost(&narrow) <= cost(&plain) { narrow } else { plain };
-        let new = best.support().into_iter().filter(|var| self.needed.insert(*var));
+        self.narrowing = Some(fuel.saturating_sub(run::spent() - began));
+        self.noted(best)
+    }
+
+    /// Notes the latches that `function` reads, so that they get next-state functions.
+    fn noted(&mut self, function: Function) -> Function {
+        let new = function.support().into_iter().filter(|var| self.needed.insert(*var));
         self.pending.extend(new.filter_map(|var| self.arena.latch(var)));
-        best
+        function
     }
 
     /// The strategy writes inputs that its own copy of the arena reads, so it is composed with that copy.

@@ -21,6 +21,6 @@ pub use synthesize::{Outcome, Request, answer, decide, solve, synthesize, winnin
 pub enum Tactic {
     /// Best on most games. It looks at all states, and spends little on making a strategy small.
     First,
-    /// It first finds the reachable states or, in a safety game, quantifies in stages. Strategies get the full effort.
+    /// It first finds the reachable states or, in a safety game, quantifies in stages. It works longer on a strategy.
     Second,
 }

@@ -10,7 +10,7 @@ pub fn without_unate_signals(
     formula: &Formula,
     is_own: impl Fn(Signal) -> Option<bool>,
 ) -> (Formula, Map<Signal, bool>) {
-    let (mut rest, mut fixed) = (formula.simplified(), Map::default());
+    let (mut rest, mut fixed) = (formula.simplified_with_weak_untils(), Map::default());
     let in_context = given_its_invariants(&rest);
     if in_context != rest {
         rest = in_context.simplified();

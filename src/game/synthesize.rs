@@ -2,7 +2,7 @@
 
 use super::arena::Arena;
 use super::strategy::{self, Effort};
-use super::{Tactic, cases, split};
+use super::{Tactic, cases, condition, split};
 use crate::automata::{Acceptance, Translator};
 use crate::bdd::Function;
 use crate::circuit::{Circuit, Lit, compose};
@@ -153,8 +153,16 @@ fn play(circuit: Circuit, order: &[Lit], controlled: &[Signal], goal: &Acceptanc
         };
         cases::winner(&mut arena, goal, &invariant, request.wanted)
     });
-    let effort = if request.tactic == Some(Tactic::First) { Effort::QUICK } else { Effort::THOROUGH };
-    let extract = |solution| run::phase("strategy", || strategy::circuit(&arena, solution, effort));
+    let effort = match request.tactic {
+        None => Effort::THOROUGH,
+        Some(Tactic::First) => Effort::QUICK,
+        Some(Tactic::Second) => Effort::EARLY,
+    };
+    let extract = |solution| {
+        let is_over = condition::is_met(&mut arena.circuit, &if won { goal.clone() } else { !goal });
+        let is_over = arena.function(is_over);
+        run::phase("strategy", || strategy::circuit(&arena, solution, &is_over, effort))
+    };
     Outcome { won, strategy: solution.map(extract) }
 }
 

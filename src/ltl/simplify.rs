@@ -14,6 +14,11 @@ impl Formula {
         Simplifier::default().walk(self, false, false)
     }
 
+    /// Also finds the weak untils that are spelled out. The translator must not: it takes them apart to make progress.
+    pub fn simplified_with_weak_untils(&self) -> Formula {
+        Simplifier { joins_untils: true, ..Simplifier::default() }.walk(self, false, false)
+    }
+
     /// `a` if this is `F a`.
     pub fn as_eventually(&self) -> Option<&Formula> {
         match self.op() {
@@ -47,6 +52,7 @@ impl Formula {
 /// The rules come in dual pairs. Their flag `strong` selects the one for `U` and `F` over the one for `R` and `G`.
 #[derive(Default)]
 struct Simplifier {
+    joins_untils: bool,
     done: Map<(Formula, bool, bool), Formula>,
     absorbing: Map<(Formula, bool), bool>,
 }
@@ -78,7 +84,9 @@ impl Simplifier {
             Op::Not(a) => self.walk(a, !negate, nested),
             Op::And(parts) | Op::Or(parts) => {
                 let parts: Vec<_> = parts.iter().map(|part| self.walk(part, negate, nested)).collect();
-                junction(matches!(f.op(), Op::And(_)) != negate, parts)
+                let conjunction = matches!(f.op(), Op::And(_)) != negate;
+                let joined = junction(conjunction, parts);
+                if self.joins_untils { with_weak_untils(conjunction, joined) } else { joined }
             }
             Op::Xor(a, b) if key.2 => {
                 let mut case = |value: bool| self.walk(a, value, true).and(&self.walk(b, value == negate, true));
@@ -218,7 +226,7 @@ fn with_weak_untils(conjunction: bool, junction: Formula) -> Formula {
 
 /// Joins `parts`, and notices complementary literals, `a ∧ (a ∨ b)` and, for a temporal `b`, `a ∧ (!a ∨ b)`.
 fn junction(conjunction: bool, parts: Vec<Formula>) -> Formula {
-    let joined = with_weak_untils(conjunction, Formula::join(conjunction, parts));
+    let joined = Formula::join(conjunction, parts);
     let parts = joined.junction_operands(conjunction);
     let present: Set<&Formula> = parts.iter().collect();
     if parts.iter().any(|part| matches!(part.op(), Op::Not(atom) if present.contains(atom))) {
@@ -257,7 +265,7 @@ mod tests {
         let [b, c, d] = [0, 1, 2].map(|index| Formula::atom(super::super::Signal(index)));
         let then = c.weak_until(&d);
         let as_soon_as = b.eventually().implies(&(!&b).until(&b.and(&then)));
-        assert_eq!(as_soon_as.simplified().simplified(), b.release(&(!&b).or(&then)));
+        assert_eq!(as_soon_as.simplified_with_weak_untils().simplified(), b.release(&(!&b).or(&then)));
     }
 
     #[test]
@@ -265,7 +273,8 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(2);
         for _ in 0..5000 {
             let f = random::formula(&mut rng, 2, 5);
-            let (simplified, lasso) = (f.simplified(), random::lasso(&mut rng, 2));
+            let simplified = if rng.bool() { f.simplified() } else { f.simplified_with_weak_untils() };
+            let lasso = random::lasso(&mut rng, 2);
             assert_eq!(lasso.satisfies(&simplified), lasso.satisfies(&f), "{f:?}");
         }
     }

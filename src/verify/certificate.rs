@@ -83,13 +83,17 @@ impl<'a> Checker<'a> {
         let sets: Vec<Function> = self.claim.sets.iter().map(|set| self.manager.import(set)).collect();
         let mut resets = Map::default();
         let mut nexts = Vec::new();
+        // No step leads into the opponent's first set, so its latches need no next-state functions.
+        let entered: Set<Var> = sets.iter().skip(usize::from(!keeps)).flat_map(Function::support).collect();
         for var in sets.iter().flat_map(Function::support) {
             let leaf = *self.claim.leaves.get(var.index())?;
             let Node::Latch { next, reset } = self.game.node(leaf) else { return None };
-            if resets.insert(var, reset != leaf.is_negated()).is_none() {
+            if self.vars[&leaf.positive()].0 != var {
+                return None;
+            }
+            if resets.insert(var, reset != leaf.is_negated()).is_none() && entered.contains(&var) {
                 nexts.push((var, next.negated_if(leaf.is_negated())));
             }
-            (self.vars[&leaf.positive()].0 == var).then_some(())?;
         }
         let roots: Vec<Lit> = nexts.iter().map(|(_, next)| *next).chain(self.claim.conjuncts.clone()).collect();
         let mut functions = self.functions(self.game, &roots)?;

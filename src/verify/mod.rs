@@ -74,7 +74,7 @@ pub fn check_with(spec: &Spec, circuits: &[Circuit], hints: &Hints) -> Result<()
 
 /// [`check_with`] by only these methods, or by all if none is named. It gives up if they cannot decide.
 pub fn check_by(methods: &[Method], spec: &Spec, circuits: &[Circuit], hints: &Hints) -> Result<(), Violation> {
-    let tuning = if methods.is_empty() { TUNING } else { Tuning { methods: Methods::of(methods), ..TUNING } };
+    let tuning = tuning_for(methods);
     run::phase("verify", || {
         ports::check(spec, circuits)?;
         if let Some(result) = circuits.first().and_then(|only| parity::check(spec, only)) {
@@ -97,6 +97,20 @@ pub fn check_by(methods: &[Method], spec: &Spec, circuits: &[Circuit], hints: &H
 /// Signals that it does not write are free.
 pub fn holds(system: &Circuit, assumptions: &[Formula], guarantees: &[Formula]) -> Result<(), Counterexample> {
     holds_with(TUNING, system, assumptions, guarantees)
+}
+
+/// [`holds`] by only these methods, or by all if none is named.
+pub fn holds_by(
+    methods: &[Method],
+    system: &Circuit,
+    assumptions: &[Formula],
+    guarantees: &[Formula],
+) -> Result<(), Counterexample> {
+    holds_with(tuning_for(methods), system, assumptions, guarantees)
+}
+
+fn tuning_for(methods: &[Method]) -> Tuning {
+    if methods.is_empty() { TUNING } else { Tuning { methods: Methods::of(methods), ..TUNING } }
 }
 
 fn holds_with(

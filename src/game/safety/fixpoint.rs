@@ -49,9 +49,10 @@ pub fn solve(
             let mut all = Vec::new();
             rings = Rings::new(&live, tactic);
             rings.shrink(&mut arena, |ring| all.push(ring.clone()));
+            let initial = arena.initial(&rings.region.support());
             drop(rings);
             arena.change_sides();
-            attack(&arena, &live, all)
+            attack(&arena, &live, initial, all)
         };
         let leaves = arena.manager.order().into_iter().map(|var| arena.leaf(var)).collect();
         let sets = sets.iter().map(Function::export).collect();
@@ -67,8 +68,8 @@ pub fn solve(
 
 /// For the opponent as the arena's player: the states that it may be in at each step, and its choices there.
 /// Following the play forwards leaves few states to care for, so most choices are constant.
-fn attack(arena: &Arena, live: &Function, mut rings: Vec<Function>) -> (Vec<Function>, Vec<Step>) {
-    let mut sets = vec![arena.initial()];
+fn attack(arena: &Arena, live: &Function, initial: Function, mut rings: Vec<Function>) -> (Vec<Function>, Vec<Step>) {
+    let mut sets = vec![initial];
     let mut steps = Vec::new();
     while let (Some(states), Some(ring)) = (sets.last().filter(|states| !states.is_false()), rings.pop()) {
         let latches = ring.support();
