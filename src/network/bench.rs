@@ -181,9 +181,37 @@ struct Machine {
 struct Constrained {
     /// In `inputs`.
     place: usize,
+    node: usize,
     weight: usize,
     /// Those of `checking` that depend on it.
     gates: Vec<Gate>,
+}
+
+impl Constrained {
+    /// In those of `runs` in which it is not yet set, the input follows `wish` unless that makes `alive` false.
+    fn set(&self, known: &mut [[u64; 2]], alive: Lit, runs: u64, wish: u64) {
+        let [high, low] = known[self.node];
+        let unset = runs & !(high | low);
+        known[self.node] = [high | unset & wish, low | unset & !wish];
+        evaluate(known, &self.gates);
+        let refused = unset & surely(known, !alive);
+        if refused != 0 {
+            known[self.node].iter_mut().for_each(|runs| *runs ^= refused);
+            evaluate(known, &self.gates);
+        }
+    }
+
+    fn set_if_forced(&self, known: &mut [[u64; 2]], alive: Lit) {
+        let [high, low] = known[self.node];
+        let unset = !(high | low);
+        let [never_high, never_low] = [[high | unset, low], [high, low | unset]].map(|supposed| {
+            known[self.node] = supposed;
+            evaluate(known, &self.gates);
+            unset & surely(known, !alive)
+        });
+        known[self.node] = [high | never_low & !never_high, low | never_high];
+        evaluate(known, &self.gates);
+    }
 }
 
 impl Machine {
@@ -206,7 +234,12 @@ impl Machine {
                     reached.push(*gate);
                 }
             }
-            Constrained { place, weight: weights.get(&signals[place]).copied().unwrap_or(usize::MAX), gates: reached }
+            Constrained {
+                place,
+                node: inputs[place].index(),
+                weight: weights.get(&signals[place]).copied().unwrap_or(usize::MAX),
+                gates: reached,
+            }
         };
         let constrained = (0..inputs.len()).filter(|it| cone.binary_search(&inputs[*it]).is_ok()).map(&mut fan_out);
         Machine {
@@ -248,11 +281,13 @@ impl Machine {
 
     /// Sets the constrained inputs in the runs that are `open`.
     fn draw(&mut self, wished: &[u64], open: u64, attempt: usize, is_first: bool, rng: &mut Rng) {
-        let Machine { known, inputs, constrained, checking, alive, .. } = self;
+        let Machine { known, constrained, checking, alive, .. } = self;
         for input in constrained.iter() {
-            known[inputs[input.place].index()].iter_mut().for_each(|runs| *runs &= !open);
+            known[input.node].iter_mut().for_each(|runs| *runs &= !open);
         }
         evaluate(known, checking);
+        // A dead end mostly comes from an input that had no choice, and was set too late.
+        constrained.iter().filter(|_| attempt > 0).for_each(|input| input.set_if_forced(known, *alive));
         rng.shuffle(constrained);
         if attempt < ORDERLY_DRAWS {
             // A flag comes before the bits that it vouches for. Were it last, they would force it down.
@@ -262,16 +297,8 @@ impl Machine {
         let passes = if is_first { &[4, 2, 0][..] } else { &[0] };
         for peers in constrained.chunk_by(|a, b| a.weight == b.weight) {
             for (halvings, input) in passes.iter().flat_map(|halvings| peers.iter().map(move |it| (*halvings, it))) {
-                let node = inputs[input.place].index();
-                let unset = !(known[node][0] | known[node][1]) & rarely(rng, halvings);
-                let wish = if attempt > 0 { rng.u64(..) } else { wished[input.place] };
-                known[node] = [known[node][0] | unset & wish, known[node][1] | unset & !wish];
-                evaluate(known, &input.gates);
-                let refused = unset & surely(known, !*alive);
-                if refused != 0 {
-                    known[node].iter_mut().for_each(|runs| *runs ^= refused);
-                    evaluate(known, &input.gates);
-                }
+                let wish = if attempt > 1 { rng.u64(..) } else { wished[input.place] };
+                input.set(known, *alive, rarely(rng, halvings), wish);
             }
         }
     }

@@ -2,10 +2,10 @@
 
 use std::cell::OnceCell;
 
-use super::adapters::redundancy::{failover, hamming, side_by_side, vote, with_parity};
+use super::adapters::redundancy::{checked, failover, hamming, side_by_side, vote, with_parity};
 use super::adapters::timing::{LineCode, Reading, calibrated, line_coded, muted_until, repeated};
 use super::adapters::wires::{bare, flagged, in_turns, shielded};
-use super::adapters::{messages, mirrors};
+use super::adapters::{messages, mirrors, sharing};
 use super::probe::{Flag, Lane};
 use super::{Link, Service};
 use crate::collections::distinct;
@@ -32,6 +32,8 @@ pub struct Connection {
     pub lanes: Vec<Lane>,
     /// Inputs of the writer that may tell it when the lanes are free.
     pub turns: Vec<Signal>,
+    /// If the lanes are a bus that several processes drive: this one's number, and how many there are.
+    pub slot: Option<(usize, usize)>,
     /// Trials take time, so they wait until a link is asked for.
     hop: OnceCell<Hop>,
 }
@@ -50,7 +52,10 @@ impl Connection {
             if !self.free.is_empty() {
                 hop.absorb(Hop::of_wires(&self.free, lag));
             }
-            if !self.lanes.is_empty() {
+            if let Some((index, count)) = self.slot {
+                let delay = Cable { lanes: &self.lanes, lag }.delay();
+                hop.proven.push(sharing::by_turns(bare(&self.lanes, lag), delay, index, count));
+            } else if !self.lanes.is_empty() {
                 hop.absorb(Hop::of_lanes(&self.lanes, &self.turns, lag, passes));
             }
             if let Some((wires, rules)) = &self.ruled {
@@ -93,6 +98,11 @@ impl Hop {
         hop.proven.extend(cable.streams().into_iter().filter(passes).take(2));
         if hop.proven.first().is_some_and(|link| link.terms.width == lanes.len()) {
             hop.proven.truncate(1);
+            return hop;
+        }
+        if !hop.proven.is_empty() {
+            // A sample may be wider, as one with a parity bit is. Nothing else beats a stream.
+            hop.proven.extend(cable.samples().into_iter().find(passes));
             return hop;
         }
         hop.proven.extend(cable.queues(turns).into_iter().find(passes));
@@ -150,7 +160,7 @@ impl Cable<'_> {
             let is_member = |lane: &&Lane| lane.flag == Some(flag) && lane.to != flag.signal;
             let members: Vec<Lane> = self.lanes.iter().filter(is_member).cloned().collect();
             let strobe = self.lanes.iter().find(|lane| lane.to == flag.signal).cloned();
-            (!members.is_empty()).then(|| flagged(bare(&members, self.lag), flag, strobe))
+            (!members.is_empty()).then(|| flagged(bare(&members, self.lag), flag, strobe, self.delay() - self.lag))
         };
         let flags = distinct(self.lanes.iter().filter_map(|lane| lane.flag));
         let mut bundles: Vec<Link> = flags.into_iter().filter_map(bundle).collect();
@@ -225,6 +235,8 @@ impl Cable<'_> {
             lagging.terms.pace = 4;
             links.push(lagging);
         }
+        // One lane may seem to lag where each is wrong only now and then, so the check comes before it.
+        links.splice(links.len() - 1..links.len() - 1, (self.lanes.len() > 1).then(|| checked(self.all())));
         links
     }
 

@@ -1,7 +1,7 @@
 //! All that joins the processes of a game, and the logical links that can be stacked on it.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::adapters::{alarms, messages, mirrors, redundancy, sharing};
 use super::hop::{Connection, Hop};
@@ -21,7 +21,7 @@ pub struct Medium<'a> {
     /// By writer and reader.
     connections: BTreeMap<(usize, usize), Connection>,
     /// The votes over several routes that have passed their trial, by writer and reader.
-    votes: RefCell<Map<(usize, usize), Option<Link>>>,
+    votes: RefCell<Map<(usize, usize), Vec<Link>>>,
     bench: Bench,
     /// Nothing is built in it, and all lanes are idle.
     pub blank: Net,
@@ -50,17 +50,28 @@ impl<'a> Medium<'a> {
         for guarantee in guarantees {
             guarantee.signals().into_iter().for_each(|signal| mentions.entry(signal).or_default().push(guarantee));
         }
-        medium.add_lanes(&mentions);
+        medium.add_lanes(&mentions, taken);
         medium.add_wires(&mentions, taken);
         medium
     }
 
-    fn add_lanes(&mut self, mentions: &Map<Signal, Vec<&Formula>>) {
+    fn add_lanes(&mut self, mentions: &Map<Signal, Vec<&Formula>>, taken: &Set<Signal>) {
         let spec = self.spec;
         let mut cables = probe::lanes(spec, &self.bench);
-        cables.values_mut().for_each(|lanes| lanes.retain(|lane| !mentions.contains_key(&lane.from)));
+        let has_wires = spec.processes.iter().flat_map(|process| &process.reads).any(|it| spec.writer(*it).is_some());
+        for ((from, _), lanes) in &mut cables {
+            // An output that the guarantees mention is likelier to be a port, if anything else can be a link.
+            let has_others = has_wires || spec.processes[*from].writes.iter().any(|it| !mentions.contains_key(it));
+            lanes.retain(|lane| !taken.contains(&lane.from) && !(has_others && mentions.contains_key(&lane.from)));
+        }
         cables.retain(|_, lanes| !lanes.is_empty());
-        for lane in cables.values().flatten() {
+        let mut drivers: Map<Signal, BTreeSet<usize>> = Map::default();
+        for ((from, _), lanes) in &cables {
+            lanes.iter().for_each(|lane| _ = drivers.entry(lane.to).or_default().insert(*from));
+        }
+        for lane in cables.values_mut().flatten() {
+            // A bus is wrong when another driver pulls it away from its idle level, and not when it falls back there.
+            lane.idle = lane.idle.map(|level| level != (drivers[&lane.to].len() > 1));
             self.blank.drive(lane.from, Lit::FALSE, lane.idle[0]);
             self.wires.insert(lane.from);
             self.echoes.extend([lane.to].into_iter().chain(lane.flag.map(|flag| flag.signal)));
@@ -73,6 +84,8 @@ impl<'a> Medium<'a> {
                 (!lanes.iter().any(|it| it.flag.is_some_and(|it| it.signal == *turn)), mentions.contains_key(turn))
             });
             let connection = self.connections.entry((from, to)).or_default();
+            let rivals = &drivers[&lanes[0].to];
+            connection.slot = (rivals.len() > 1).then(|| (rivals.range(..from).count(), rivals.len()));
             connection.lanes = lanes;
             connection.turns = turns;
         }
@@ -159,8 +172,8 @@ impl<'a> Medium<'a> {
         route[1..].windows(2).try_fold(first, extend)
     }
 
-    /// A stream over routes that have only their ends in common, for when no one of them can be trusted.
-    fn vote(&self, from: usize, to: usize) -> Option<Link> {
+    /// Streams over routes that have only their ends in common, for when no one of them can be trusted.
+    fn votes(&self, from: usize, to: usize) -> Vec<Link> {
         let bare = |from, to| self.bare(from, to);
         let mut paths = Vec::from_iter(self.bare(from, to));
         let mut avoided = vec![from];
@@ -172,22 +185,26 @@ impl<'a> Medium<'a> {
         }
         paths.truncate(MOST_ROUTES);
         let quorums = [1, paths.len() / 2 + 1].into_iter().filter(|_| paths.len() > 1);
-        quorums.map(|quorum| redundancy::vote(paths.clone(), quorum)).find(|link| self.passes(link))
+        quorums.map(|quorum| redundancy::vote(paths.clone(), quorum)).filter(|link| self.passes(link)).collect()
     }
 
     /// The streams, queues and samples from one process to another, the best first. Some can be made `width` wide.
     fn carriers(&self, from: usize, to: usize, width: usize) -> Vec<Link> {
         let Some(route) = self.route(from, to, &[]).filter(|_| from != to) else { return Vec::new() };
         let mut links = Vec::new();
-        let is_stream = |link: &Link| link.terms.service == Service::Stream;
-        if !route.windows(2).all(|hop| self.hop(hop[0], hop[1]).proven.first().is_some_and(is_stream)) {
-            links.extend(self.votes.borrow_mut().entry((from, to)).or_insert_with(|| self.vote(from, to)).clone());
-        }
         if let [_, _] = route[..] {
             links.extend(self.hop(from, to).links(width));
         } else {
             let best = |from, to| self.hop(from, to).links(width).into_iter().next();
             links.extend(self.along(&route, best, sharing::relayed));
+        }
+        if self.has_lanes() {
+            // Even a route that has passed its trial may fail where the guarantees allow for it.
+            let is_stream = |link: &Link| link.terms.service == Service::Stream;
+            let is_sound = route.windows(2).all(|hop| self.hop(hop[0], hop[1]).proven.first().is_some_and(is_stream));
+            let place = if is_sound { links.len() } else { 0 };
+            let votes = self.votes.borrow_mut().entry((from, to)).or_insert_with(|| self.votes(from, to)).clone();
+            links.splice(place..place, votes);
         }
         links.into_iter().flat_map(|link| self.parts(link)).collect()
     }
@@ -230,12 +247,22 @@ impl<'a> Medium<'a> {
         links
     }
 
-    /// The ways to mirror a word of `width` bits.
+    /// Like [`Medium::messages`], for a writer that offers a word only after an answer to the last. That answer is the
+    /// acknowledgement, so the way back stays free for it.
+    pub fn answered_messages(&self, from: usize, to: usize, width: usize, captures: bool) -> Vec<Link> {
+        let is_lossy = |link: &Link| link.terms.service == Service::Sample && link.terms.width > width;
+        let best = self.samples(from, to, width + 1).next().filter(is_lossy);
+        let repeated = best.map(|link| messages::sequenced(link, None, width, captures));
+        repeated.into_iter().chain(self.messages(from, to, width, captures)).collect()
+    }
+
+    /// The ways to mirror a word of `width` bits. Among them are samples, for a reader that says when it has a word.
     pub fn mirrors(&self, from: usize, to: usize, width: usize) -> Vec<Link> {
         let mut links = Vec::new();
         for link in self.carriers(from, to, width) {
             match (link.terms.service, link.terms.latency) {
-                (Service::Stream | Service::Sample, _) if link.terms.width >= width => links.push(mirrors::kept(link)),
+                (Service::Stream, _) if link.terms.width >= width => links.push(mirrors::kept(link)),
+                (Service::Sample, _) if link.terms.width >= width => links.extend([mirrors::kept(link.clone()), link]),
                 (Service::Stream | Service::Sample, Some(delay)) => links.push(mirrors::scanned(link, delay, width)),
                 _ => {}
             }

@@ -24,5 +24,5 @@ pub use idioms::{busy_between, held_word, toggled};
 pub use judge::Judge;
 pub use link::{Ends, Link, Service, Terms};
 pub use medium::Medium;
-pub use monitor::still_possible;
+pub use monitor::{gates_of, still_possible};
 pub use net::Net;

@@ -135,24 +135,24 @@ impl Net {
     }
 
     /// The signals that are `kept`, with each connected to its readers. `None` if one depends on itself.
-    fn connected(&self, spec: &Spec, kept: impl Fn(Signal) -> bool) -> Option<Circuit> {
+    fn connected(&self, spec: &Spec, observer: Option<&Circuit>, kept: impl Fn(Signal) -> bool) -> Option<Circuit> {
         let mut circuit = self.gates.clone();
         let silent = spec.outputs().into_iter().filter(|output| !self.values.contains_key(output));
         let all = self.values.iter().map(|(signal, lit)| (*signal, *lit)).chain(silent.map(|it| (it, Lit::FALSE)));
         circuit.outputs = all.filter(|(signal, _)| kept(*signal)).collect();
-        compose([&circuit]).ok()
+        compose([&circuit].into_iter().chain(observer)).ok()
     }
 
     /// The whole system, with the watched literals among its outputs.
     pub fn system(&self, spec: &Spec) -> Option<Circuit> {
-        self.connected(spec, |_| true)
+        self.connected(spec, Some(&spec.observer), |_| true)
     }
 
     /// One circuit for each process.
     pub fn circuits(&self, spec: &Spec) -> Option<Vec<Circuit>> {
         let is_internal = |signal: Signal| signal.index() >= spec.signals.len();
         let circuit = |process: usize| {
-            let mut circuit = self.connected(spec, |it| is_internal(it) || spec.writer(it) == Some(process))?;
+            let mut circuit = self.connected(spec, None, |it| is_internal(it) || spec.writer(it) == Some(process))?;
             circuit.outputs.retain(|(signal, _)| !is_internal(*signal));
             Some(circuit.shrunk())
         };

@@ -12,6 +12,8 @@ const FEWEST_STEPS: usize = 96;
 const MOST_STEPS: usize = 1024;
 /// A trial is long enough for so many words.
 const WORDS: usize = 12;
+/// Most links that fail do so within this part of a trial.
+const GLANCE: usize = 12;
 
 /// What both ends of a link saw in one step. Words are hashed, and zero stays zero.
 #[derive(Clone, Copy)]
@@ -40,16 +42,18 @@ pub fn passes(spec: &Spec, bench: &Bench, mut net: Net, link: &Link) -> bool {
     let watched = [vec![ends.taken], word, vec![ends.arrived], ends.word];
     let watched = watched.map(|lits| lits.into_iter().map(|lit| net.watch(lit)).collect::<Vec<Signal>>());
     let Some(system) = net.system(spec) else { return false };
-    let steps = (WORDS * terms.pace + terms.latency.unwrap_or(0)).clamp(FEWEST_STEPS, MOST_STEPS);
-    let waves = bench.run(&system, steps, Ending::Cut, 0);
-    let runs = runs(&waves, &watched);
     let keeps_terms = |run: &Vec<Seen>| match (terms.service, terms.latency) {
         (Service::Stream, Some(delay)) => is_delayed(run, delay),
         (Service::Queue, _) => is_complete(run),
         _ => is_in_order(run),
     };
+    let trial = |steps: usize| {
+        Some(runs(&bench.run(&system, steps, Ending::Cut, 0), &watched)).filter(|runs| runs.iter().all(keeps_terms))
+    };
+    let steps = (WORDS * terms.pace + terms.latency.unwrap_or(0)).clamp(FEWEST_STEPS, MOST_STEPS);
+    let Some(runs) = trial(steps / GLANCE).and_then(|_| trial(steps)) else { return false };
     let lively = runs.iter().filter(|run| run[steps / 2..].iter().any(|it| it.arrived && it.received != 0)).count();
-    runs.iter().all(keeps_terms) && 2 * lively > runs.len()
+    2 * lively > runs.len()
 }
 
 fn runs(waves: &Waves, watched: &[Vec<Signal>; 4]) -> Vec<Vec<Seen>> {

@@ -29,6 +29,8 @@ pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
         inputs.flat_map(|input| [false, true].map(|is_low| End { process, input, is_low })).collect()
     };
     let horizon = proposals.constraints.horizon;
+    // Guarantees can tell depths apart only as far as they count, by a reference model or by steps.
+    let deepest = DEEPEST.min(horizon.max(setting.defined_outputs()).max(1));
     let mut pairs = Vec::new();
     for (writers, readers) in [(ends(one), ends(other)), (ends(other), ends(one))] {
         pairs.extend(writers.iter().flat_map(|writer| readers.iter().map(|reader| (*writer, *reader))));
@@ -41,7 +43,7 @@ pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
     for pair in pairs {
         // A queue that is too short is safe, and only fails to take words.
         let mut depth = 1;
-        while depth <= DEEPEST && try_depth(pair, depth)? == Misfit::Late {
+        while depth <= deepest && try_depth(pair, depth)? == Misfit::Late {
             depth += 1;
         }
         unsafe_pairs.extend((depth == 1).then_some(pair));

@@ -1,10 +1,11 @@
-//! Outputs that the guarantees leave no choice about, such as those of a reference model or a counter.
+//! Outputs that the guarantees leave no choice about, such as those of a reference model or a counter, and
+//! those of given circuits.
 
-use super::logic::{Logic, gates_of};
+use super::logic::Logic;
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Signal};
-use crate::network::Net;
+use crate::network::{Net, gates_of};
 use crate::spec::Spec;
 
 #[derive(Default)]
@@ -38,9 +39,14 @@ impl Definitions {
             }
         }
         let mut definitions = Definitions::default();
+        for given in spec.processes.iter().filter_map(|process| process.given.as_ref()) {
+            let outputs = definitions.circuit.embed(given, |gates, signal| gates.input(signal));
+            definitions.rules.extend(outputs.iter().map(|(output, _)| (*output, Vec::new())));
+            definitions.circuit.outputs.extend(outputs);
+        }
         let mut copier = Copier::default();
         for output in spec.outputs() {
-            let Some(rules) = rules.get(&output) else { continue };
+            let Some(rules) = rules.get(&output).filter(|_| !definitions.rules.contains_key(&output)) else { continue };
             let [on, off] = [0, 1].map(|side| logic.gates_mut().any(rules.iter().map(|rule| rule.forces[side])));
             if logic.can_hold(&[!on, !off]) {
                 continue;

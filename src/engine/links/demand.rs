@@ -25,6 +25,16 @@ impl Demand {
         Demand { on: change(self.on), off: change(self.off) }
     }
 
+    /// Whether the data decide the output, and do not only keep it from one of its values.
+    pub fn is_two_sided(self) -> bool {
+        !self.lits().contains(&Lit::FALSE)
+    }
+
+    /// A two-sided demand that leaves no case open.
+    pub fn completed(self) -> Demand {
+        if self.is_two_sided() { Demand { off: !self.on, ..self } } else { self }
+    }
+
     pub fn lits(self) -> [Lit; 2] {
         [self.on, self.off]
     }
@@ -32,8 +42,8 @@ impl Demand {
 
 pub struct Demands {
     pub logic: Logic,
-    /// By output, what each conjunct demands of it.
-    parts: Map<Signal, Vec<Demand>>,
+    /// By output, what each conjunct demands of it for some values of the other outputs, and for all.
+    parts: Map<Signal, Vec<[Demand; 2]>>,
     totals: Map<(Signal, Vec<Signal>), Demand>,
     rests: Map<Signal, Option<bool>>,
 }
@@ -44,18 +54,26 @@ impl Demands {
         spec: &Spec,
         conjuncts: &[Formula],
         definitions: &Definitions,
+        assumptions: &[Formula],
         is_open: impl Fn(Signal) -> bool,
         is_obtainable: impl Fn(Signal, Signal) -> bool,
     ) -> Demands {
         let mut demands =
             Demands { logic: Logic::new(), parts: Map::default(), totals: Map::default(), rests: Map::default() };
+        let mut assumed: Map<Signal, Vec<Formula>> = Map::default();
+        for assumption in assumptions {
+            let inputs = assumption.signals().into_iter().filter(|signal| spec.writer(*signal).is_none());
+            inputs.for_each(|input| assumed.entry(input).or_default().push(assumption.clone()));
+        }
         for part in distinct(conjuncts.iter().flat_map(|conjunct| steady(conjunct).conjuncts())) {
             let holds = demands.logic.of(&part);
             let signals = demands.logic.support([holds]);
             for &output in signals.iter().filter(|signal| is_open(**signal)) {
                 let mut holds = holds;
                 for &hidden in signals.iter().filter(|signal| !is_obtainable(output, **signal)) {
-                    let source = definitions.rules.get(&hidden).and_then(|rules| demands.source(spec, hidden, rules));
+                    let rules = definitions.rules.get(&hidden).or(assumed.get(&hidden));
+                    let is_input = |signal| spec.writer(signal).is_none() && is_obtainable(output, signal);
+                    let source = rules.and_then(|rules| demands.source(hidden, rules, is_input));
                     holds = source.map_or(holds, |source| demands.logic.with(holds, hidden, source));
                 }
                 let demand = demands.demand(holds, output, |signal| is_obtainable(output, signal));
@@ -66,11 +84,13 @@ impl Demands {
         demands
     }
 
-    fn demand(&mut self, holds: Lit, output: Signal, is_data: impl Fn(Signal) -> bool) -> Option<Demand> {
+    fn demand(&mut self, holds: Lit, output: Signal, is_data: impl Fn(Signal) -> bool) -> Option<[Demand; 2]> {
         let mut context = self.logic.support([holds]);
         context.retain(|signal| *signal != output && !is_data(*signal));
         let forced = self.forced(holds, output);
-        (context.len() <= MOST_CONTEXT).then(|| forced.map(|lit| self.logic.exists(lit, &context)))
+        let quantified =
+            |for_all| forced.map(|lit| self.logic.exists(lit.negated_if(for_all), &context).negated_if(for_all));
+        (context.len() <= MOST_CONTEXT).then(|| [false, true].map(quantified))
     }
 
     fn forced(&mut self, holds: Lit, output: Signal) -> Demand {
@@ -79,13 +99,15 @@ impl Demands {
         Demand { on: gates.and(high, !low), off: gates.and(low, !high) }
     }
 
-    /// The input that a defined output stores, as a word of a reference model does.
-    fn source(&mut self, spec: &Spec, output: Signal, rules: &[Formula]) -> Option<Lit> {
-        rules.iter().find_map(|rule| {
+    /// The input that a `hidden` signal equals by some rule: a word of a reference model, or a value that no process
+    /// reads and an assumption ties to one that is read.
+    fn source(&mut self, hidden: Signal, rules: &[Formula], is_input: impl Fn(Signal) -> bool) -> Option<Lit> {
+        rules.iter().take(MOST_CONTEXT).find_map(|rule| {
             let holds = self.logic.of(&steady(rule));
-            let demand = self.demand(holds, output, |signal| spec.writer(signal).is_none())?;
-            let Demand { on, off } = demand.map(|lit| self.logic.unique(lit));
-            (on == !off && !on.is_const() && self.logic.support([on]).len() == 1).then_some(on)
+            let [demand, _] = self.demand(holds, hidden, &is_input)?;
+            let demand = demand.map(|lit| self.logic.unique(lit));
+            let Demand { on, off } = self.widened(demand);
+            (on == !off && matches!(self.logic.gates().node(on), Node::Input(_))).then_some(on)
         })
     }
 
@@ -117,13 +139,22 @@ impl Demands {
             return *total;
         }
         let parts = self.parts.get(&output).cloned().unwrap_or_default();
+        let mut total = self.total(parts.iter().map(|[sometimes, _]| *sometimes).collect(), control);
+        if !total.is_two_sided() {
+            // A strobe is not forbidden merely because the data beside it might be wrong.
+            total = self.total(parts.iter().map(|[_, always]| *always).collect(), control);
+        }
+        *self.totals.entry(key).or_insert(total)
+    }
+
+    fn total(&mut self, parts: Vec<Demand>, control: &[Signal]) -> Demand {
         let [on, off] = [0, 1].map(|side| {
             let terms = distinct(parts.iter().map(|part| part.lits()[side]));
             let terms: Vec<Lit> = terms.into_iter().map(|term| self.telling(term, control)).collect();
             let any = self.logic.gates_mut().any(distinct(terms));
             self.telling(any, &[])
         });
-        *self.totals.entry(key).or_insert(Demand { on, off })
+        Demand { on, off }
     }
 
     /// A condition that holds whatever the data are tells nothing about them, and becomes false.
@@ -136,7 +167,7 @@ impl Demands {
     pub fn widened(&mut self, mut demand: Demand) -> Demand {
         let inputs = self.logic.support(demand.lits());
         for input in inputs.iter().filter(|_| inputs.len() <= MOST_CONTEXT) {
-            if demand.on == !demand.off || demand.lits().contains(&Lit::FALSE) {
+            if demand.on == !demand.off || !demand.is_two_sided() {
                 break;
             }
             let wider = demand.map(|lit| self.logic.exists(lit, &[*input]));

@@ -71,9 +71,8 @@ impl Draft {
         let gates = &mut self.net.gates;
         let rests = setting.rest(output).map_or(vec![false, true], |rest| vec![rest]);
         let sides = |rest: bool| if rest { [demand.off, demand.on] } else { [demand.on, demand.off] };
-        let is_data = !demand.lits().contains(&Lit::FALSE);
         let mut choices = Vec::new();
-        for &rest in rests.iter().filter(|_| is_data) {
+        for &rest in rests.iter().filter(|_| demand.is_two_sided()) {
             let [up, down] = sides(rest);
             let mut lits = [up, stored(gates, port.sample, up, down), !down];
             if setting.active.contains(&output) {
@@ -81,15 +80,9 @@ impl Draft {
             }
             choices.extend(lits.map(|lit| Choice { lit, rest }));
         }
-        let mut announce = |is_guarded: bool| {
-            for (event, rest) in port.events.iter().flat_map(|event| rests.iter().map(move |rest| (*event, *rest))) {
-                let forbidden = if is_guarded { sides(rest)[1] } else { Lit::FALSE };
-                choices.push(Choice { lit: gates.and(event, !forbidden), rest });
-            }
-        };
-        announce(true);
-        if demand.on != !demand.off {
-            announce(false);
+        for (event, rest) in port.events.iter().flat_map(|event| rests.iter().map(move |rest| (*event, *rest))) {
+            choices.push(Choice { lit: gates.and(event, !sides(rest)[1]), rest });
+            choices.extend((demand.on != !demand.off).then_some(Choice { lit: event, rest }));
         }
         choices.extend(rests.iter().map(|rest| Choice { lit: Lit::FALSE, rest: *rest }));
         self.choices.push((output, distinct(choices)));

@@ -4,33 +4,9 @@ use std::hash::BuildHasher;
 
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::Map;
-use crate::ltl::{Formula, Op, Signal};
+use crate::ltl::{Formula, Signal};
+use crate::network::gates_of;
 use crate::sat::Sat;
-
-/// A formula with a bounded horizon, where `leaf` gives each signal at each step.
-pub fn gates_of(gates: &mut Circuit, f: &Formula, leaf: &mut dyn FnMut(&mut Circuit, Signal, u32) -> Lit) -> Lit {
-    type Leaf<'a> = &'a mut dyn FnMut(&mut Circuit, Signal, u32) -> Lit;
-    fn walk(gates: &mut Circuit, f: &Formula, step: u32, leaf: Leaf, done: &mut Map<(Formula, u32), Lit>) -> Lit {
-        if let Some(lit) = done.get(&(f.clone(), step)) {
-            return *lit;
-        }
-        let ahead = if let Op::Next(ahead, _) = f.op() { *ahead } else { 0 };
-        let parts: Vec<Lit> = f.op().operands().map(|part| walk(gates, part, step + ahead, leaf, done)).collect();
-        let lit = match f.op() {
-            Op::Const(value) => Lit::constant(*value),
-            Op::Atom(signal) => leaf(gates, *signal, step),
-            Op::Not(_) => !parts[0],
-            Op::Next(..) => parts[0],
-            Op::And(_) => gates.all(parts),
-            Op::Or(_) => gates.any(parts),
-            Op::Xor(..) => gates.xor(parts[0], parts[1]),
-            Op::Until(..) | Op::Release(..) => unreachable!("the horizon is bounded"),
-        };
-        done.insert((f.clone(), step), lit);
-        lit
-    }
-    walk(gates, f, 0, leaf, &mut Map::default())
-}
 
 /// Functions of the signals at one step.
 pub struct Logic {

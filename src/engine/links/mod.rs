@@ -2,23 +2,27 @@
 //!
 //! The guarantees say which values an output must reflect (`demand`), and so which bits must cross (`cut`). A scheme
 //! sends these over links of the [`crate::network::Medium`], and drafts a few ways to drive each output: `copies`,
-//! `transaction` with its `ports`, `buffer`, or `local`. The bench chooses among them (`fit`), and the model checker
+//! `alarms`, `events`, `transaction` with its `ports`, `buffer`, or `local`. The bench chooses among them (`fit`), and the model checker
 //! has the last word (`search`).
 
+mod alarms;
 mod buffer;
 mod copies;
 mod cut;
 mod defined;
 mod demand;
 mod draft;
+mod events;
 mod fit;
 mod local;
 mod logic;
 mod ports;
+mod premises;
 mod search;
 mod setting;
 #[cfg(test)]
 mod tests;
+mod traffic;
 mod transaction;
 
 use super::{Answer, Engine, Method};
@@ -42,13 +46,14 @@ impl Method for Links {
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
-        if !spec.observer.outputs.is_empty() {
-            return Err(Failure::NotApplicable("the game is not given by formulas".into()));
-        }
         // Handshakes need registered outputs, which Mealy semantics allows too.
-        match spec.semantics {
-            Semantics::Moore => search::solve(spec, true),
-            Semantics::Mealy => search::solve(spec, false).or_else(|_| search::solve(spec, true)),
+        let solve = |ideal: &Spec| match spec.semantics {
+            Semantics::Moore => search::solve(spec, ideal, true),
+            Semantics::Mealy => search::solve(spec, ideal, false).or_else(|_| search::solve(spec, ideal, true)),
+        };
+        match premises::assumed(spec) {
+            Some(ideal) => solve(&ideal).or_else(|_| solve(spec)),
+            None => solve(spec),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use super::draft::Draft;
 use super::fit::{Constraints, Misfit, fit};
 use super::setting::{Setting, Topic};
-use super::{buffer, copies, local, transaction};
+use super::{alarms, buffer, copies, events, local, transaction};
 use crate::circuit::{Circuit, Node};
 use crate::collections::{Map, Set};
 use crate::engine::{Answer, Design};
@@ -40,7 +40,9 @@ pub struct Scheme {
 pub const SCHEMES: &[Scheme] = &[
     Scheme { name: "links-local", propose: local::propose, is_wholesale: false },
     Scheme { name: "links-at-reset", propose: transaction::propose_at_reset, is_wholesale: true },
+    Scheme { name: "links-alarms", propose: alarms::propose, is_wholesale: true },
     Scheme { name: "links-copies", propose: copies::propose, is_wholesale: true },
+    Scheme { name: "links-events", propose: events::propose, is_wholesale: true },
     Scheme { name: "links-buffer", propose: buffer::propose, is_wholesale: false },
     Scheme { name: "links-transaction", propose: transaction::propose, is_wholesale: false },
 ];
@@ -78,9 +80,14 @@ impl Proposals<'_> {
         Ok(*self.tried.entry(key).or_insert(misfit))
     }
 
+    /// Submits a draft, if there is one.
+    pub fn offer(&mut self, draft: Option<Draft>) -> Result<(), Stop> {
+        draft.map_or(Ok(()), |draft| self.submit(draft).map(|_| ()))
+    }
+
     /// Takes a draft whose outputs are all written, and which needs no bench.
     pub fn submit_whole(&mut self, draft: Draft) -> Result<(), Stop> {
-        let is_good = !self.is_last || self.checker.accepts(self.setting.spec, &draft);
+        let is_good = !self.is_last || self.checker.accepts(&draft);
         if is_good { Err(Stop::Found(Box::new(draft))) } else { Ok(()) }
     }
 
@@ -100,7 +107,7 @@ impl Proposals<'_> {
                 Err(misfit) => return Ok(misfit),
             };
             let before = self.checker.rejected.len();
-            if !self.is_last || self.checker.accepts(self.setting.spec, &fitted) {
+            if !self.is_last || self.checker.accepts(&fitted) {
                 return Err(Stop::Found(Box::new(fitted)));
             }
             match self.checker.rejected.len() {
@@ -120,13 +127,16 @@ fn fingerprint<'a>(circuits: impl IntoIterator<Item = &'a Circuit>) -> u64 {
 
 /// The model checker, and what the search has learnt from it.
 struct Checker {
+    /// The game as it is, with all its faults.
+    spec: Spec,
     bench: Bench,
     rejected: Set<u64>,
     accepted: Option<Design>,
 }
 
 impl Checker {
-    fn accepts(&mut self, spec: &Spec, draft: &Draft) -> bool {
+    fn accepts(&mut self, draft: &Draft) -> bool {
+        let spec = &self.spec;
         let Some(circuits) = draft.net.circuits(spec) else { return false };
         let circuits = optimise::each(&circuits);
         let key = fingerprint(&circuits);
@@ -146,18 +156,20 @@ impl Checker {
     }
 }
 
-pub fn solve(spec: &Spec, registered: bool) -> Result<Answer, Failure> {
-    let mut setting = run::within(SETTING_FUEL, || Ok(run::phase("links", || Setting::new(spec, registered))))?;
+/// Drafts are made for the `ideal` game, and checked against `spec`.
+pub fn solve(spec: &Spec, ideal: &Spec, registered: bool) -> Result<Answer, Failure> {
+    let mut setting = run::within(SETTING_FUEL, || Ok(run::phase("links", || Setting::new(ideal, registered))))?;
     if setting.medium.wires.is_empty() {
         return Err(Failure::NotApplicable("no wire is free to carry a link".into()));
     }
-    // No other method looks through links that assumptions describe, so the others may as well wait.
-    if setting.medium.has_lanes() { run::with_priority(|| solve_in(&mut setting)) } else { solve_in(&mut setting) }
+    // Other methods seldom get words across, and never through links that assumptions describe. They may as well wait.
+    let is_likely = setting.medium.has_lanes() || setting.moves_words(&Topic::joined(&setting.topics()));
+    if is_likely { run::with_priority(|| solve_in(spec, &mut setting)) } else { solve_in(spec, &mut setting) }
 }
 
-fn solve_in(setting: &mut Setting) -> Result<Answer, Failure> {
-    let spec = setting.spec;
-    let mut checker = Checker { bench: Bench::new(spec), rejected: Set::default(), accepted: None };
+fn solve_in(spec: &Spec, setting: &mut Setting) -> Result<Answer, Failure> {
+    let bench = Bench::new(setting.spec);
+    let mut checker = Checker { spec: spec.clone(), bench, rejected: Set::default(), accepted: None };
     let topics = setting.topics();
     let whole = [Topic::joined(&topics)];
     let parts = grouped(spec, topics);

@@ -14,6 +14,8 @@ use crate::spec::ports::listed;
 
 /// So many inputs are tried in each role of a handshake.
 const MOST_CONTROLS: usize = 2;
+/// A mention beside an eventuality counts as so many others.
+const LIVE_WEIGHT: usize = 100;
 
 pub struct Setting<'a> {
     pub spec: &'a Spec,
@@ -78,11 +80,16 @@ impl<'a> Setting<'a> {
         let obtainable: Vec<Set<Signal>> = (0..data.len()).map(within_reach).collect();
         let is_open = |it: Signal| spec.writer(it).is_some() && !is_defined(&it) && !medium.wires.contains(&it);
         let is_obtainable = |output, signal| spec.writer(output).is_some_and(|it| obtainable[it].contains(&signal));
-        let demands = Demands::new(spec, &conjuncts, &definitions, is_open, is_obtainable).into();
-
         let assumption = spec.assumption().simplified();
-        let active = assumption.signals().into_iter().chain(definitions.circuit.inputs().map(|(it, _)| it)).collect();
-        Setting { spec, medium, demands, definitions, conjuncts, assumptions: assumption.conjuncts(), data, active }
+        let assumptions = assumption.conjuncts();
+        let demands = Demands::new(spec, &conjuncts, &definitions, &assumptions, is_open, is_obtainable).into();
+
+        let active = assumption
+            .signals()
+            .into_iter()
+            .chain(definitions.circuit.inputs().chain(spec.observer.inputs()).map(|(it, _)| it))
+            .collect();
+        Setting { spec, medium, demands, definitions, conjuncts, assumptions, data, active }
     }
 
     /// A net with idle lanes and the defined outputs.
@@ -94,7 +101,7 @@ impl<'a> Setting<'a> {
 
     pub fn topics(&self) -> Vec<Topic> {
         let rules = self.definitions.rules.values().flatten();
-        let signals: Vec<Vec<Signal>> = self.conjuncts.iter().chain(rules).map(Formula::signals).collect();
+        let signals: Vec<Vec<Signal>> = self.conjuncts.iter().chain(rules).map(|it| self.signals_behind(it)).collect();
         let is_open = |it: &Signal| !self.definitions.rules.contains_key(it) && !self.medium.wires.contains(it);
         let topic = |members: Vec<usize>| {
             let mut all = distinct(members.iter().flat_map(|member| signals[*member].iter().copied()));
@@ -104,6 +111,27 @@ impl<'a> Setting<'a> {
             Topic { conjuncts, outputs: outputs.into_iter().filter(is_open).collect(), inputs }
         };
         connected(&signals).into_iter().map(topic).collect()
+    }
+
+    /// The signals of `formula`, with those that the observer's are computed from.
+    fn signals_behind(&self, formula: &Formula) -> Vec<Signal> {
+        let observer = &self.spec.observer;
+        let behind =
+            |signal: Signal| observer.output(signal).map_or(vec![signal], |lit| observer.signals_behind([lit]));
+        formula.signals().into_iter().flat_map(behind).collect()
+    }
+
+    /// Whether several outputs are plain copies of remote inputs.
+    pub fn moves_words(&self, topic: &Topic) -> bool {
+        let mut demands = self.demands.borrow_mut();
+        let mut is_remote_copy = |output: Signal| {
+            demands.copied(output).zip(self.spec.writer(output)).is_some_and(|(input, reader)| !self.has(reader, input))
+        };
+        topic.outputs.iter().filter(|output| is_remote_copy(**output)).nth(1).is_some()
+    }
+
+    pub fn defined_outputs(&self) -> usize {
+        self.definitions.rules.len()
     }
 
     pub fn has(&self, process: usize, signal: Signal) -> bool {
@@ -161,17 +189,20 @@ impl<'a> Setting<'a> {
             formula
                 .signals()
                 .into_iter()
-                .for_each(|it| *weights.entry(it).or_default() += if is_live { 100 } else { 1 });
+                .for_each(|it| *weights.entry(it).or_default() += if is_live { LIVE_WEIGHT } else { 1 });
         }
         let mut demands = self.demands.borrow_mut();
         let copied: Set<Signal> = topic.outputs.iter().filter_map(|output| demands.copied(*output)).collect();
         let is_readable = |input: &Signal| self.data.iter().any(|data| data.contains(input)) && is_wanted(*input);
         let mut inputs: Vec<Signal> = topic.inputs.iter().copied().filter(is_readable).collect();
-        inputs.sort_by_key(|input| Reverse(weights[input]));
-        // The most mentioned input stays even if it is copied: a strobe at the far end may be just its echo.
+        inputs.sort_by_key(|input| Reverse(weights.get(input)));
         let first = inputs.first().copied();
-        inputs.retain(|input| !copied.contains(input) || Some(*input) == first);
-        inputs.sort_by_key(|input| copied.contains(input));
+        inputs.retain(|input| !copied.contains(input));
+        // The most mentioned input stays even if it is copied: a strobe or an acknowledgement is just its echo.
+        if let Some(first) = first.filter(|first| copied.contains(first)) {
+            let is_awaited = weights.get(&first) >= Some(&LIVE_WEIGHT);
+            inputs.insert(usize::from(!is_awaited && !inputs.is_empty()), first);
+        }
         inputs.truncate(MOST_CONTROLS);
         inputs
     }

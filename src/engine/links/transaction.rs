@@ -4,19 +4,16 @@
 
 use std::collections::BTreeMap;
 
-use super::copies::needs;
 use super::demand::Demand;
 use super::draft::{Draft, Transfer, learn};
 use super::ports::{Delivery, Opening};
 use super::search::{Proposals, Stop};
 use super::setting::{Setting, Topic};
+use super::traffic::{LINKS, needs};
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::collections::{Set, distinct};
 use crate::ltl::Signal;
 use crate::network::{Link, held_word};
-
-/// So many of the links that the medium offers are tried.
-const LINKS: usize = 4;
 
 /// How the initiator learns that a party without a reply has its message.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +44,7 @@ struct Plan {
 }
 
 /// Who sends which bits. They are functions in the setting's logic.
+#[derive(Clone)]
 struct Layout {
     initiator: usize,
     control: Vec<Signal>,
@@ -83,7 +81,8 @@ pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
         for initiator in (0..setting.spec.processes.len()).filter(|process| setting.has(*process, request)).take(2) {
             let Some(plain) = Layout::new(setting, topic, initiator, vec![request]) else { continue };
             let party = plain.requests.keys().next().copied().filter(|_| plain.requests.len() == 1);
-            layouts.push(plain);
+            let broadcast = plain.broadcast();
+            layouts.extend([plain].into_iter().chain(broadcast));
             let is_answer = |input| party.is_some_and(|party| setting.has(party, input)) && input != request;
             let answers = setting.controls(topic, is_answer).into_iter();
             layouts.extend(answers.filter_map(|answer| Layout::new(setting, topic, initiator, vec![request, answer])));
@@ -110,6 +109,7 @@ fn plans(setting: &Setting, topic: &Topic, layout: &Layout, rank: usize) -> Vec<
         [false, true].iter().flat_map(|low| deliveries.iter().map(move |it| (*low, *it)))
     {
         let receipts = match (has_port, answer) {
+            _ if !layout.replies.is_empty() && layout.replies.len() == layout.requests.len() => &RECEIPTS[2..3],
             (false, _) => &RECEIPTS[3..],
             (true, Some(_)) => &RECEIPTS[2..3],
             (true, None) => &RECEIPTS,
@@ -134,7 +134,7 @@ fn plans(setting: &Setting, topic: &Topic, layout: &Layout, rank: usize) -> Vec<
 fn submit(proposals: &mut Proposals, layout: &Layout, plan: Plan) -> Result<(), Stop> {
     let builder =
         Builder { setting: proposals.setting, topic: proposals.topic, layout, plan, draft: proposals.base.clone() };
-    builder.build().map_or(Ok(()), |draft| proposals.submit(draft).map(|_| ()))
+    proposals.offer(builder.build())
 }
 
 /// What the outputs of `process` depend on.
@@ -143,10 +143,16 @@ pub fn functions(setting: &Setting, topic: &Topic, process: usize, control: &[Si
     outputs.map(|output| setting.demand(output, control)).flat_map(Demand::lits).collect()
 }
 
+/// Like [`functions`], for outputs that take a new value in each transaction: that takes half as many bits.
+fn results(setting: &Setting, topic: &Topic, process: usize, control: &[Signal]) -> Vec<Lit> {
+    let outputs = topic.outputs_of(setting.spec, process).into_iter();
+    outputs.map(|output| setting.demand(output, control).completed()).flat_map(Demand::lits).collect()
+}
+
 impl Layout {
     fn new(setting: &Setting, topic: &Topic, initiator: usize, control: Vec<Signal>) -> Option<Layout> {
         let functions = |process: usize| functions(setting, topic, process, &control);
-        let own = functions(initiator);
+        let own = results(setting, topic, initiator, &control);
         let mut replies: BTreeMap<usize, Vec<Lit>> =
             needs(setting, initiator, &own).into_iter().map(|((server, _), bits)| (server, bits)).collect();
         let parties = topic.writers(setting.spec).into_iter().chain(replies.keys().copied());
@@ -183,6 +189,13 @@ impl Layout {
         let is_joined = !requests.is_empty() && requests.keys().all(|party| setting.medium.reaches(initiator, *party));
         is_joined.then_some(Layout { initiator, control, gathered, requests, replies })
     }
+
+    /// The same with one word for all parties, as it must be if they share wires. `None` if it is so already.
+    fn broadcast(&self) -> Option<Layout> {
+        let word = distinct(self.requests.values().flatten().copied());
+        let requests: BTreeMap<usize, Vec<Lit>> = self.requests.keys().map(|party| (*party, word.clone())).collect();
+        (requests != self.requests).then(|| Layout { requests, ..self.clone() })
+    }
 }
 
 struct Builder<'a> {
@@ -212,8 +225,11 @@ impl Builder<'_> {
         let (start, port) = plan.opening.build(&mut self.draft.net.gates, request, finish.lit);
         let (launch, mut at_initiator) = self.gather(start)?;
 
-        let offers = |(party, bits): (&usize, &Vec<Lit>)| {
-            setting.medium.messages(layout.initiator, *party, bits.len(), plan.captures)
+        let offers = |(party, bits): (&usize, &Vec<Lit>)| match plan.receipt == Receipt::Sent
+            || layout.replies.contains_key(party)
+        {
+            true => setting.medium.answered_messages(layout.initiator, *party, bits.len(), plan.captures),
+            false => setting.medium.messages(layout.initiator, *party, bits.len(), plan.captures),
         };
         let offers: Vec<Vec<Link>> = layout.requests.iter().map(offers).collect();
         if offers.iter().all(|links| links.len() <= plan.rank) {
@@ -232,7 +248,7 @@ impl Builder<'_> {
         self.draft.net.feed(finish, all_done);
 
         let mut known = Copier::default();
-        let own = setting.support(&functions(setting, self.topic, layout.initiator, &layout.control));
+        let own = setting.support(&results(setting, self.topic, layout.initiator, &layout.control));
         for signal in own.into_iter().filter(|signal| plan.captures && setting.has(layout.initiator, *signal)) {
             let value = self.draft.net.gates.input(signal);
             known.bind(setting.variable(signal), self.draft.net.gates.held(start, value));
@@ -243,7 +259,7 @@ impl Builder<'_> {
             learn(&mut known, layout.replies.get(party).map_or(&[], |bits| bits), &reply);
         }
         for output in self.topic.outputs_of(setting.spec, layout.initiator) {
-            self.draft.open(setting, output, setting.demand(output, &layout.control), &mut known, &port);
+            self.draft.open(setting, output, setting.demand(output, &layout.control).completed(), &mut known, &port);
         }
         Some(self.draft)
     }
@@ -303,7 +319,8 @@ impl Builder<'_> {
             Receipt::Timed(slack) if bits.is_empty() => link.terms.latency? + slack,
             Receipt::Waived if bits.is_empty() => 0,
             _ => {
-                let back = setting.medium.messages(party, layout.initiator, bits.len(), true).into_iter().next()?;
+                let back =
+                    setting.medium.answered_messages(party, layout.initiator, bits.len(), true).into_iter().next()?;
                 let word = setting.compute(&mut self.draft.net, &mut known, &bits);
                 let sample = if delivered.answered == delivered.complete { Lit::TRUE } else { delivered.answered };
                 let word = held_word(&mut self.draft.net.gates, sample, &word);

@@ -114,3 +114,13 @@ pub fn hamming(link: Link) -> Link {
         Ends { word: data.iter().map(corrected).collect(), ..ends }
     })
 }
+
+/// A sample over a stream in which at most one bit is wrong at a time: a word with the wrong parity is dropped.
+pub fn checked(link: Link) -> Link {
+    let terms = Terms { service: Service::Sample, width: link.terms.width - 1, pace: 6, ..link.terms };
+    Link::new(terms, "with a parity bit", move |net: &mut Net, _, word: &[Lit]| {
+        let check = parity(&mut net.gates, word.iter().copied());
+        let ends = link.carry(net, &[word, &[check]].concat());
+        Ends { arrived: !parity(&mut net.gates, ends.word.iter().copied()), ..ends }
+    })
+}

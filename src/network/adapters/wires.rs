@@ -27,14 +27,17 @@ fn raised(gates: &mut Circuit, flag: Flag) -> Lit {
 }
 
 /// A sample: a word counts only when `flag` vouches for it. A flag that is itself a lane, a `strobe`, is held up.
-pub fn flagged(link: Link, flag: Flag, strobe: Option<Lane>) -> Link {
+/// Before step `ready`, the flag vouches for nothing.
+pub fn flagged(link: Link, flag: Flag, strobe: Option<Lane>, ready: usize) -> Link {
     let terms = Terms { service: Service::Sample, pace: 3, ..link.terms };
     Link::new(terms, "", move |net: &mut Net, _, word: &[Lit]| {
         if let Some(lane) = &strobe {
             let active = Lit::constant(flag.negated == lane.idle[1]);
             net.describing_anew("a strobe that stays up", |net| net.drive(lane.from, active, lane.idle[0]));
         }
-        Ends { arrived: raised(&mut net.gates, flag), ..link.carry(net, word) }
+        let is_raised = raised(&mut net.gates, flag);
+        let is_ready = net.gates.since_step(ready as u64);
+        Ends { arrived: net.gates.and(is_raised, is_ready), ..link.carry(net, word) }
     })
 }
 
