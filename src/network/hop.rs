@@ -30,6 +30,8 @@ pub struct Connection {
     pub ruled: Option<(Vec<Signal>, Formula)>,
     /// The lanes that the assumptions describe.
     pub lanes: Vec<Lane>,
+    /// The same, in groups whose faults are independent.
+    pub groups: Vec<Vec<Lane>>,
     /// Inputs of the writer that may tell it when the lanes are free.
     pub turns: Vec<Signal>,
     /// If the lanes are a bus that several processes drive: this one's number, and how many there are.
@@ -48,15 +50,16 @@ impl Connection {
     /// `passes` tries a link out.
     pub fn hop(&self, lag: usize, passes: &dyn Fn(&Link) -> bool) -> &Hop {
         self.hop.get_or_init(|| {
+            let cable = Cable { lanes: &self.lanes, groups: &self.groups, lag };
             let mut hop = Hop::default();
             if !self.free.is_empty() {
                 hop.absorb(Hop::of_wires(&self.free, lag));
             }
             if let Some((index, count)) = self.slot {
-                let delay = Cable { lanes: &self.lanes, lag }.delay();
+                let delay = cable.delay();
                 hop.proven.push(sharing::by_turns(bare(&self.lanes, lag), delay, index, count));
             } else if !self.lanes.is_empty() {
-                hop.absorb(Hop::of_lanes(&self.lanes, &self.turns, lag, passes));
+                hop.absorb(Hop::of_lanes(&cable, &self.turns, passes));
             }
             if let Some((wires, rules)) = &self.ruled {
                 hop.absorb(Hop::of_ruled_wires(wires, rules, lag));
@@ -91,8 +94,8 @@ impl Hop {
         Hop { unproven, ..Hop::default() }
     }
 
-    fn of_lanes(lanes: &[Lane], turns: &[Signal], lag: usize, passes: &dyn Fn(&Link) -> bool) -> Hop {
-        let cable = Cable { lanes, lag };
+    fn of_lanes(cable: &Cable, turns: &[Signal], passes: &dyn Fn(&Link) -> bool) -> Hop {
+        let Cable { lanes, lag, .. } = *cable;
         let all = bare(lanes, lag);
         let mut hop = Hop::default();
         hop.proven.extend(cable.streams().into_iter().filter(passes).take(2));
@@ -138,6 +141,7 @@ fn as_lanes(wires: &[Signal], idle: bool) -> Vec<Lane> {
 /// The stacks that might work over some lanes. In each list, the more useful come first.
 struct Cable<'a> {
     lanes: &'a [Lane],
+    groups: &'a [Vec<Lane>],
     lag: usize,
 }
 
@@ -200,8 +204,11 @@ impl Cable<'_> {
         let blocks: Vec<Link> = self.blocks().iter().filter_map(|block| self.corrected(block)).collect();
         links.extend((!blocks.is_empty()).then(|| side_by_side(blocks)));
         let count = self.lanes.len();
-        if count > 2 {
-            links.extend([count / 2 + 1, 1].map(|quorum| vote(self.singly(self.lanes), quorum)));
+        if self.groups.len() < count {
+            let votes = |quorum: fn(usize) -> usize| {
+                side_by_side(self.groups.iter().map(|group| vote(self.singly(group), quorum(group.len()))).collect())
+            };
+            links.extend([votes(|lanes| lanes / 2 + 1), votes(|_| 1)]);
         }
         let faithful: Vec<Lane> = self.lanes.iter().filter(|lane| !lane.errs()).cloned().collect();
         links.extend((1..count).contains(&faithful.len()).then(|| bare(&faithful, self.lag)));

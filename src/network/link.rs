@@ -27,6 +27,8 @@ pub struct Terms {
     pub width: usize,
     /// The most steps until a word arrives, if they are bounded. For a queue or a message, from when it is taken.
     pub latency: Option<usize>,
+    /// Whether the link may wait without bound before it takes a word.
+    pub stalls: bool,
     /// A queue may keep a word until this many more have been taken.
     pub backlog: usize,
     /// Roughly how many steps one word takes.
@@ -35,15 +37,13 @@ pub struct Terms {
 
 impl Terms {
     pub fn stream(width: usize, delay: usize) -> Terms {
-        Terms { service: Service::Stream, width, latency: Some(delay), backlog: 0, pace: 1 }
+        Terms { service: Service::Stream, width, latency: Some(delay), stalls: false, backlog: 0, pace: 1 }
     }
 
     /// The most steps from the writer to the reader, if they are bounded.
     pub fn age(&self) -> Option<usize> {
-        // A message that has arrived when it is taken was acknowledged, however long that took.
-        let is_acknowledged = self.service == Service::Message && self.latency == Some(0) && self.pace > 1;
         let sending = if self.service == Service::Message { self.pace - 1 } else { 0 };
-        self.latency.filter(|_| !is_acknowledged).map(|latency| latency + sending)
+        self.latency.filter(|_| !self.stalls).map(|latency| latency + sending)
     }
 
     /// Roughly the steps from the writer to the reader.

@@ -5,9 +5,10 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::adapters::{alarms, messages, mirrors, redundancy, sharing};
 use super::hop::{Connection, Hop};
+use super::probe::Lane;
 use super::{Bench, Link, Net, Service, probe, trial};
 use crate::circuit::Lit;
-use crate::collections::{Map, Set};
+use crate::collections::{Map, Set, connected};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
 
@@ -62,7 +63,7 @@ impl<'a> Medium<'a> {
         for ((from, _), lanes) in &mut cables {
             // An output that the guarantees mention is likelier to be a port, if anything else can be a link.
             let has_others = has_wires || spec.processes[*from].writes.iter().any(|it| !mentions.contains_key(it));
-            lanes.retain(|lane| !taken.contains(&lane.from) && !(has_others && mentions.contains_key(&lane.from)));
+            lanes.retain(|lane| !(taken.contains(&lane.from) || has_others && mentions.contains_key(&lane.from)));
         }
         cables.retain(|_, lanes| !lanes.is_empty());
         let mut drivers: Map<Signal, BTreeSet<usize>> = Map::default();
@@ -77,6 +78,7 @@ impl<'a> Medium<'a> {
             self.echoes.extend([lane.to].into_iter().chain(lane.flag.map(|flag| flag.signal)));
         }
         let assumed = spec.assumption().signals();
+        let ties: Vec<Vec<Signal>> = spec.assumption().conjuncts().iter().map(Formula::signals).collect();
         for ((from, to), lanes) in cables {
             let is_turn = |it: &Signal| spec.processes[from].reads.contains(it) && spec.writer(*it).is_none();
             let mut turns: Vec<Signal> = assumed.iter().copied().filter(is_turn).collect();
@@ -86,6 +88,7 @@ impl<'a> Medium<'a> {
             let connection = self.connections.entry((from, to)).or_default();
             let rivals = &drivers[&lanes[0].to];
             connection.slot = (rivals.len() > 1).then(|| (rivals.range(..from).count(), rivals.len()));
+            connection.groups = groups_of(&lanes, &ties);
             connection.lanes = lanes;
             connection.turns = turns;
         }
@@ -103,7 +106,9 @@ impl<'a> Medium<'a> {
                     by_writer.entry(from).or_default().push(wire);
                 }
             }
-            for (from, wires) in by_writer {
+            for (from, mut wires) in by_writer {
+                // All readers of a bus must agree on the order of its bits.
+                wires.sort_unstable();
                 let is_local = |it: &Signal| spec.processes[from].reads.contains(it) || wires.contains(it);
                 let (ruled, free): (Vec<Signal>, Vec<Signal>) = wires.iter().partition(|it| mentions.contains_key(*it));
                 let rules = Formula::all(ruled.iter().flat_map(|wire| mentions[wire].iter().copied().cloned()));
@@ -289,4 +294,11 @@ impl<'a> Medium<'a> {
         let hops: Vec<_> = hops.filter(|(.., link)| link.terms.width >= raised[0].len()).collect();
         (!hops.is_empty()).then(|| alarms::flood(net, &hops, raised))
     }
+}
+
+/// The lanes, grouped so that no assumption, of which `ties` has the signals, speaks of two groups.
+fn groups_of(lanes: &[Lane], ties: &[Vec<Signal>]) -> Vec<Vec<Lane>> {
+    let ends: Vec<Vec<Signal>> = lanes.iter().map(|lane| vec![lane.to]).collect();
+    let members = |group: Vec<usize>| group.iter().filter_map(|member| lanes.get(*member)).cloned().collect();
+    connected(ends.iter().chain(ties)).into_iter().map(members).filter(|group: &Vec<Lane>| !group.is_empty()).collect()
 }

@@ -103,7 +103,7 @@ fn draft(proposals: &Proposals, writer: End, reader: End, depth: usize) -> Optio
 
 /// Whether a link takes a message in the step of the offer.
 fn is_instant(link: &Link) -> bool {
-    link.terms.pace == 1 && link.terms.latency.is_some()
+    link.terms.pace == 1 && !link.terms.stalls
 }
 
 /// Sends a message for each `pop`, and returns their arrivals. Credits that the link is too slow for wait in a counter.

@@ -39,6 +39,17 @@ const COMBINATIONS: &[Row] = &[
     ("links/virtual-channels", &[("k", 2), ("n", 1)], "in time slot 1 of 2"),
     ("links/spi-read", &[("m", 2), ("n", 3)], "reply of 3 bits"),
     ("links/raid-lanes", &[("k", 2), ("n", 2)], "parity"),
+    ("links/lossy-rpc", &[("n", 2)], "reply of 2 bits"),
+    ("links/lossy-relay", &[("n", 1)], "through relay"),
+    ("links/remote-interrupts", &[("n", 2)], "message of 2 bits about irq"),
+    ("links/one-wire-id", &[("n", 2)], "in time slot"),
+    ("links/ac-coupled", &[("n", 2)], "Manchester"),
+    ("links/skewed-wires", &[("n", 2)], "two rails"),
+    ("links/glitchy-line", &[("n", 1)], "with a vote of 2"),
+    ("links/bus-bridge", &[("a", 1), ("n", 2)], "reply of 2 bits"),
+    ("links/axi-serdes", &[("n", 3), ("w", 2)], "receipt"),
+    ("links/doorbell", &[], "time of a pulse"),
+    ("links/stalling-pipe", &[("n", 2)], "only when the medium is free"),
     ("links/hot-plug", &[("n", 2)], "in frames"),
 ];
 

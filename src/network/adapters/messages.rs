@@ -45,7 +45,14 @@ fn last_tick(gates: &mut Circuit, start: Lit, tick: Lit, count: usize) -> Lit {
 /// repeated until the next is offered. Unless it `captures` the word, the writer must keep it until it is taken.
 pub fn sequenced(link: Link, back: Option<Link>, width: usize, captures: bool) -> Link {
     let pace = link.terms.pace + back.as_ref().map_or(0, |back| back.terms.pace + 2);
-    let terms = Terms { service: Service::Message, width, latency: back.as_ref().map(|_| 0), backlog: 0, pace };
+    let terms = Terms {
+        service: Service::Message,
+        width,
+        latency: back.as_ref().map(|_| 0),
+        stalls: back.is_some(),
+        backlog: 0,
+        pace,
+    };
     let until = if back.is_some() { "acknowledged" } else { "the next" };
     let phrase = format!("with a sequence bit, repeated until {until}");
     Link::new(terms, phrase, move |net: &mut Net, offer, word: &[Lit]| {
@@ -87,7 +94,7 @@ pub fn segmented(link: Link, width: usize) -> Link {
 /// A sequence bit and one data bit over two lanes that lag independently: only one of them changes at a time.
 /// This is level-encoded dual rail.
 pub fn dual_rail(link: Link) -> Link {
-    let terms = Terms { service: Service::Sample, width: 2, latency: None, backlog: 0, pace: 6 };
+    let terms = Terms { service: Service::Sample, width: 2, latency: None, stalls: false, backlog: 0, pace: 6 };
     Link::new(terms, "on two rails, of which one changes at a time", move |net: &mut Net, _, word: &[Lit]| {
         let changes = changed(&mut net.gates, word[0]);
         let data = net.gates.held(changes, word[1]);

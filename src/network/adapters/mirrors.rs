@@ -23,7 +23,14 @@ pub fn scanned(link: Link, delay: usize, width: usize) -> Link {
     let piece = link.terms.width;
     let slots = width.div_ceil(piece);
     let latency = (link.terms.service == Service::Stream).then_some(delay + slots - 1);
-    let terms = Terms { service: Service::Mirror, width, latency, backlog: 0, pace: slots * link.terms.pace.pow(2) };
+    let terms = Terms {
+        service: Service::Mirror,
+        width,
+        latency,
+        stalls: false,
+        backlog: 0,
+        pace: slots * link.terms.pace.pow(2),
+    };
     Link::new(terms, format!("scanned in {slots} time slots"), move |net: &mut Net, _, word: &[Lit]| {
         let mut symbol = vec![Lit::FALSE; piece];
         for (place, bit) in word.iter().enumerate() {
@@ -67,7 +74,7 @@ pub fn snapshots(link: Link) -> Link {
 /// The time of a single pulse is the word, since the lane may lose all but those of one time slot.
 pub fn pulse_position(link: Link, delay: usize, width: usize) -> Link {
     let pace = 3_usize.saturating_mul(1 << width.min(40));
-    let terms = Terms { service: Service::Sample, width, latency: None, backlog: 0, pace };
+    let terms = Terms { service: Service::Sample, width, latency: None, stalls: false, backlog: 0, pace };
     Link::new(terms, format!("as the time of a pulse, modulo 2^{width}"), move |net: &mut Net, _, word: &[Lit]| {
         let clock = clock_from(&mut net.gates, 0, width);
         let differences: Vec<Lit> = clock.iter().zip(word).map(|(time, bit)| net.gates.xor(*time, *bit)).collect();
@@ -82,7 +89,7 @@ pub fn pulse_position(link: Link, delay: usize, width: usize) -> Link {
 pub fn framed(link: Link, width: usize) -> Link {
     let mark = width + 1;
     let period = mark + width + 2;
-    let terms = Terms { service: Service::Sample, width, latency: None, backlog: 0, pace: 2 * period };
+    let terms = Terms { service: Service::Sample, width, latency: None, stalls: false, backlog: 0, pace: 2 * period };
     let phrase = format!("in frames of {period} steps that begin with {mark} ones");
     Link::new(terms, phrase, move |net: &mut Net, _, word: &[Lit]| {
         let gates = &mut net.gates;

@@ -13,7 +13,7 @@ pub fn relayed(first: Link, relay: &str, second: Link) -> Link {
     let terms = match (a.service, b.service) {
         (Service::Stream, Service::Stream | Service::Sample) => Terms { width, latency, ..b },
         (Service::Stream, Service::Queue) if b.pace == 1 => Terms { width, latency, ..b },
-        _ => Terms { service: Service::Sample, width, latency: None, backlog: 0, pace: a.pace + b.pace },
+        _ => Terms { service: Service::Sample, width, latency: None, stalls: false, backlog: 0, pace: a.pace + b.pace },
     };
     Link::new(terms, format!("through {relay}"), move |net: &mut Net, _, word: &[Lit]| {
         let halfway = first.carry(net, word);
@@ -25,7 +25,7 @@ pub fn relayed(first: Link, relay: &str, second: Link) -> Link {
 /// Messages that the process called `relay` stores and forwards. It must be done with one before the next comes.
 pub fn forwarded(first: Link, relay: &str, second: Link) -> Link {
     let (a, b) = (first.terms, second.terms);
-    let is_timed = a.latency.is_some_and(|steps| steps > 0) && b.latency.is_some_and(|steps| steps > 0);
+    let is_timed = !a.stalls && !b.stalls;
     let latency = a.latency.zip(b.latency).filter(|_| is_timed).map(|(first, second)| first + b.pace + second);
     let terms = Terms { latency, pace: a.pace + b.pace, ..a };
     Link::new(terms, format!("stored and forwarded by {relay}"), move |net: &mut Net, offer, word: &[Lit]| {

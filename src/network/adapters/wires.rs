@@ -43,7 +43,7 @@ pub fn flagged(link: Link, flag: Flag, strobe: Option<Lane>, ready: usize) -> Li
 
 /// A queue over a flagged sample whose writer sees by `turn` which steps count.
 pub fn in_turns(link: Link, turn: Flag) -> Link {
-    let terms = Terms { service: Service::Queue, latency: None, backlog: 1, ..link.terms };
+    let terms = Terms { service: Service::Queue, stalls: true, backlog: 1, ..link.terms };
     Link::new(terms, "advancing only when the medium is free", move |net: &mut Net, _, word: &[Lit]| {
         let taken = raised(&mut net.gates, turn);
         let waiting = held_word(&mut net.gates, taken, word);
