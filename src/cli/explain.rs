@@ -26,6 +26,9 @@ pub struct Args {
     /// Print one of the process's automata in HOA; `x` is a signal of the left trace, `x'` of the right one
     #[arg(long, value_name = "AUTOMATON", requires = "process", conflicts_with = "json")]
     hoa: Option<Automaton>,
+    /// Allow about a second for each question, where the default leaves hard ones undecided
+    #[arg(long, conflicts_with = "hoa")]
+    thorough: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -41,7 +44,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
         if let Some((process, automaton)) = process.zip(args.hoa) {
             return Ok(explain::hoa(&spec, process, automaton)?);
         }
-        let explanation = Explanation::new(&spec, process);
+        let explanation = Explanation::new(&spec, process, args.thorough);
         Ok(if args.json { output::json(&explanation) } else { explanation.to_string() })
     })?;
     output::print(text)?;

@@ -2,9 +2,11 @@
 
 use serde::Serialize;
 
+use super::allowance::Allowances;
 use super::process::Analyst;
 use super::trace::Trace;
 use crate::engine::{self, WireUse};
+use crate::normal::Normal;
 use crate::run;
 use crate::spec::Spec;
 
@@ -17,6 +19,8 @@ pub struct Explanation {
     pub(super) processes: Vec<Process>,
     /// `None` if the flow engine found no protocol.
     pub(super) wires: Option<Vec<Wire>>,
+    #[serde(skip)]
+    pub(super) is_thorough: bool,
 }
 
 #[derive(Serialize)]
@@ -29,6 +33,8 @@ pub struct Process {
     pub unread: Vec<String>,
     pub delta: Relation,
     pub lambda: Relation,
+    /// Whether it must learn something by a fixed step. See [`crate::flow::has_deadline`].
+    pub deadline: Option<bool>,
     pub uniform: Option<bool>,
     pub witness: Option<Witness>,
     pub parts: Vec<Part>,
@@ -104,17 +110,22 @@ pub struct Slot {
 }
 
 impl Explanation {
-    /// Explains one process, or all.
-    pub fn new(spec: &Spec, only: Option<usize>) -> Explanation {
-        let protocol = match spec.processes.len() {
+    /// Explains one process, or all. With `thorough`, hard questions get far more work.
+    pub fn new(written: &Spec, only: Option<usize>, thorough: bool) -> Explanation {
+        let normal = Normal::of(written);
+        let spent_before = run::spent();
+        let protocol = match written.processes.len() {
             1 => Some(engine::Protocol::default()),
-            _ => run::with_fuel(PROTOCOL_FUEL, || engine::flow::protocol(spec)).flatten(),
+            _ => run::with_fuel(PROTOCOL_FUEL, || engine::flow::protocol(&normal.spec)).flatten(),
         };
-        let mut analyst = Analyst::new(spec, protocol.as_ref().map_or(&[], |it| &it.flows));
+        let protocol_work = if protocol.is_some() { run::spent() - spent_before } else { 0 };
+        let spec = if normal.is_rewritten { &normal.spec } else { written };
+        let flows = protocol.as_ref().map_or(&[][..], |it| &it.flows);
+        let mut analyst = Analyst::new(spec, flows, Allowances::new(protocol_work, thorough));
         let wanted = (0..spec.processes.len()).filter(|process| only.is_none_or(|only| only == *process));
         let processes = run::phase("explain", || wanted.map(|process| analyst.process(process)).collect());
         let wires = protocol.map(|it| it.wires.into_iter().filter_map(|used| wire(spec, used, only)).collect());
-        Explanation { version: 1, processes, wires }
+        Explanation { version: 1, processes, wires, is_thorough: thorough }
     }
 }
 

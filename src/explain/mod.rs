@@ -1,8 +1,10 @@
 //! The paper's notions for one game, in the user's terms: as text, as JSON, as automata, and as checks on circuits.
 
+mod allowance;
 mod check;
 mod classes;
 mod explanation;
+mod findings;
 mod hoa;
 mod process;
 mod text;
@@ -12,7 +14,7 @@ pub use check::check_flow;
 pub use explanation::Explanation;
 pub use hoa::{Automaton, hoa};
 
-/// The work allowed for one question, about a second's. One that needs more is reported as undecided.
+/// The work allowed for one question where the user asked for just that, about a second's. One that needs more is reported as undecided.
 const FUEL: u64 = 1 << 24;
 
 fn decide<T>(question: impl FnOnce() -> T) -> Option<T> {

@@ -2,56 +2,45 @@
 
 use std::rc::Rc;
 
+use super::allowance::Allowances;
 use super::classes::{Classes, Count};
 use super::explanation::{Class, Flow, Part, Process, Relation, Witness};
+use super::findings::{Findings, Pair};
+use super::fresh_name;
 use super::trace::Trace;
-use super::{decide, fresh_name};
 use crate::channel::{Link, Topology};
-use crate::collections::{Map, distinct};
+use crate::collections::{Map, Set, distinct};
 use crate::engine;
-use crate::flow::language::Language;
 use crate::flow::{self, Local, NoBound};
-use crate::ltl::{Formula, Lasso, Signal};
+use crate::ltl::{Formula, Signal};
 use crate::spec::ports::listed;
 use crate::spec::{SignalKind, Spec};
 
 /// A part in its canonical form, and the signals that this stands for.
 type Placed = (Local, Vec<Signal>);
 
-/// What does not depend on the sender. An outer `None` is undecided.
-#[derive(Default)]
-struct Findings {
-    /// A pair in Δ, and one in Λ.
-    pairs: [Option<Option<[Lasso; 2]>>; 2],
-    uniformity: Option<Result<(), NoBound>>,
-}
+/// What is known of a part, and the signals that its own stand for.
+type Found = (Rc<Findings>, Vec<Signal>);
 
-impl Findings {
-    fn new(local: &Local) -> Findings {
-        // A pair that the process cannot tell apart by itself says the most.
-        let pair = |relation: fn(&Local) -> flow::Relation| {
-            let (relation, environment) = (relation(local), local.environment());
-            let any = || (!local.seen.is_empty()).then(|| relation.pair(&Language::all(), &environment))?;
-            relation.pair(&local.alike_but_for(&local.unseen), &environment).or_else(any)
-        };
-        Findings {
-            pairs: [flow::distinguishability, flow::time_bounded_distinguishability].map(|it| decide(|| pair(it))),
-            uniformity: decide(|| flow::uniform_distinguishability(local)),
-        }
+fn relation(spec: &Spec, found: &[Found], which: impl Fn(&Findings) -> &Pair) -> Relation {
+    let pair = found.iter().find_map(|(findings, signals)| Some((which(findings).as_ref()?.as_ref()?, signals)));
+    match pair.map(|(pair, signals)| pair.each_ref().map(|trace| Trace::new(spec, trace, signals))) {
+        Some([left, right]) => Relation::Nonempty { left, right },
+        None if found.iter().all(|(findings, _)| which(findings).is_some()) => Relation::Empty,
+        None => Relation::Undecided,
     }
 }
 
-/// The independent parts, unless some trace leaves no way to satisfy one of them: on it the others do not matter.
-fn parts_of(local: &Local) -> Vec<Placed> {
-    let parts: Vec<Placed> = local.independent_parts().iter().map(Local::canonical).collect();
-    let can_be_doomed = |part: &Local| decide(|| (!part.language().exists(&part.outputs)).is_empty()) == Some(false);
-    let is_tied = parts.len() > 1 && distinct(parts.iter().map(|(part, _)| part)).into_iter().any(can_be_doomed);
-    if is_tied { vec![local.canonical()] } else { parts }
+/// `None` if that depends on a part for which it is undecided.
+fn for_some_part(found: &[Found], holds: impl Fn(&Findings) -> Option<bool>) -> Option<bool> {
+    let answers: Vec<Option<bool>> = found.iter().map(|(findings, _)| holds(findings)).collect();
+    if answers.contains(&Some(true)) { Some(true) } else { (!answers.contains(&None)).then_some(false) }
 }
 
 pub struct Analyst<'a> {
     spec: &'a Spec,
     protocol: &'a [engine::Flow],
+    allowances: Allowances,
     topology: Topology<'a>,
     readers: Map<Signal, Vec<usize>>,
     findings: Map<Local, Rc<Findings>>,
@@ -59,69 +48,74 @@ pub struct Analyst<'a> {
 }
 
 impl<'a> Analyst<'a> {
-    pub fn new(spec: &'a Spec, protocol: &'a [engine::Flow]) -> Analyst<'a> {
+    pub fn new(spec: &'a Spec, protocol: &'a [engine::Flow], allowances: Allowances) -> Analyst<'a> {
         let mut readers: Map<Signal, Vec<usize>> = Map::default();
         for (index, process) in spec.processes.iter().enumerate() {
             process.reads.iter().for_each(|signal| readers.entry(*signal).or_default().push(index));
         }
         let topology = Topology::new(spec, Link::direct(spec));
-        Analyst { spec, protocol, topology, readers, findings: Map::default(), classes: Map::default() }
+        Analyst { spec, protocol, allowances, topology, readers, findings: Map::default(), classes: Map::default() }
     }
 
     pub fn process(&mut self, process: usize) -> Process {
-        let (spec, local) = (self.spec, Local::of(self.spec, process));
-        let parts = parts_of(&local);
-        let findings: Vec<Rc<Findings>> = parts.iter().map(|(part, _)| self.findings(part)).collect();
-        let found = || findings.iter().zip(parts.iter().map(|(_, signals)| signals));
-        let [delta, lambda] = [0, 1].map(|which| {
-            let pair = found().find_map(|(it, signals)| Some((it.pairs[which].as_ref()?.as_ref()?, signals)));
-            match pair.map(|(pair, signals)| pair.each_ref().map(|trace| Trace::new(spec, trace, signals))) {
-                Some([left, right]) => Relation::Nonempty { left, right },
-                None if findings.iter().all(|it| it.pairs[which].is_some()) => Relation::Empty,
-                None => Relation::Undecided,
-            }
-        });
-        let witness = found().find_map(|(it, signals)| {
-            let NoBound { trace, outputs, limit } = it.uniformity.as_ref()?.as_ref().err()?;
+        let spec = self.spec;
+        let local = Local::of(spec, process);
+        let parts = self.parts_of(&local);
+        let found: Vec<Found> = parts.iter().map(|(part, signals)| (self.findings(part), signals.clone())).collect();
+        let witness = found.iter().find_map(|(findings, signals)| {
+            let NoBound { trace, outputs, limit } = findings.uniformity.as_ref()?.as_ref().err()?;
             let [trace, outputs, limit] = [trace, outputs, limit].map(|lasso| Trace::new(spec, lasso, signals));
             Some(Witness { trace, outputs, limit })
         });
-        let is_decided = witness.is_some() || findings.iter().all(|it| it.uniformity.is_some());
+
         let related = local.with_related_assumptions();
-        let parts = if related.assumption == local.assumption { parts } else { parts_of(&related) };
-        let hidden: Vec<Signal> =
-            related.unseen.iter().copied().filter(|s| spec.signals[s.index()].kind == SignalKind::Input).collect();
+        let parts = if related.assumption == local.assumption { parts } else { self.parts_of(&related) };
+        let mut hidden = related.unseen;
+        hidden.retain(|signal| spec.signals[signal.index()].kind == SignalKind::Input);
         let unread = hidden.iter().filter(|signal| !self.readers.contains_key(*signal));
+        let unread = unread.map(|signal| spec.name(*signal).to_owned()).collect();
+        let flows = self.flows(process, &parts, &hidden);
+        let hidden = Set::from_iter(hidden);
+        let kinds = distinct(parts.iter().map(|(part, _)| part));
         Process {
             name: spec.processes[process].name.clone(),
             specification: spec.show(&local.formula()),
-            unread: unread.map(|signal| spec.name(*signal).to_owned()).collect(),
-            flows: self.flows(process, &parts, &hidden),
-            parts: distinct(parts.iter().map(|(part, _)| part))
-                .into_iter()
-                .filter_map(|it| self.part(it, &parts, &hidden))
-                .collect(),
-            uniform: is_decided.then_some(witness.is_none()),
-            delta,
-            lambda,
+            unread,
+            flows,
+            parts: kinds.into_iter().filter_map(|kind| self.part(kind, &parts, &hidden)).collect(),
+            delta: relation(spec, &found, |findings| &findings.delta),
+            lambda: relation(spec, &found, |findings| &findings.lambda),
+            deadline: for_some_part(&found, |findings| findings.deadline),
+            uniform: for_some_part(&found, |findings| Some(findings.uniformity.as_ref()?.is_err())).map(|not| !not),
             witness,
         }
+    }
+
+    /// The independent parts, unless some trace leaves no way to satisfy one of them: on it the others do not matter.
+    fn parts_of(&self, local: &Local) -> Vec<Placed> {
+        let parts: Vec<Placed> = local.independent_parts().iter().map(Local::canonical).collect();
+        let can_be_doomed = |part: &Local| {
+            self.allowances.counting.decide(|| (!part.language().exists(&part.outputs)).is_empty()) == Some(false)
+        };
+        let is_tied = parts.len() > 1 && distinct(parts.iter().map(|(part, _)| part)).into_iter().any(can_be_doomed);
+        if is_tied { vec![local.canonical()] } else { parts }
     }
 
     fn findings(&mut self, part: &Local) -> Rc<Findings> {
         // A game that came as an automaton has no formula over its own signals to analyse.
         let has_formulas = self.spec.observer.outputs.is_empty();
-        let analyse = || Rc::new(if has_formulas { Findings::new(part) } else { Findings::default() });
+        let analyse =
+            || Rc::new(if has_formulas { Findings::new(part, &self.allowances) } else { Findings::default() });
         self.findings.entry(part.clone()).or_insert_with(analyse).clone()
     }
 
     /// The classes of the part's signals that are among `source`; `None` if it has none of these.
-    fn classes(&mut self, (part, signals): &Placed, source: &[Signal]) -> Option<Rc<Classes>> {
+    fn classes(&mut self, (part, signals): &Placed, source: &Set<Signal>) -> Option<Rc<Classes>> {
         let source: Vec<Signal> =
             part.unseen.iter().copied().filter(|s| source.contains(&signals[s.index()])).collect();
         (!source.is_empty()).then(|| {
             let entry = self.classes.entry((part.clone(), source));
-            entry.or_insert_with_key(|(part, source)| Rc::new(Classes::new(part, source))).clone()
+            entry.or_insert_with_key(|(part, source)| Rc::new(Classes::new(part, source, &self.allowances))).clone()
         })
     }
 
@@ -134,8 +128,8 @@ impl<'a> Analyst<'a> {
             sources.entry(route.map_or((readers[0], false), |route| (route.via, true))).or_default().push(signal);
         }
         let flow = |((from, wired), source): ((usize, bool), Vec<Signal>)| {
-            let count =
-                Count::product(parts.iter().filter_map(|part| Some(self.classes(part, &source)?.count.clone())));
+            let among = Set::from_iter(source.iter().copied());
+            let count = Count::product(parts.iter().filter_map(|part| Some(self.classes(part, &among)?.count.clone())));
             let planned = self.protocol.iter().find(|it| count.is_none() && (it.from, it.to) == (from, process));
             let count = count.or(planned.map(|it| it.classes.clone().map_or(Count::Unbounded, Count::Finite)));
             (!count.as_ref().is_some_and(Count::needs_no_flow)).then(|| Flow {
@@ -151,7 +145,7 @@ impl<'a> Analyst<'a> {
     }
 
     /// The classes of all that `part` cannot see, shown on its first copy; `None` if it needs nothing.
-    fn part(&mut self, part: &Local, parts: &[Placed], hidden: &[Signal]) -> Option<Part> {
+    fn part(&mut self, part: &Local, parts: &[Placed], hidden: &Set<Signal>) -> Option<Part> {
         let copies: Vec<&Placed> = parts.iter().filter(|(other, _)| other == part).collect();
         let (spec, signals) = (self.spec, &copies[0].1);
         let classes =

@@ -36,7 +36,19 @@ impl Display for Explanation {
                 "The flow engine found no protocol for the wires; `inflow solve` tries other methods too.\n"
             )?,
         }
+        if !self.is_thorough && self.processes.iter().any(Process::has_open_questions) {
+            writeln!(f, "`--thorough` allows more work for what is undecided.")?;
+        }
         writeln!(f, "A trace lists the signals that are true at each step.")
+    }
+}
+
+impl Process {
+    fn has_open_questions(&self) -> bool {
+        let relations = [&self.delta, &self.lambda];
+        self.uniform.is_none()
+            || relations.iter().any(|relation| matches!(relation, Relation::Undecided))
+            || self.flows.iter().any(|flow| flow.classes.is_none())
     }
 }
 
@@ -55,6 +67,9 @@ impl Display for Process {
         }
         write!(f, "  Δ, the traces that it must tell apart, {}", self.delta)?;
         write!(f, "  Λ, where on the left trace it must rule out the right one in finite time, {}", self.lambda)?;
+        if self.deadline == Some(true) {
+            writeln!(f, "  it has a deadline: on some pair in Λ, no outputs let it wait for news")?;
+        }
         match (&self.witness, self.uniform) {
             (Some(witness), _) => {
                 write!(f, "  Λ is not uniform, so a solution may do without a time bound:\n{witness}")?

@@ -81,6 +81,7 @@ impl Local {
     }
 
     pub fn environment_without(&self, source: &[Signal]) -> Vec<Signal> {
+        let source: Set<&Signal> = source.iter().collect();
         self.environment().into_iter().filter(|signal| !source.contains(signal)).collect()
     }
 
@@ -128,7 +129,12 @@ impl Local {
     }
 
     /// Other formulas, in which each signal has the role that its `original` has here.
-    fn with_formulas(&self, assumption: Formula, guarantee: Formula, original: impl Fn(Signal) -> Signal) -> Local {
+    pub(super) fn with_formulas(
+        &self,
+        assumption: Formula,
+        guarantee: Formula,
+        original: impl Fn(Signal) -> Signal,
+    ) -> Local {
         let mentioned = assumption.implies(&guarantee).signals();
         let among = |role: &[Signal]| {
             let role: Set<&Signal> = role.iter().collect();

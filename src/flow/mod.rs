@@ -6,6 +6,7 @@ mod component;
 mod distinguishability;
 pub mod language;
 mod local;
+mod narrow;
 mod pumping;
 mod refined;
 mod rows;
@@ -17,6 +18,7 @@ pub use assumptions::{Confusions, in_time, information_flow_assumption, time_bou
 pub use component::{component_formula, component_specification, relativized_formula};
 pub use distinguishability::{Relation, distinguishability, has_deadline, time_bounded_distinguishability};
 pub use local::Local;
+pub use narrow::Narrowed;
 pub use refined::{is_separable, refined_classes};
 pub use rows::{Class, has_endless_classes, information_classes};
 pub use uniformity::{NoBound, uniform_distinguishability};

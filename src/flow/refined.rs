@@ -7,14 +7,13 @@ use super::classes::{LimitClasses, Monitors, Role, Sight, View};
 use crate::collections::distinct;
 use crate::ltl::{Formula, Op, Signal};
 
+/// The view of a process from which only `source` is hidden.
 fn view(local: &Local, source: &[Signal]) -> View {
-    let role = |signal: Signal| match () {
-        () if source.contains(&signal) => Role::Hidden { source: 0, distance: 0 },
-        () if local.outputs.contains(&signal) || local.others.contains(&signal) => Role::Controlled,
-        () => Role::Visible,
-    };
     let signals = local.assumption.signals().into_iter().chain(local.guarantee.signals());
-    View((0..signals.map(|signal| signal.0 + 1).max().unwrap_or(0)).map(Signal).map(role).collect())
+    let mut roles = vec![Role::Visible; signals.map(|signal| signal.index() + 1).max().unwrap_or(0)];
+    local.outputs.iter().chain(&local.others).for_each(|signal| roles[signal.index()] = Role::Controlled);
+    source.iter().for_each(|signal| roles[signal.index()] = Role::Hidden { source: 0, distance: 0 });
+    View(roles)
 }
 
 /// Whether each temporal operator keeps to one side: `source`, the other inputs, or the outputs.
