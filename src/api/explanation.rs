@@ -31,7 +31,7 @@ impl Game {
     pub fn explain(&self, process: Option<&str>, options: &Options) -> Result<Explanation, Error> {
         let process = process.map(|name| self.process_named(name)).transpose()?;
         let explain = || {
-            let explanation = explain::Explanation::new(self.spec(), process);
+            let explanation = explain::Explanation::new(self.spec(), process, false);
             let json = serde_json::to_string_pretty(&explanation).expect("all keys are strings") + "\n";
             Explanation { text: explanation.to_string(), json }
         };

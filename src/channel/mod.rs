@@ -9,6 +9,7 @@ mod contract;
 mod fact;
 mod network;
 mod promise;
+mod tuning;
 
 pub use code::{Code, Ports, codes};
 pub use contract::{Effort, Loss, Plan, Task, contract_names};

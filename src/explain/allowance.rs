@@ -7,10 +7,13 @@ use crate::run;
 /// Enough for each question of this kind on the paper's games, and a tenth of a second on others.
 const COUNTING_FUEL: u64 = 1 << 21;
 const UNIFORMITY_FUEL: u64 = 1 << 21;
-const EXAMPLE_FUEL: u64 = 1 << 19;
+const EXAMPLE_FUEL: u64 = 1 << 21;
+/// Without a formula, a class is still shown by an example.
+const WORDING_FUEL: u64 = 1 << 19;
 /// An undecided question leaves this fraction of its allowance to the next of its kind, which is likely to be as hard.
 const DECLINE: u64 = 4;
-const LEAST_FUEL: u64 = 1 << 16;
+/// Easy questions are still answered after any number of hard ones.
+const LEAST_FUEL: u64 = 1 << 17;
 
 /// The work for one question of some kind.
 pub struct Allowance {
@@ -54,7 +57,7 @@ impl Allowances {
             counting: allowance(COUNTING_FUEL),
             uniformity: allowance(UNIFORMITY_FUEL + protocol_work),
             examples: allowance(EXAMPLE_FUEL + protocol_work / 2),
-            wording: allowance(EXAMPLE_FUEL + protocol_work / 2),
+            wording: allowance(WORDING_FUEL + protocol_work / 2),
             narrowed: allowance(EXAMPLE_FUEL + protocol_work / 2),
         }
     }

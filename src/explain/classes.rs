@@ -178,7 +178,7 @@ impl Census<'_> {
     fn description(&self, formula: Option<Formula>, example: Lasso) -> Description {
         let whole = self.local.formula();
         let relativized =
-            |class| self.allowances.wording.decide(|| flow::relativized_formula(&whole, self.source, class));
+            |class| self.allowances.wording.decide(|| flow::relativized_formula(&whole, self.source, class, &example));
         Description { relativized: formula.as_ref().and_then(relativized).unwrap_or(whole.clone()), formula, example }
     }
 }

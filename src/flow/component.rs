@@ -2,8 +2,7 @@
 
 use super::language::Language;
 use super::{Class, Local};
-use crate::ltl::{Formula, Op, Signal};
-use crate::verify;
+use crate::ltl::{Formula, Lasso, Op, Signal};
 
 /// φ_{p,c}: the guarantee holds for every trace of `source` in the class, with the inputs that the process saw.
 pub fn relativized_specification(local: &Local, source: &[Signal], class: &Class) -> Language {
@@ -35,20 +34,21 @@ fn only(announcements: &[Signal], index: usize) -> Formula {
 }
 
 /// `formula` without the parts over `source` whose value `class` settles. If no signal of `source` is left, this is φ_{p,c}.
-pub fn relativized_formula(formula: &Formula, source: &[Signal], class: &Formula) -> Formula {
+pub fn relativized_formula(formula: &Formula, source: &[Signal], class: &Formula, member: &Lasso) -> Formula {
     let is_fact = |f: &Formula| f.signals().iter().all(|signal| source.contains(signal));
     if is_fact(formula) {
-        let is_forced = |value: &bool| verify::satisfiable(&class.and(&formula.negated_if(*value))).is_none();
-        return [true, false].into_iter().find(is_forced).map_or_else(|| formula.clone(), Formula::constant);
+        let value = member.satisfies(formula);
+        let is_forced = Language::of(&class.and(&formula.negated_if(value))).is_empty();
+        return if is_forced { Formula::constant(value) } else { formula.clone() };
     }
     match formula.op() {
         Op::And(parts) | Op::Or(parts) => {
             let conjunction = matches!(formula.op(), Op::And(_));
             let (facts, rest): (Vec<Formula>, Vec<Formula>) = parts.iter().cloned().partition(is_fact);
             let parts = [Formula::join(conjunction, facts)].into_iter().chain(rest);
-            Formula::join(conjunction, parts.map(|part| relativized_formula(&part, source, class)))
+            Formula::join(conjunction, parts.map(|part| relativized_formula(&part, source, class, member)))
         }
-        Op::Not(_) | Op::Xor(..) => formula.map_operands(|operand| relativized_formula(operand, source, class)),
+        Op::Not(_) | Op::Xor(..) => formula.map_operands(|operand| relativized_formula(operand, source, class, member)),
         _ => formula.clone(),
     }
 }

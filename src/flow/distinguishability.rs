@@ -2,15 +2,9 @@
 
 use super::Local;
 use super::language::{Language, Track};
+use crate::flow::tuning::{FEW_SIGNALS, GUESSES, SMALL_AUTOMATON};
 use crate::ltl::{Formula, Lasso, Signal};
 use crate::run;
-
-/// How many output traces [`Relation::pair`] tries before it builds the relation's automaton.
-const GUESSES: usize = 4;
-/// An automaton that takes no more work than this is cheaper than a second guess.
-const SMALL_AUTOMATON: u64 = 1 << 20;
-/// With more signals it rarely is that small.
-const FEW_SIGNALS: usize = 6;
 
 /// Δ: no output trace satisfies φ with both.
 pub fn distinguishability(local: &Local) -> Relation {

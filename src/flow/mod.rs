@@ -12,6 +12,7 @@ mod refined;
 mod rows;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod uniformity;
 
 pub use assumptions::{Confusions, in_time, information_flow_assumption, time_bounded_information_flow_assumption};

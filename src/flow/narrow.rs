@@ -5,10 +5,8 @@
 
 use super::Local;
 use crate::collections::Set;
+use crate::flow::tuning::MOST_FREE;
 use crate::ltl::{Formula, Lasso, Signal};
-
-/// How many of the hidden signals stay free, at most.
-const MOST_FREE: usize = 2;
 
 pub struct Narrowed {
     pub local: Local,

@@ -4,12 +4,8 @@ use super::language::{Language, Track};
 use super::pumping::Family;
 use super::{Local, Relation, distinguishability, refined};
 use crate::collections::distinct;
+use crate::flow::tuning::{MOST_CASES, MOST_FACTS};
 use crate::ltl::{Formula, Lasso, Op, Signal};
-
-/// A class gets a formula if it is a union of at most this many conjunctions of facts.
-const MOST_CASES: usize = 4;
-/// If the guarantee has more subformulas over the source than this, only the largest serve as facts.
-const MOST_FACTS: usize = 12;
 
 #[derive(Clone)]
 pub struct Class {

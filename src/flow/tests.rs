@@ -115,3 +115,40 @@ fn symbolic_refinement_counts_the_rows_where_the_sides_are_separate() {
     });
     assert!(compared.get() > 12);
 }
+
+/// The local specification of a receiver that reads nothing of `a` and `b`.
+fn receiver(assumption: &str, guarantee: &str) -> Local {
+    let game = format!(
+        "inputs = ['a', 'b']\noutputs = ['x', 'y']\nassumptions = ['{assumption}']\n\
+         process.receiver = {{ writes = ['x', 'y'], guarantees = ['{guarantee}'] }}"
+    );
+    Local::of(&crate::spec::parse_toml(&game, &[]).unwrap(), 0).with_related_assumptions()
+}
+
+#[test]
+fn both_counts_heed_assumptions_and_states_that_only_pass() {
+    for (assumption, guarantee, count) in [
+        ("G (a -> X b)", "(F a <-> F x) && (F b <-> F y)", 3_usize),
+        ("G (x -> X x)", "a <-> F x", 1),
+        ("G !y", "a <-> F x", 1),
+        ("a || b", "(a -> F x) && (b -> G !x)", 3),
+    ] {
+        let local = receiver(assumption, guarantee);
+        assert_eq!(refined_classes(&local, &local.unseen).unwrap().0, count.into(), "{assumption}");
+        assert_eq!(information_classes(&local, &local.unseen, 8).unwrap().len(), count, "{assumption}");
+    }
+}
+
+#[test]
+fn a_deadline_is_a_matter_of_meaning() {
+    for (guarantee, expected) in [
+        ("a <-> F x", false),
+        ("G (a -> X X x)", false),
+        ("G (a -> F x) && (!x W a)", false),
+        ("a <-> X X x", true),
+        ("G (a -> F[0:3] x) && (!x W a)", true),
+        ("(a -> G (b -> X x)) && (!a -> G !x)", true),
+    ] {
+        assert_eq!(has_deadline(&receiver("true", guarantee)), expected, "{guarantee}");
+    }
+}

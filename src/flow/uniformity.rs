@@ -7,11 +7,9 @@
 use super::language::{Language, MARK, Track};
 use super::pumping::Family;
 use super::{Local, Relation, time_bounded_distinguishability};
+use crate::flow::tuning::FUEL_PER_SIGNAL;
 use crate::ltl::{Formula, Lasso, Signal};
 use crate::run;
-
-/// The work allowed for the first test, which must leave some for the others.
-const FUEL_PER_SIGNAL: u64 = 1 << 16;
 
 /// Shows that Λ is not uniform.
 #[derive(Clone)]

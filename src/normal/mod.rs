@@ -9,6 +9,7 @@ mod rows;
 mod smaller;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod window;
 
 use self::reduce::Reducer;

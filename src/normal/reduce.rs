@@ -7,22 +7,10 @@ use super::smaller::smaller;
 use super::window::{Negations, Window};
 use crate::collections::Map;
 use crate::ltl::{Formula, Op, Signal};
+use crate::normal::tuning::{
+    FEW_SIGNALS, MOST_FILED, MOST_MISSES, MOST_NEIGHBOURS, MOST_ROUNDS, MOST_SEARCHES, NARROW_WINDOW, WIDE_WINDOW,
+};
 use crate::run;
-
-/// After this many different windows the rest stays as it is, so that the normal form never takes long.
-const MOST_SEARCHES: usize = 2000;
-/// The operands in a window. Random lassos say the most about a narrow one, so it goes first.
-const NARROW_WINDOW: usize = 10;
-/// The search is quadratic in this.
-const WIDE_WINDOW: usize = 40;
-/// One subformula is replaced at most this often.
-const MOST_ROUNDS: usize = 4;
-/// An operand of a long `&&` or `||` is compared with others only if it has no more signals than this,
-const FEW_SIGNALS: usize = 32;
-/// and then with at most this many,
-const MOST_NEIGHBOURS: usize = 8;
-/// which are looked for among at most this many for each of its signals.
-const MOST_FILED: usize = 32;
 
 /// Takes and gives formulas in negation normal form.
 #[derive(Default)]
@@ -35,6 +23,8 @@ pub struct Reducer {
     searched: Map<Formula, Option<Formula>>,
     negations: Negations,
     rows: Rows,
+    /// How many candidates the model checker has not proved.
+    misses: usize,
 }
 
 impl Reducer {
@@ -65,12 +55,13 @@ impl Reducer {
     fn smaller(&mut self, formula: &Formula) -> Option<Formula> {
         let wide = Window::of(formula, WIDE_WINDOW, &mut self.negations)?;
         let narrow = Window::of(formula, NARROW_WINDOW, &mut self.negations);
-        narrow.into_iter().chain([wide]).find_map(|window| self.search(&window))
+        let wide = (self.misses < MOST_MISSES).then_some(wide);
+        narrow.into_iter().chain(wide).find_map(|window| self.search(&window))
     }
 
     fn search(&mut self, window: &Window) -> Option<Formula> {
         if !self.searched.contains_key(&window.formula) && self.searched.len() < MOST_SEARCHES {
-            self.searched.insert(window.formula.clone(), smaller(&window.formula, &mut self.rows));
+            self.searched.insert(window.formula.clone(), smaller(&window.formula, &mut self.rows, &mut self.misses));
         }
         Some(window.filled(self.searched.get(&window.formula)?.as_ref()?))
     }

@@ -5,20 +5,13 @@
 use super::rows::{Row, Rows};
 use crate::collections::distinct;
 use crate::ltl::{Formula, Lasso, Op};
+use crate::normal::tuning::{MOST_CANDIDATES, MOST_PROOFS, PROOF_FUEL, TEMPORAL_COST};
 use crate::{run, verify};
-
-/// A `U` or an `R` costs as much as this many Boolean operands, since it needs a monitor.
-const TEMPORAL_COST: usize = 8;
-/// A formula that random lassos seldom satisfy agrees with very many others on them. Only the first are looked at.
-const MOST_CANDIDATES: usize = 128;
-const MOST_PROOFS: usize = 4;
-/// The work allowed for one proof. The formulas are small, and most need a hundredth of it.
-const PROOF_FUEL: u64 = 1 << 19;
 
 type Part = (Formula, Row);
 
-/// `formula` and the result are in negation normal form.
-pub fn smaller(formula: &Formula, rows: &mut Rows) -> Option<Formula> {
+/// `formula` and the result are in negation normal form. Each proof that fails is counted in `misses`.
+pub fn smaller(formula: &Formula, rows: &mut Rows, misses: &mut usize) -> Option<Formula> {
     let parts: Vec<Part> = parts(formula).into_iter().map(|part| (part.clone(), rows.of(&part))).collect();
     let target = rows.of(formula);
     let direct = combinations(&parts, target);
@@ -27,7 +20,7 @@ pub fn smaller(formula: &Formula, rows: &mut Rows) -> Option<Formula> {
     let limit = cost(formula);
     candidates.retain(|candidate| cost(candidate) < limit);
     candidates.sort_by_cached_key(cost);
-    first_equivalent(formula, candidates)
+    first_equivalent(formula, candidates, misses)
 }
 
 /// The constants, the proper subformulas, what is left of each `&&` and `||` without one of those, and all negations.
@@ -80,14 +73,16 @@ fn cost(formula: &Formula) -> usize {
 }
 
 /// A trace that refutes one candidate usually refutes most of the others.
-fn first_equivalent(formula: &Formula, candidates: Vec<Formula>) -> Option<Formula> {
+fn first_equivalent(formula: &Formula, candidates: Vec<Formula>, misses: &mut usize) -> Option<Formula> {
     let mut traces: Vec<Lasso> = Vec::new();
     for candidate in candidates {
         let difference = formula.xor(&candidate);
         if traces.iter().any(|trace| trace.satisfies(&difference)) {
             continue;
         }
-        match run::with_fuel(PROOF_FUEL, || verify::satisfiable(&difference))? {
+        let answer = run::with_fuel(PROOF_FUEL, || verify::satisfiable(&difference));
+        *misses += usize::from(answer != Some(None));
+        match answer? {
             None => return Some(candidate),
             Some(_) if traces.len() + 1 == MOST_PROOFS => return None,
             Some(trace) => traces.push(trace),

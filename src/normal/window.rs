@@ -6,11 +6,7 @@ use std::collections::VecDeque;
 
 use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Op, Signal};
-
-/// The laws that relate the temporal operators are no deeper than this.
-const DEPTH: usize = 4;
-/// A longer `X[k] a` stays below the window: the lassos are too short to tell it from its neighbours.
-const MOST_STEPS: u32 = 2;
+use crate::normal::tuning::{DEPTH, MOST_STEPS};
 
 /// Negates formulas in negation normal form, each once.
 #[derive(Default)]
@@ -74,7 +70,36 @@ impl Window {
             }
         }
         let named = |(leaf, negated): &(usize, bool)| Formula::atom(Signal(*leaf as u32)).negated_if(*negated);
-        is_suspect.then(|| Window { formula: root.replace(|part| names.get(part).map(named)), leaves })
+        is_suspect.then(|| Window { formula: root.replace(|part| names.get(part).map(named)), leaves }.merged())
+    }
+
+    /// Operands of one `&&` or `||` that occur nowhere else become one leaf. Random lassos seldom satisfy a long `&&`.
+    fn merged(self) -> Window {
+        let signal = |part: &Formula| matches!(part.op(), Op::Atom(_) | Op::Not(_)).then(|| part.signals()[0]);
+        let parts = self.formula.subformulas();
+        let mut uses = vec![0; self.leaves.len()];
+        let operands = parts.iter().filter(|part| signal(part).is_none()).flat_map(|part| part.op().operands());
+        operands.filter_map(signal).for_each(|signal| uses[signal.index()] += 1);
+
+        let mut leaves = self.leaves.clone();
+        let mut merged: Map<&Formula, Formula> = Map::default();
+        for part in parts {
+            let mut result = part.map_operands(|operand| merged[operand].clone());
+            if let Op::And(operands) | Op::Or(operands) = part.op() {
+                let conjunction = matches!(part.op(), Op::And(_));
+                let is_alone = |operand: &&Formula| signal(operand).is_some_and(|it| uses[it.index()] == 1);
+                let alone: Vec<&Formula> = operands.iter().filter(is_alone).collect();
+                if alone.len() > 1 {
+                    let leaf = Formula::atom(Signal(leaves.len() as u32));
+                    leaves.push(self.filled(&Formula::join(conjunction, alone.iter().copied().cloned())));
+                    let replaced = |operand| if alone.contains(&operand) { &leaf } else { &merged[operand] };
+                    result = Formula::join(conjunction, operands.iter().map(replaced).cloned());
+                }
+            }
+            merged.insert(part, result);
+        }
+        let (formula, signals) = merged[&self.formula].canonical();
+        Window { formula, leaves: signals.iter().map(|signal| leaves[signal.index()].clone()).collect() }
     }
 
     /// A formula over the window's signals, in the original terms.

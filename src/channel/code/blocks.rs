@@ -5,15 +5,10 @@ use std::sync::Arc;
 
 use super::{Code, Ports, Turn};
 use crate::channel::Promise;
+use crate::channel::tuning::{LONGEST_BLOCK, SHORT_BLOCK, WARM_UP};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::distinct;
 use crate::ltl::{Formula, Signal};
-
-/// The writer's game grows with the block, so longer ones are tried only after other codes.
-const SHORT_BLOCK: u32 = 3;
-const LONGEST_BLOCK: u32 = 12;
-/// How many steps the writer may take to get ready, if it cannot start at once.
-const WARM_UP: u32 = 8;
 
 /// At `start` and every `period` steps on, the writer takes any bit, and has it on the wire `lead` steps later.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use super::{Code, Ports, Turn};
 use crate::channel::Promise;
+use crate::channel::tuning::MOST_FLAGS;
 use crate::circuit::{Circuit, Lit};
 use crate::ltl::Formula;
-
-/// The pulse can take 2^flags steps to come, and the model checker follows all of them.
-const MOST_FLAGS: usize = 12;
 
 /// The wire is at this level once, one step after the writer is told to.
 pub struct Pulse(bool);

@@ -3,6 +3,7 @@
 use super::plan::{Copies, Plan, least_slack};
 use super::{Contract, Purpose, Task, lost};
 use crate::automata::{Acceptance, Translator};
+use crate::channel::tuning::{LEAF_FUEL, POLARITIES};
 use crate::channel::{Fact, Promise};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set};
@@ -10,11 +11,6 @@ use crate::flow::classes::{Sight, View, past_value};
 use crate::ltl::{Formula, Op, Signal};
 use crate::run::Failure;
 use crate::{run, verify};
-
-/// For each hidden condition in a leaf, the event is that it holds or that it fails. This many mixes are tried.
-const POLARITIES: usize = 8;
-/// The work allowed for proving that a leaf does not mind delays.
-const FUEL: u64 = 1 << 24;
 
 pub struct Notices;
 
@@ -218,7 +214,7 @@ impl Restater<'_> {
                 .map(|i| Promise::notices_follow(&Formula::atom(view.copy(i)).negated_if(negated(mix, i)), &notice(i)));
             let restated = abstracted.substitute(|signal| index(signal).map(|i| notice(i).negated_if(negated(mix, i))));
             let wrong = if exact { restated.xor(&abstracted) } else { restated.and(&!&abstracted) };
-            let is_impossible = |query: &Formula| verify::is_refuted_within(FUEL, query);
+            let is_impossible = |query: &Formula| verify::is_refuted_within(LEAF_FUEL, query);
             *self.proved.entry(Formula::all(kept).and(&wrong).canonical().0).or_insert_with_key(is_impossible)
         })?;
         let copy = |i: usize| self.notice(&conditions[i].negated_if(negated(mix, i))).negated_if(negated(mix, i));

@@ -23,35 +23,54 @@ impl Contract for Steps {
     }
 
     fn plan(&self, task: &Task) -> Result<Plan, Failure> {
-        plan(&task.goal(), &task.assumptions, &task.view, task.semantics, self.2).ok_or_else(lost)
+        let Steps(_, purpose, grouping) = *self;
+        let request = Request::new(task, &task.assumptions, grouping);
+        if purpose == Purpose::Thrifty && request.load() >= Request::new(task, &[], Grouping::ByStep).load() {
+            return Err(Failure::NotApplicable("it needs no fewer bits".into()));
+        }
+        request.plan(task).ok_or_else(lost)
     }
 }
 
-/// Asks for each bit as late as the game allows, which leaves the network the most room.
-fn plan(
-    goal: &Formula,
-    assumptions: &[Formula],
-    view: &View,
-    semantics: Semantics,
-    grouping: Grouping,
-) -> Option<Plan> {
-    let (goal, beat) = guarded(goal, assumptions, view).unwrap_or((goal.clone(), Clock::STREAM));
-    let classes = run::phase("classes", || StepClasses::new(&goal, assumptions, view, grouping));
-    let bits: Vec<Bit> = classes.bits.iter().map(|bit| Bit::new(bit, beat, view, semantics)).collect();
-    let mut latest: Map<_, u32> = Map::default();
-    for bit in &bits {
-        latest.entry(bit.identity()).and_modify(|latest| *latest = bit.latest.min(*latest)).or_insert(bit.latest);
+/// The class bits that the receiver asks for.
+struct Request {
+    classes: StepClasses,
+    bits: Vec<Bit>,
+    /// For each copy, the latency that its most urgent use can bear.
+    latest: Map<(Fact, Clock, u32), u32>,
+}
+
+impl Request {
+    fn new(task: &Task, assumptions: &[Formula], grouping: Grouping) -> Request {
+        let Task { view, semantics, .. } = task;
+        let goal = task.goal();
+        let (goal, beat) = guarded(&goal, assumptions, view).unwrap_or((goal, Clock::STREAM));
+        let classes = run::phase("classes", || StepClasses::new(&goal, assumptions, view, grouping));
+        let bits: Vec<Bit> = classes.bits.iter().map(|bit| Bit::new(bit, beat, view, *semantics)).collect();
+        let mut latest: Map<_, u32> = Map::default();
+        for bit in &bits {
+            latest.entry(bit.identity()).and_modify(|latest| *latest = bit.latest.min(*latest)).or_insert(bit.latest);
+        }
+        Request { classes, bits, latest }
     }
-    least_slack(bits.iter().map(|bit| bit.latest - bit.earliest).max().unwrap_or(0), |slack| {
-        let mut copies = Copies::new(view);
-        let value = |bit: &Bit| {
-            let (fact, clock, offset) = bit.identity();
-            let latency = latest[&bit.identity()].saturating_sub(slack).max(bit.earliest);
-            copies.of(fact, Promise::Timed { clock, offset, latency }).next(bit.offset + latency)
-        };
-        let values: Vec<Formula> = bits.iter().map(value).collect();
-        copies.plan(&classes.guarantee_over(view, &values), semantics, classes.counts.clone())
-    })
+
+    fn load(&self) -> u64 {
+        self.latest.keys().map(|&(_, clock, offset)| Promise::Timed { clock, offset, latency: 0 }.load()).sum()
+    }
+
+    /// Asks for each bit as late as the game allows, which leaves the network the most room.
+    fn plan(&self, task: &Task) -> Option<Plan> {
+        least_slack(self.bits.iter().map(|bit| bit.latest - bit.earliest).max().unwrap_or(0), |slack| {
+            let mut copies = Copies::new(&task.view);
+            let value = |bit: &Bit| {
+                let (fact, clock, offset) = bit.identity();
+                let latency = self.latest[&bit.identity()].saturating_sub(slack).max(bit.earliest);
+                copies.of(fact, Promise::Timed { clock, offset, latency }).next(bit.offset + latency)
+            };
+            let values: Vec<Formula> = self.bits.iter().map(value).collect();
+            copies.plan(&self.classes.guarantee_over(&task.view, &values), task.semantics, self.classes.counts.clone())
+        })
+    }
 }
 
 struct Bit {

@@ -2,6 +2,7 @@
 
 use super::plan::{Copies, Plan};
 use super::{CONTRACTS, Contract, Purpose};
+use crate::channel::tuning::{DOUBTFUL_FUEL, IMPROVING_FUEL, MOST_FUEL, SEEING_FUEL, SHORTCUT_FUEL};
 use crate::circuit::Circuit;
 use crate::flow::classes::{Sight, View};
 use crate::flow::{self, Local};
@@ -9,17 +10,6 @@ use crate::game;
 use crate::ltl::Formula;
 use crate::run::{self, Failure};
 use crate::spec::Semantics;
-
-/// The work allowed for a contract that only improves on a plan: a second or two.
-const IMPROVING_FUEL: u64 = 1 << 25;
-/// That for an untimed contract, where a timed one is likely to be needed.
-const DOUBTFUL_FUEL: u64 = 1 << 21;
-/// That for a question whose answer only saves time: a few milliseconds.
-const SHORTCUT_FUEL: u64 = 1 << 17;
-/// That for the game in which the receiver sees everything. It can save all other contracts.
-const SEEING_FUEL: u64 = 1 << 23;
-/// Any other attempt may take this much: about a minute.
-const MOST_FUEL: u64 = 1 << 31;
 
 /// Over signals `0, 1, ..`, so that the games of a family's members are equal.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -150,7 +150,6 @@ impl<'a> Network<'a> {
             return Ok((self.circuits[to].any(notices), 0));
         }
         // When nothing less will do, the parts are streamed, and the fact is known at every step with a fixed delay.
-
         let streamed = factors.has_memory() || matches!(promise, Promise::Rising | Promise::Notice);
         let offset = if let (true, Promise::Timed { offset, .. }) = (streamed, promise) { *offset } else { 0 };
         let (Combination { parts, circuit: combination }, each) =

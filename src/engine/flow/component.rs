@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::duties::Duty;
 use crate::channel::{Task, Topology};
 use crate::collections::{Map, connected, distinct};
+use crate::engine::flow::tuning::CROWD;
 use crate::flow::classes::{Role, View};
 use crate::ltl::{Formula, Op, Signal};
 use crate::spec::Spec;
@@ -12,8 +13,6 @@ use crate::spec::ports::listed;
 
 /// Stands for the source of a signal that nothing connects to the process.
 const NOWHERE: usize = usize::MAX;
-/// From this many processes on, those that care about the same inputs should learn the same facts.
-const CROWD: usize = 3;
 
 /// When a process leaves its own inputs to the neighbour that tells it the rest.
 #[derive(Clone, Copy, PartialEq, Eq)]

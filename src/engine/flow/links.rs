@@ -3,14 +3,10 @@
 use super::duties::Internal;
 use crate::channel::Link;
 use crate::collections::{Map, connected};
+use crate::engine::flow::tuning::{ECHO_FUEL, ECHO_SIGNALS};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
 use crate::verify;
-
-/// The work allowed for proving that an input echoes a wire.
-const FUEL: u64 = 1 << 22;
-/// Assumptions over more signals than this are not taken to describe a wire.
-const FEW_SIGNALS: usize = 6;
 
 pub fn links(spec: &Spec) -> Vec<Link> {
     let echoes = echoes(spec);
@@ -29,7 +25,7 @@ fn echoes(spec: &Spec) -> Map<Signal, Vec<Link>> {
     for group in connected(assumptions.iter().map(Formula::signals)) {
         let assumed = Formula::all(group.iter().map(|index| assumptions[*index].clone()));
         let signals = assumed.signals();
-        if signals.len() > FEW_SIGNALS {
+        if signals.len() > ECHO_SIGNALS {
             continue;
         }
         for &input in signals.iter().filter(|signal| spec.writer(**signal).is_none()) {
@@ -51,7 +47,7 @@ fn echo(spec: &Spec, assumed: &Formula, wire: Signal, input: Signal) -> Option<L
         let never_invented = (!&got).weak_until(&sent);
         let is_fair = sent.always().eventually().implies(&got.next(1).eventually());
         let claim = if lossy.is_some() { never_invented.and(&is_fair) } else { sent.iff(&got).always() };
-        verify::is_refuted_within(FUEL, &assumed.and(&!claim))
+        verify::is_refuted_within(ECHO_FUEL, &assumed.and(&!claim))
     };
     let mut kinds = [None, Some(true), Some(false)].into_iter().flat_map(|lossy| [(lossy, false), (lossy, true)]);
     let (lossy, inverted) = kinds.find(keeps)?;

@@ -15,6 +15,7 @@ mod search;
 mod setback;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod turns;
 
 use super::{Answer, Design, Engine, Method, Protocol};

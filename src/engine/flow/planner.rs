@@ -5,11 +5,9 @@ use std::sync::Arc;
 use super::component::{Component, Naming, Pooling, Premise};
 use crate::channel::{Effort, Loss, Plan, Task, Topology};
 use crate::collections::{Map, connected, distinct};
+use crate::engine::flow::tuning::FIRST_BATCH;
 use crate::ltl::{Formula, Signal};
 use crate::run;
-
-/// The smallest games go first, this many at once and then ever more. One that is lost saves all the rest.
-const FIRST_BATCH: usize = 2;
 
 pub struct Solved {
     pub component: Component,

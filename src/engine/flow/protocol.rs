@@ -7,14 +7,11 @@ use num_bigint::BigUint;
 use super::planner::Solved;
 use crate::channel::{Carried, Clock, Promise};
 use crate::collections::distinct;
+use crate::engine::flow::tuning::{LONGEST_FORMULA, SHOWN_SIGNALS};
 use crate::engine::{Flow, Protocol, Slot, WireUse};
 use crate::ltl::Signal;
 use crate::spec::Spec;
 use crate::spec::ports::listed;
-
-/// A longer formula is replaced by a list of its signals.
-const FEW_SIGNALS: usize = 8;
-const LONGEST_FORMULA: usize = 48;
 
 pub fn protocol(spec: &Spec, solved: &[Solved], timetables: &[(Signal, Vec<Carried>)]) -> Protocol {
     let mut heard: BTreeMap<(usize, usize), Vec<&Carried>> = BTreeMap::new();
@@ -70,7 +67,7 @@ fn carries(spec: &Spec, carried: &Carried) -> String {
     let meaning = carried
         .fact
         .meaning()
-        .filter(|meaning| meaning.signals().len() <= FEW_SIGNALS && meaning.subformulas().len() <= LONGEST_FORMULA);
+        .filter(|meaning| meaning.signals().len() <= SHOWN_SIGNALS && meaning.subformulas().len() <= LONGEST_FORMULA);
     let Some(meaning) = meaning else {
         let kind = if carried.promise == Promise::Notice { "a notice about" } else { "a class bit of" };
         return format!("{kind} {}", listed(spec, &carried.fact.signals()));

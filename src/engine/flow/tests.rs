@@ -2,9 +2,9 @@ use fastrand::Rng;
 use num_bigint::BigUint;
 
 use crate::circuit::compose;
-use crate::engine::Engine;
-use crate::engine::tests::solve;
-use crate::engine::{Answer, Design};
+use crate::engine::tests::{bundled, solve};
+use crate::engine::{Answer, Design, Engine, Method};
+use crate::run::Budget;
 use crate::spec::{Spec, parse_toml};
 
 #[track_caller]
@@ -97,5 +97,46 @@ fn members_of_a_family_share_one_game() {
         let components = components(&spec, &super::duties::duties(&spec));
         let tasks = components.iter().map(|component| component.task(&[], Premise::None, &topology, pooling).0);
         assert_eq!((components.len(), crate::collections::distinct(tasks).len()), (5, 1));
+    }
+}
+
+#[test]
+fn a_signal_may_be_active_at_either_level() {
+    let mutex = "inputs = ['r[4]']\noutputs = ['e[4]']\nguarantees = ['G &&[0 <= i < 4, i < j < 4] !(#e[i] && #e[j])']\n\
+        process.p = { for = '0 <= i < 4', reads = ['r[i]'], writes = ['e[i]'], guarantees = ['G (r[i] -> F #e[i])'] }";
+    let frames = "inputs = ['t', 'a[2]']\noutputs = ['c', 'x[2]']\nassumptions = ['G (#t -> X !#t)']\n\
+        process.s = { reads = ['t', 'a'], writes = ['c'] }\n\
+        process.r = { reads = ['t', 'c'], writes = ['x'], guarantees = ['G (#t -> &&[0 <= i < 2] (a[i] <-> X[3] x[i]))'] }";
+    let echo = |assumed: &str| {
+        format!(
+            "inputs = ['a', 'got']\noutputs = ['c', 'x']\nassumptions = ['{assumed}']\n\
+             process.s = {{ reads = ['a'], writes = ['c'] }}\n\
+             process.r = {{ reads = ['got'], writes = ['x'], guarantees = ['a <-> F x'] }}"
+        )
+    };
+    let lossy = |wire: &str| echo(&format!("G (#got -> {wire}) && (G F {wire} -> G F #got)"));
+    for game in [mutex.to_owned(), frames.to_owned(), echo("G (#got <-> c)"), lossy("c"), lossy("!c")] {
+        for sign in ["", "!"] {
+            let spec = parse_toml(&game.replace('#', sign), &[]).unwrap();
+            assert!(super::Contracts.solve(&spec).is_ok(), "{game} with {sign}");
+        }
+    }
+}
+
+#[test]
+fn a_skipped_contract_or_code_is_missed_and_the_reason_names_the_signals() {
+    for (game, skipped, reason) in [
+        ("streams/latch", "cut", "found no room on the wires for what receiver must learn of"),
+        ("wires/single-pulse", "pulse", "found no code for c that carries what receiver must learn of a"),
+        ("facts/no-wire", "none", "receiver must learn of in, and no reliable wire leads to it"),
+        ("facts/clairvoyant", "none", "receiver loses its game for out even if it sees every signal"),
+    ] {
+        let spec = bundled(game, &[]);
+        let budget = Budget::new(None, None).skipping(&[skipped.to_owned()]);
+        let failure = budget.run(|| super::Contracts.solve(&spec)).unwrap().err().unwrap();
+        assert!(failure.reason().starts_with(reason), "{game}: {failure}");
+        let log = budget.recorder.attempts();
+        assert!(log.iter().any(|attempt| attempt.subject.starts_with("receiver's game for out")), "{game}");
+        assert_eq!(super::Contracts.solve(&spec).is_ok(), skipped != "none", "{game}");
     }
 }

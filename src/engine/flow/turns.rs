@@ -5,11 +5,9 @@
 use super::duties::{Duty, Internal};
 use crate::circuit::Circuit;
 use crate::collections::{Map, Set, connected, distinct};
+use crate::engine::flow::tuning::FEW_OUTPUTS;
 use crate::ltl::{Formula, Op, Signal};
 use crate::spec::{Semantics, Spec};
-
-/// One process's game over fewer exclusive outputs than this is easy as it stands.
-const FEW_OUTPUTS: usize = 4;
 
 /// Takes its turns together: one output, or where several processes compete, all of one process's.
 type Party = Vec<Signal>;
@@ -128,7 +126,9 @@ impl Rest {
     /// Whether the duty is an invariant of the outputs that holds while all of them rest.
     fn keeps(&self, spec: &Spec, duty: &Duty) -> bool {
         let at_rest = |body: &Formula| body.substitute(|output| Some(self.value(output))).as_const();
-        output_invariant(spec, duty).and_then(at_rest) == Some(true)
+        // Two processes that must agree cannot be active in turn.
+        let excludes = |body: &&Formula| !(duty.is_joint() && matches!(body.op(), Op::Xor(..)));
+        output_invariant(spec, duty).filter(excludes).and_then(at_rest) == Some(true)
     }
 }
 

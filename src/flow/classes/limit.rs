@@ -7,13 +7,12 @@ use super::{Monitors, Partition, Sight, View};
 use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set, distinct};
+use crate::flow::tuning::READABLE_LATCHES;
 use crate::ltl::Formula;
 use crate::symbolic::{Encoding, Latch, Machine, greatest, least};
 
 /// Each leaf has four variables: its own, the next value's, and both again for the second trace.
 const SECOND: usize = 2;
-/// A class bit over more latches than this is not worth reading as a formula.
-const READABLE_LATCHES: usize = 128;
 
 /// Rises once a class bit's final value is certain, and never falls.
 pub struct Flag {

@@ -3,13 +3,9 @@
 use super::{Monitors, Sight, formula_of};
 use crate::bdd::{Function, Var};
 use crate::collections::Map;
+use crate::flow::tuning::{FEW_LEAVES, PRINTABLE_LEAVES};
 use crate::ltl::Formula;
 use crate::symbolic::Encoding;
-
-/// A formula that would be longer than this in print is not worth building.
-const PRINTABLE_LEAVES: usize = 2048;
-/// Among more leaves of one source than this, no junction is looked for.
-const FEW_LEAVES: usize = 64;
 
 pub struct Meanings {
     /// For each latch that decides one temporal leaf alone, the formula that holds if the latch ends up true.

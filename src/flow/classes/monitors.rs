@@ -5,12 +5,9 @@ use crate::automata::Translator;
 use crate::bdd::Function;
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, connected, distinct};
+use crate::flow::tuning::{TRACKED_LATCHES, TRACKED_STATES};
 use crate::ltl::{Formula, Signal};
 use crate::symbolic::{Encoding, Machine, structural_order};
-
-/// Mixed monitors are tracked state by state. Larger ones keep time, and are for the per-step classes.
-const TRACKED_LATCHES: usize = 8;
-const TRACKED_STATES: usize = 24;
 
 /// A weak automaton: `accepting` changes finitely often, and a trace is accepted if it ends up true.
 pub struct Monitors {

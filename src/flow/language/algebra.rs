@@ -7,11 +7,8 @@ use super::{Parity, Track, Word, driver, records, safra};
 use crate::automata::{Acceptance, Translator};
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::collections::{Map, Set, distinct};
+use crate::flow::tuning::{MOST_ACCEPTANCE_CASES, TIDYING_FUEL};
 use crate::ltl::{Formula, Lasso, Signal};
-
-/// The work that it is worth spending to make a language smaller.
-const QUICK: u64 = 1 << 18;
-const MOST_CASES: usize = 64;
 
 /// The words on which, for some values of the hidden signals, the circuit's run is accepted.
 #[derive(Clone)]
@@ -201,7 +198,7 @@ impl Language {
 
     /// [`Language::reduced`] if that is quick, and otherwise the language as it is.
     pub fn tidied(&self) -> Language {
-        crate::run::with_fuel(QUICK, || self.reduced()).unwrap_or_else(|| self.clone())
+        crate::run::with_fuel(TIDYING_FUEL, || self.reduced()).unwrap_or_else(|| self.clone())
     }
 
     fn hides_signals(&self) -> bool {
@@ -229,7 +226,7 @@ fn cases(acceptance: &Acceptance) -> Option<Vec<Acceptance>> {
     let all = match acceptance {
         Acceptance::Or(parts) if !is_weak(acceptance) => parts.iter().map(cases).collect::<Option<Vec<_>>>()?.concat(),
         Acceptance::And(parts) => parts.iter().try_fold(vec![Acceptance::constant(true)], |so_far, part| {
-            let options = cases(part).filter(|options| options.len() * so_far.len() <= MOST_CASES)?;
+            let options = cases(part).filter(|options| options.len() * so_far.len() <= MOST_ACCEPTANCE_CASES)?;
             Some(so_far.iter().flat_map(|a| options.iter().map(|b| Acceptance::all([a.clone(), b.clone()]))).collect())
         })?,
         _ => vec![acceptance.clone()],

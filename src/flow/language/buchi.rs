@@ -5,14 +5,12 @@ use crate::automata::Acceptance;
 use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
+use crate::flow::tuning::NARROW_LATCH;
 use crate::ltl::Signal;
 use crate::symbolic::{Encoding, Machine, RelationalProduct, greatest, least, structural_order};
 
 /// The hidden signal that guesses from when on every `Fin` holds.
 const GUESS: Signal = Signal(u32::MAX);
-
-/// A latch that reads no more leaves than this stays beside them in the order.
-const NARROW: usize = 16;
 
 pub struct Buchi {
     pub machine: Machine,
@@ -157,7 +155,7 @@ fn tick(circuit: &mut Circuit, acceptance: &Acceptance) -> Tick {
 pub fn order(language: &Language, circuit: &Circuit, roots: &[Lit]) -> Vec<Lit> {
     let (mut signals, mut latches) = (Map::default(), Map::default());
     let inputs = circuit.inputs().count();
-    let is_wide = |next: Lit| circuit.leaves([next]).len() > NARROW.max(inputs / 8);
+    let is_wide = |next: Lit| circuit.leaves([next]).len() > NARROW_LATCH.max(inputs / 8);
     let mut first_copy = |place: usize, leaf: Lit| match (circuit.node(leaf), language.origins.get(&leaf)) {
         (Node::Input(signal), _) => *signals.entry(Track::LEFT.signal(signal)).or_insert(place),
         (Node::Latch { next, .. }, _) if is_wide(next) => 0,
