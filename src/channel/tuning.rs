@@ -20,6 +20,13 @@ pub const POLARITIES: usize = 8;
 /// The work allowed for proving that a leaf does not mind delays.
 pub const LEAF_FUEL: u64 = 1 << 24;
 
+// Cuts
+
+/// Random steps of 64 runs, which propose the nodes of a strategy that need only one source.
+pub const UNTANGLING_STEPS: usize = 64;
+/// The work allowed for proving that they do.
+pub const UNTANGLING_FUEL: u64 = 1 << 21;
+
 // Blocks
 
 /// The writer's game grows with the block, so longer ones are tried only after other codes.

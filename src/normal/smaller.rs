@@ -44,6 +44,8 @@ fn parts(formula: &Formula) -> Vec<Formula> {
 /// The parts that have the `target` row, alone or two under one of `&&`, `^`, `U` and `W`.
 fn combinations(parts: &[Part], target: Row) -> Vec<Formula> {
     let mut found: Vec<Formula> = parts.iter().filter(|(_, row)| *row == target).map(|(it, _)| it.clone()).collect();
+    // An operator over a part that has the row already would only add to the look-alikes.
+    let parts: Vec<&Part> = parts.iter().filter(|(_, row)| *row != target && *row != !target).collect();
     for (place, (right, right_row)) in parts.iter().enumerate() {
         run::spend(4 * parts.len() as u64);
         if found.len() > MOST_CANDIDATES {
@@ -53,8 +55,8 @@ fn combinations(parts: &[Part], target: Row) -> Vec<Formula> {
             found.extend((left_row.and(*right_row) == target).then(|| left.and(right)));
             found.extend((left_row.xor(*right_row) == target).then(|| left.xor(right)));
         }
-        if *right_row != target && right_row.implies(target) {
-            for (left, left_row) in parts {
+        if right_row.implies(target) {
+            for (left, left_row) in &parts {
                 found.extend((left_row.until(*right_row) == target).then(|| left.until(right)));
                 found.extend((left_row.weak_until(*right_row) == target).then(|| left.weak_until(right)));
             }

@@ -31,7 +31,7 @@ pub const MOST_FILED: usize = 32;
 /// A `U` or an `R` costs as much as this many Boolean operands, since it needs a monitor.
 pub const TEMPORAL_COST: usize = 8;
 /// A formula that random lassos seldom satisfy agrees with very many others on them. Only the first are looked at.
-pub const MOST_CANDIDATES: usize = 128;
+pub const MOST_CANDIDATES: usize = 32;
 /// So many candidates go to the model checker for one window.
 pub const MOST_PROOFS: usize = 4;
 /// The work allowed for one proof. The formulas are small, and most need a hundredth of it.

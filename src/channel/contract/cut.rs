@@ -2,6 +2,7 @@
 //! Each source then runs the part of that strategy that reads its signals alone, and streams the results.
 
 use super::plan::Plan;
+use super::untangle::untangled;
 use super::{Contract, Purpose, Task, lost};
 use crate::channel::{Clock, Fact, Need, Promise};
 use crate::circuit::{Circuit, Copier, Lit, Node, Simulation};
@@ -33,6 +34,7 @@ fn plan(goal: &Formula, view: &View, semantics: Semantics) -> Option<Plan> {
     // In this game a hidden signal stands for its own late copy.
     let late = goal.substitute(|signal| view.sight(signal).is_hidden().then(|| Formula::atom(signal).next(latency)));
     let whole = game::synthesize(&late, &view.controlled(), &Circuit::default(), semantics)?;
+    let whole = untangled(&whole, view);
 
     // Until the first value arrives the copies are false, and the sources' part runs the same way every time.
     let mut simulation = Simulation::new(&whole);

@@ -6,6 +6,7 @@ mod notices;
 mod plan;
 mod steps;
 mod task;
+mod untangle;
 
 pub use flags::relay;
 pub use plan::Plan;

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use crate::channel::{Clock, Fact, Need, Promise};
 use crate::circuit::Circuit;
-use crate::collections::{Map, Set};
+use crate::collections::{Map, Set, distinct};
 use crate::flow::classes::View;
 use crate::game;
 use crate::ltl::{Formula, Signal};
@@ -35,7 +35,9 @@ impl Plan {
     }
 
     pub fn load(&self) -> u64 {
-        self.needs.iter().map(|need| need.promise.load()).sum()
+        // Equal facts travel once.
+        let facts = distinct(self.needs.iter().map(|need| (&need.fact, need.promise)));
+        facts.into_iter().map(|(_, promise)| promise.load()).sum()
     }
 
     /// The same plan on timed contracts alone, so that several processes that run it get equal copies at every step.
