@@ -9,7 +9,8 @@ use crate::ltl::{Formula, Op, Signal};
 
 /// The view of a process from which only `source` is hidden.
 fn view(local: &Local, source: &[Signal]) -> View {
-    let signals = local.assumption.signals().into_iter().chain(local.guarantee.signals());
+    let signals = [local.assumption.signals(), local.guarantee.signals()].concat();
+    let signals = signals.iter().chain(&local.outputs).chain(&local.others).chain(source);
     let mut roles = vec![Role::Visible; signals.map(|signal| signal.index() + 1).max().unwrap_or(0)];
     local.outputs.iter().chain(&local.others).for_each(|signal| roles[signal.index()] = Role::Controlled);
     source.iter().for_each(|signal| roles[signal.index()] = Role::Hidden { source: 0, distance: 0 });
