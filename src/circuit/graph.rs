@@ -4,7 +4,7 @@ use std::ops::Not;
 
 use bitvec::vec::BitVec;
 
-use crate::collections::{Map, fold_balanced};
+use crate::collections::{Map, Set, fold_balanced};
 use crate::ltl::Signal;
 use crate::run;
 
@@ -187,20 +187,31 @@ impl Circuit {
     /// The nodes that `roots` depend on, as positive literals in ascending order, without the constant.
     /// The search goes on past a latch only if `through` holds for it.
     pub fn cone(&self, roots: impl IntoIterator<Item = Lit>, through: impl Fn(Lit) -> bool) -> Vec<Lit> {
-        let mut seen: BitVec = BitVec::repeat(false, self.nodes.len());
-        let mut stack: Vec<Lit> = roots.into_iter().collect();
+        let (mut stack, mut found): (Vec<Lit>, _) = (roots.into_iter().collect(), Vec::new());
+        // A bit for each node would make a small cone cost as much as the circuit is large.
+        let (mut few, mut many) = (Set::default(), BitVec::<usize>::new());
         while let Some(lit) = stack.pop() {
-            if lit.is_const() || seen.replace(lit.index(), true) {
+            if many.is_empty() && found.len() >= self.nodes.len() / 1024 {
+                many.resize(self.nodes.len(), false);
+                found.iter().for_each(|lit: &Lit| many.set(lit.index(), true));
+            }
+            let is_new = if many.is_empty() { few.insert(lit.index()) } else { !many.replace(lit.index(), true) };
+            if lit.is_const() || !is_new {
                 continue;
             }
             run::spend(1);
+            found.push(lit.positive());
             match self.node(lit) {
                 Node::And(a, b) => stack.extend([a, b]),
                 Node::Latch { next, .. } if through(lit.positive()) => stack.push(next),
                 _ => {}
             }
         }
-        seen.iter_ones().map(Lit::of_node).collect()
+        if !many.is_empty() {
+            return many.iter_ones().filter(|index| *index > 0).map(Lit::of_node).collect();
+        }
+        found.sort_unstable();
+        found
     }
 
     /// The inputs and latches that `roots` read within one step.

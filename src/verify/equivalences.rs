@@ -2,15 +2,18 @@
 //!
 //! The latches that record a violation are among them, so guarantees that support each other are proved together.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use super::cone::Extract;
 use super::product::Product;
 use super::random::word;
+use super::timetable::{Shape, Timetable};
 use crate::circuit::{Circuit, Lit, Node, Simulation};
 use crate::collections::{Map, distinct};
 use crate::run;
-use crate::sat::{EVERY_FRAME, Frame, LocalSat};
+use crate::sat::{EVERY_FRAME, LocalSat};
 
 /// Simulation ends after so many steps in a row that tell no latches apart.
 const CALM_STEPS: usize = 48;
@@ -19,27 +22,36 @@ const FEW_QUERIES: usize = 256;
 
 /// It may be stopped at any time, and goes on with the classes that are left.
 pub struct Candidates {
-    /// For how many steps the induction assumes them: 1 or 2.
-    depth: usize,
     /// Literals that have been equal so far, in ascending order. Each is false at reset.
     classes: Vec<Vec<Lit>>,
     is_simulated: bool,
+    /// Whether they are known to hold for the first steps.
+    is_based: bool,
     rng: Rng,
 }
 
 impl Candidates {
-    pub fn new(depth: usize) -> Candidates {
-        Candidates { depth, classes: Vec::new(), is_simulated: false, rng: Rng::with_seed(0) }
+    pub fn new() -> Candidates {
+        Candidates { classes: Vec::new(), is_simulated: false, is_based: false, rng: Rng::with_seed(0) }
     }
 
     /// Maps latches to an earlier latch or a constant that they equal on every run that meets the shared conditions.
-    pub fn proved(&mut self, product: &Product) -> Map<Lit, Lit> {
+    /// The induction assumes them for `depth` steps. With a timetable, it goes once round its loop.
+    pub fn proved(&mut self, product: &Product, depth: usize, timed: Option<(&Timetable, Shape)>) -> Map<Lit, Lit> {
         if !self.is_simulated {
             self.simulate(product);
             self.is_simulated = true;
         }
-        while self.depth > 1 && self.refine(product, 0, 1) {}
-        while self.refine(product, EVERY_FRAME, self.depth) {}
+        let Shape { stem, length } = timed.map_or(Shape { stem: 0, length: 1 }, |(_, shape)| shape);
+        let at_reset = |latch: Lit| match product.circuit.node(latch) {
+            Node::Latch { reset, .. } => Some(Lit::constant(reset)),
+            _ => None,
+        };
+        let at_stem = |latch: Lit| timed?.0.value(latch, stem);
+        while !self.is_based {
+            self.is_based = !self.refine(product, &at_reset, 0..stem as usize + depth - 1);
+        }
+        while self.refine(product, &at_stem, depth - 1..depth - 1 + (length - stem) as usize) {}
         self.equal()
     }
 
@@ -67,31 +79,39 @@ impl Candidates {
         }
     }
 
-    /// Splits the classes by `depth` steps from `frame` during which they hold. Returns false if no such steps break them.
-    fn refine(&mut self, Product { circuit, shared, .. }: &Product, frame: Frame, depth: usize) -> bool {
-        let pairs: Vec<(Lit, Lit)> = self.pairs().collect();
+    /// Splits the classes by a run from `start` on which they hold until one of the `doubted` steps ends.
+    /// Returns false if there is none.
+    fn refine(&mut self, product: &Product, start: &dyn Fn(Lit) -> Option<Lit>, doubted: Range<usize>) -> bool {
+        let Product { circuit, shared, .. } = product;
+        let (pairs, equal): (Vec<(Lit, Lit)>, _) = (self.pairs().collect(), self.equal());
         let roots = self.classes.iter().flatten().map(|lit| next(circuit, *lit)).chain(shared.iter().copied());
-        let merged = Extract::new(circuit, roots, &self.equal());
-        let (gates, steps) = side_by_side(&merged.circuit, depth);
-        let at = |step: usize, lit: Lit| signed(&steps[step], merged.of(lit));
-        let after = |step: usize, lit: Lit| at(step, next(circuit, lit));
-        let mut sat = LocalSat::new(gates);
-        (0..depth).for_each(|step| shared.iter().for_each(|lit| sat.require(&[at(step, *lit)])));
-        for step in 0..depth - 1 {
-            for (a, b) in pairs.iter().map(|(a, b)| (after(step, *a), after(step, *b))).filter(|(a, b)| a != b) {
-                sat.require(&[a, !b]);
-                sat.require(&[!a, b]);
+        let merged = Extract::new(circuit, roots, &equal);
+        let kept = circuit.latches().map(|(latch, ..)| latch).filter(|latch| !equal.contains_key(latch));
+        let known: Map<Lit, Lit> = kept.filter_map(|latch| Some((merged.image(latch)?, start(latch)?))).collect();
+        let (mut sat, mut last) = (LocalSat::new(Circuit::default()), None);
+        for step in 0..doubted.end {
+            let now = last.insert(next_step(&merged.circuit, &mut sat.gates, &known, last.as_deref()));
+            let after = |lit: Lit| signed(now, merged.of(next(circuit, lit)));
+            // Later conditions rest on the merging, so they must not be required before it is proved.
+            shared.iter().for_each(|lit| sat.require(&[signed(now, merged.of(*lit))]));
+            let mut values = Vec::new();
+            run::spend(pairs.len() as u64);
+            for (a, b) in pairs.iter().map(|(a, b)| (after(*a), after(*b))).filter(|(a, b)| a != b) {
+                if step < doubted.start {
+                    sat.require(&[a, !b]);
+                    sat.require(&[!a, b]);
+                } else if (values.is_empty() || word_of(&values, a) == word_of(&values, b))
+                    && (sat.solve(EVERY_FRAME, &[a, !b], &[]) || sat.solve(EVERY_FRAME, &[!a, b], &[]))
+                {
+                    values = completed(&sat, &mut self.rng);
+                    split(&mut self.classes, |lit| word_of(&values, after(lit)));
+                }
+            }
+            if !values.is_empty() {
+                return true;
             }
         }
-        let mut values = Vec::new();
-        for (a, b) in pairs.iter().map(|(a, b)| (after(depth - 1, *a), after(depth - 1, *b))) {
-            let is_settled = a == b || !values.is_empty() && word_of(&values, a) != word_of(&values, b);
-            if !is_settled && (sat.solve(frame, &[a, !b], &[]) || sat.solve(frame, &[!a, b], &[])) {
-                values = completed(&sat, frame, &mut self.rng);
-                split(&mut self.classes, |lit| word_of(&values, after(depth - 1, lit)));
-            }
-        }
-        !values.is_empty()
+        false
     }
 }
 
@@ -120,27 +140,23 @@ fn word_of(values: &[u64], lit: Lit) -> u64 {
     if lit.is_negated() { !values[lit.index()] } else { values[lit.index()] }
 }
 
-/// `circuit` with gates for its later steps, and each node's value at each step.
-fn side_by_side(circuit: &Circuit, count: usize) -> (Circuit, Vec<Vec<Lit>>) {
-    let mut gates = circuit.clone();
-    let mut steps: Vec<Vec<Lit>> = vec![circuit.nodes().map(|(lit, _)| lit).collect()];
-    for last in 0..count - 1 {
-        let mut images = Vec::new();
-        for (_, node) in circuit.nodes() {
-            images.push(match node {
-                Node::False => Lit::FALSE,
-                Node::Input(_) => gates.latch(false),
-                Node::Latch { next, .. } => signed(&steps[last], next),
-                Node::And(a, b) => gates.and(signed(&images, a), signed(&images, b)),
-            });
-        }
-        steps.push(images);
+/// Each node's value in `gates` at the step after `last`, or else at a step at which some latches are `known`.
+fn next_step(circuit: &Circuit, gates: &mut Circuit, known: &Map<Lit, Lit>, last: Option<&[Lit]>) -> Vec<Lit> {
+    run::spend(circuit.nodes().len() as u64 / 2);
+    let mut images = Vec::with_capacity(circuit.nodes().len());
+    for (lit, node) in circuit.nodes() {
+        images.push(match (node, last) {
+            (Node::False, _) => Lit::FALSE,
+            (Node::And(a, b), _) => gates.and(signed(&images, a), signed(&images, b)),
+            (Node::Latch { next, .. }, Some(last)) => signed(last, next),
+            (Node::Latch { .. } | Node::Input(_), _) => known.get(&lit).copied().unwrap_or_else(|| gates.latch(false)),
+        });
     }
-    (gates, steps)
+    images
 }
 
 /// 64 valuations that extend the solver's model at random, so that one question splits many classes.
-fn completed(sat: &LocalSat, frame: Frame, rng: &mut Rng) -> Vec<u64> {
+fn completed(sat: &LocalSat, rng: &mut Rng) -> Vec<u64> {
     let constant = |value: bool| if value { u64::MAX } else { 0 };
     run::spend(sat.gates.nodes().len() as u64 / 4);
     let mut values = Vec::with_capacity(sat.gates.nodes().len());
@@ -148,7 +164,6 @@ fn completed(sat: &LocalSat, frame: Frame, rng: &mut Rng) -> Vec<u64> {
         values.push(match node {
             Node::False => 0,
             Node::And(a, b) => word_of(&values, a) & word_of(&values, b),
-            Node::Latch { reset, .. } if frame == 0 => constant(reset),
             _ => sat.value(lit).map_or_else(|| word(rng), constant),
         });
     }

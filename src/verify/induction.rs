@@ -20,40 +20,56 @@ const SHALLOW: usize = 2;
 /// The most steps in a timetable that is unrolled.
 const LONGEST: u32 = 1_000;
 
+/// Ever dearer ways to prove latches equal: by one step, by two, and by as many as the timetable has.
+/// Each is tried when k-induction has come to this depth.
+const MERGING_DEPTHS: [usize; 3] = [0, SHALLOW + 1, 7];
+/// The most nodes in all steps of a timetable, for the last of those.
+const LARGEST: usize = 1 << 22;
+
 pub struct Induction<'a> {
     product: &'a Product,
-    /// For equivalences that take two steps to prove, and one. Each goes once they are proved.
-    candidates: Vec<Candidates>,
+    /// How many ways of merging are done, and what is left in the next.
+    mergings: usize,
+    candidates: Candidates,
     progress: Progress<'a, Search>,
 }
 
 impl<'a> Induction<'a> {
     pub fn new(product: &'a Product) -> Induction<'a> {
-        Induction { product, candidates: vec![Candidates::new(2), Candidates::new(1)], progress: Progress::default() }
+        Induction { product, mergings: 0, candidates: Candidates::new(), progress: Progress::default() }
     }
 
-    /// Proves equivalences until at most `left` sets of candidates are left.
-    fn merge(&mut self, left: usize, lemmas: &mut Lemmas) {
-        while let Some(candidates) = self.candidates.iter_mut().skip(left).next_back() {
-            let equal = candidates.proved(self.product);
-            if equal.len() > lemmas.equal.len() {
-                lemmas.equal = equal;
-            }
-            self.candidates.pop();
+    fn merge(&mut self, lemmas: &mut Lemmas) {
+        let circuit = &self.product.circuit;
+        let equal = if self.mergings < 2 {
+            self.candidates.proved(self.product, self.mergings + 1, None)
+        } else {
+            let longest = LONGEST.min((LARGEST / circuit.nodes().len()) as u32);
+            let shape = lemmas.timetable.complete(circuit, longest).filter(|shape| shape.length > shape.stem + 1);
+            let proved = |shape: Shape| {
+                self.candidates.proved(self.product, shape.length as usize, Some((&lemmas.timetable, shape)))
+            };
+            shape.map(proved).unwrap_or_default()
+        };
+        if equal.len() > lemmas.equal.len() {
+            lemmas.equal = equal;
         }
+        (self.mergings, self.candidates) = (self.mergings + 1, Candidates::new());
     }
 }
 
 impl<'a> Prover<'a> for Induction<'a> {
     fn decide(&mut self, query: &'a Query, lemmas: &mut Lemmas) -> Outcome {
-        self.merge(1, lemmas);
+        let mut depth = 0;
         loop {
+            if MERGING_DEPTHS.get(self.mergings).is_some_and(|due| depth >= *due) {
+                self.merge(lemmas);
+            }
             let search = self.progress.on(query, lemmas, || Search::new(Cone::new(self.product, query, lemmas)));
             if search.depth > DEEPEST {
                 return Outcome::Pass;
             }
-            if search.depth > SHALLOW && !self.candidates.is_empty() {
-                self.merge(0, lemmas);
+            if std::mem::replace(&mut depth, search.depth) != search.depth {
                 continue;
             }
             if search.depth > SHALLOW && search.shape.is_none() {

@@ -25,6 +25,8 @@ const PATIENCE: u32 = 2;
 pub struct Slice {
     pub circuit: Circuit,
     pub query: Query,
+    /// The last step of the timetable at which a counter tells it something new.
+    pub last_tick: u32,
 }
 
 /// A set of steps, as ranges that ascend and do not touch.
@@ -167,7 +169,9 @@ impl Slicer<'_> {
         }
         let [always, finally, mut often] = roots.map(|roots| roots.iter().map(|root| image(&images, root)).collect());
         Vec::push(&mut often, goes_on);
-        Some(Slice { circuit, query: Query { always, finally, often } })
+        let last_change = |lit: &Lit| self.timetable.pieces(*lit, 0, self.shape.length).last().map(|(from, ..)| from);
+        let last_tick = timed.iter().filter_map(last_change).max().unwrap_or(0);
+        Some(Slice { circuit, query: Query { always, finally, often }, last_tick })
     }
 
     /// An automaton that goes through the stretches in which `timed` keep their values. Returns what stands for each,

@@ -35,7 +35,10 @@ impl<'a> Slices<'a> {
         let source = &self.product.circuit;
         let shape = lemmas.timetable.complete(source, LONGEST)?;
         let largest = LARGEST.min(source.nodes().len() / self.tuning.slice_gain);
-        let Slice { circuit, query } = Slice::new(source, &lemmas.timetable, shape, query, largest)?;
+        let Slice { circuit, query, last_tick } = Slice::new(source, &lemmas.timetable, shape, query, largest)?;
+        if last_tick < self.tuning.slice_tick {
+            return None;
+        }
         let Query { always, finally, often } = query.clone();
         let key = (circuit.nodes().map(|(_, node)| node).collect(), [always, finally, often]);
         let has_no_run = || {

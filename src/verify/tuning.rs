@@ -29,6 +29,8 @@ pub struct Tuning {
     pub steps_before_freezing: usize,
     /// A slice is proved only if the whole circuit is this many times as large.
     pub slice_gain: usize,
+    /// Nor if no counter tells it anything from this step on: it is then no more than the query's cone.
+    pub slice_tick: u32,
     /// The work for the first attempt at hints, and at the guarantees beside them.
     pub hint_fuel: u64,
     /// After so much work, a second core joins in.
@@ -49,6 +51,7 @@ pub const TUNING: Tuning = Tuning {
     lasting_plan: 3,
     steps_before_freezing: 8,
     slice_gain: 8,
+    slice_tick: 4,
     hint_fuel: 1 << 21,
     work_alone: 1 << 20,
 };

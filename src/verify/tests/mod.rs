@@ -61,6 +61,7 @@ fn random_tuning(rng: &mut Rng) -> Tuning {
         lasting_plan: rng.usize(1..4),
         steps_before_freezing: rng.usize(..2),
         slice_gain: 1,
+        slice_tick: 0,
         hint_fuel: 1 << rng.u32(4..22),
         work_alone: 1 << rng.u32(6..24),
     }
