@@ -107,3 +107,23 @@ fn a_latch_without_an_initial_value_starts_either_way_unless_a_reset_sets_it() {
     folder.shell("inflow check any.toml open.aag && inflow check low.toml reset.aag").exits(0);
     assert!(folder.inflow(&["check", "low.toml", "open.aag"]).exits(1).stderr.contains("start at 1: latch 0 (`seen`)"));
 }
+
+#[test]
+fn hints_and_a_choice_of_methods_change_no_verdict() {
+    let folder = Folder::new();
+    folder.write("game.toml", GAME);
+    folder.write("right.aag", DELAY);
+    folder.write("wrong.aag", DELAY.replace("4 2", "4 3"));
+    // It claims that b is high only after a, and that a is always high.
+    folder.write("hints.aag", "aag 4 2 1 2 1\n2\n4\n6 2\n9\n2\n8 7 4\ni0 a[0]\ni1 b\n");
+    folder.write("foreign.aag", "aag 1 1 0 1 0\n2\n2\ni0 z\n");
+    let check = |circuit, option, value| folder.inflow(&["check", "game.toml", circuit, option, value]);
+    for (option, value) in [("--hints", "hints.aag"), ("--method", "ic3"), ("--method", "bounded,induction")] {
+        check("right.aag", option, value).exits(0);
+        check("wrong.aag", option, value).exits(1);
+    }
+    check("right.aag", "--method", "random").exits(3);
+    check("wrong.aag", "--method", "control").exits(3);
+    check("right.aag", "--hints", "foreign.aag").refuses("foreign.aag: `z` is no signal");
+    check("right.aag", "--hints", "missing.aag").refuses("cannot read missing.aag");
+}
