@@ -14,6 +14,9 @@ use super::slices::Slices;
 use super::trajectory::Trajectory;
 use super::tuning::Tuning;
 
+/// In nodes.
+const SMALL_CIRCUIT: usize = 4_000;
+
 /// The methods of the checker, in the order of their first turns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Method {
@@ -58,15 +61,22 @@ impl Method {
     /// twice as long on BDDs as in a SAT solver.
     pub(super) fn shares(self) -> [u64; 2] {
         match self {
-            Method::Random => [2, 0],
+            Method::Random => [3, 0],
             Method::Slices => [16, 16],
             Method::BddClocks | Method::BddSystem => [16, 3],
-            Method::Trajectory => [3, 6],
+            Method::Trajectory => [8, 16],
             Method::Control => [6, 10],
             Method::Ic3 => [16, 32],
             Method::Induction => [8, 40],
             Method::Bounded => [4, 0],
         }
+    }
+
+    /// The work that it is charged before its first turn. Ordering the variables of a large circuit takes so long that
+    /// the other methods may be done by then.
+    pub(super) fn entry_fee(self, product: &Product) -> u64 {
+        let excess = product.circuit.nodes().len().saturating_sub(SMALL_CIRCUIT) as u64;
+        if matches!(self, Method::BddClocks | Method::BddSystem) { 40 * excess } else { 0 }
     }
 
     pub(super) fn prover<'a>(self, product: &'a Product, tuning: Tuning) -> Box<dyn Prover<'a> + 'a> {

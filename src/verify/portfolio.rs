@@ -126,7 +126,8 @@ impl<'a> Contest<'a> {
         let agenda = Agenda { refuted: Refuted::new(product, &open), total: open.len(), open, closed, form: None };
         let enter = |method: Method| {
             let share = method.shares()[core];
-            (share > 0).then_some(Entrant { method, share, prover: None, spent: 0, answered: 0, passed_at: 0 })
+            let spent = method.entry_fee(product);
+            (share > 0).then_some(Entrant { method, share, prover: None, spent, answered: 0, passed_at: 0 })
         };
         let entrants = tuning.methods.iter().filter_map(enter).collect();
         Contest { product, tuning, agenda, lemmas: Lemmas::default(), entrants }

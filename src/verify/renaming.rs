@@ -34,6 +34,9 @@ pub struct Refuted<'a> {
     tallies: Map<u64, Tally>,
     forms: Set<Form>,
     words: usize,
+    /// The thread's work when this began, and how much has gone into forms that were new.
+    began: u64,
+    wasted: u64,
 }
 
 #[derive(Default)]
@@ -79,7 +82,8 @@ fn shapes(circuit: &Circuit) -> Vec<u64> {
 impl<'a> Refuted<'a> {
     pub fn new(product: &'a Product, queries: &[&Query]) -> Refuted<'a> {
         let shapes = if queries.len() > 1 { shapes(&product.circuit) } else { Vec::new() };
-        let mut refuted = Refuted { product, shapes, tallies: Map::default(), forms: Set::default(), words: 0 };
+        let (tallies, forms, words, wasted) = Default::default();
+        let mut refuted = Refuted { product, shapes, tallies, forms, words, began: run::spent(), wasted };
         queries.iter().for_each(|query| refuted.tally(query).queries += 1);
         refuted
     }
@@ -92,13 +96,17 @@ impl<'a> Refuted<'a> {
     /// `None` if no other query is likely to have it.
     pub fn form(&mut self, query: &Query) -> Option<Form> {
         let Tally { queries, new, recurred } = *self.tally(query);
-        if queries == 1 || new > PATIENCE + recurred || self.words > ROOM {
+        // Where a proof costs less than a form, new forms get only a small part of the work.
+        let before = run::spent();
+        let is_dear = recurred == 0 && 8 * self.wasted > before - self.began;
+        if queries == 1 || is_dear || new > PATIENCE + recurred || self.words > ROOM {
             return None;
         }
         let lists = [query.finally.clone(), self.product.own(query), query.often.clone(), query.always.clone()];
         let fuel = 100 * self.shapes.len() as u64;
         let form = run::with_fuel(fuel, || Numbering::form(&self.product.circuit, &self.shapes, lists));
         let has_recurred = form.as_ref().is_some_and(|form| self.contains(form));
+        self.wasted += if has_recurred { 0 } else { run::spent() - before };
         let tally = self.tally(query);
         *if has_recurred { &mut tally.recurred } else { &mut tally.new } += 1;
         form

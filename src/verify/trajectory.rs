@@ -4,7 +4,7 @@
 //! to send and compare them. One SAT question asks whether any of those runs is fair.
 
 use super::product::{Product, Query};
-use super::prover::{Lemmas, Outcome, Prover};
+use super::prover::{LEAD, Lemmas, Outcome, Prover};
 use super::timetable::{Shape, Timetable};
 use crate::circuit::{Circuit, Lit};
 use crate::sat::Sat;
@@ -16,6 +16,8 @@ const LONGEST: u32 = 1 << 17;
 pub struct Trajectory<'a> {
     product: &'a Product,
     attempts: [Attempt; SYMBOLIC_STEPS.len()],
+    /// Whether the solver is at a question about a loop in which nothing that the query reads is unknown.
+    is_exact: bool,
 }
 
 struct Attempt {
@@ -27,7 +29,7 @@ struct Attempt {
 impl<'a> Trajectory<'a> {
     pub fn new(product: &'a Product) -> Trajectory<'a> {
         let attempt = |steps| Attempt { timetable: Timetable::with_symbolic_steps(steps), sat: None };
-        Trajectory { product, attempts: SYMBOLIC_STEPS.map(attempt) }
+        Trajectory { product, attempts: SYMBOLIC_STEPS.map(attempt), is_exact: false }
     }
 }
 
@@ -40,11 +42,17 @@ impl<'a> Prover<'a> for Trajectory<'a> {
             let Some(shape) = timetable.complete(circuit, 2 * (plain.length + steps) + 64) else { break };
             let sat = sat.get_or_insert_with(|| Sat::new(std::mem::take(&mut timetable.terms)));
             let conditions = conditions(timetable, shape, query, &mut sat.gates);
+            self.is_exact = query.lits().all(|lit| timetable.value(lit, shape.stem).is_some());
             if conditions.contains(&Lit::FALSE) || !conditions.is_empty() && !sat.solve(&conditions) {
                 return Outcome::NoRun;
             }
+            self.is_exact = false;
         }
         Outcome::Pass
+    }
+
+    fn lead(&self) -> u64 {
+        if self.is_exact { LEAD / 2 } else { 1 }
     }
 }
 
