@@ -97,7 +97,7 @@ fn start(game: Node<'_>, folder: &Path, values: Parameters<'_>) -> Result<(Draft
     };
     let file = beside(folder, path.text);
     let source = path.read(|_| Source::load(&file))?;
-    let (mut draft, parameters) = source.read(|_| tlsf::draft(&source, values, semantics))?;
+    let (mut draft, parameters) = source.read(|_| tlsf::draft(&source, values, tlsf::Usage::Included(semantics)))?;
     source.place(&mut draft.scope.warnings);
     draft.provenance.files.push(file);
     Ok((draft, parameters))

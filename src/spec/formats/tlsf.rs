@@ -16,20 +16,31 @@ use crate::spec::{Origin, Semantics, SignalKind, Spec};
 /// A formula with the place where it is written.
 type Statement = (Formula, Origin);
 
+#[derive(Clone, Copy)]
+pub enum Usage {
+    Alone,
+    /// By a game, whose semantics, if it has one, replaces both the file's `SEMANTICS` and its `TARGET`.
+    Included(Option<Semantics>),
+}
+
 pub fn read(source: &Source, given: Parameters<'_>) -> Result<Spec> {
-    let (draft, known) = draft(source, given, None)?;
+    let (draft, known) = draft(source, given, Usage::Alone)?;
     check_parameters(given, &known.iter().map(|name| &**name).collect::<Vec<_>>())?;
     draft.finish()
 }
 
 /// The signals and formulas, without processes, and the names of the parameters.
-/// `imposed` replaces both the file's `SEMANTICS` and its `TARGET`.
-pub fn draft(source: &Source, given: Parameters<'_>, imposed: Option<Semantics>) -> Result<(Draft, Vec<Name>)> {
+pub fn draft(source: &Source, given: Parameters<'_>, usage: Usage) -> Result<(Draft, Vec<Name>)> {
     let mut file = tlsf_file::parse(&source.text)?;
     let origin = |span: &Span| source.origin(span.start, &source.text[span.clone()]);
     let missing = || Error::new("INFO needs `SEMANTICS: Mealy` or `SEMANTICS: Moore`");
-    let semantics = imposed.or(file.semantics).ok_or_else(missing)?;
-    let other_target = file.target.take().filter(|(target, _)| imposed.is_none() && *target != semantics);
+    let (semantics, target) = match usage {
+        Usage::Included(Some(imposed)) => (imposed, None),
+        // A Moore machine is a Mealy machine too, and meets the formulas as they are written.
+        Usage::Alone if file.semantics == Some(Semantics::Moore) => (Semantics::Moore, None),
+        _ => (file.semantics.ok_or_else(missing)?, file.target.take()),
+    };
+    let other_target = target.filter(|(target, _)| *target != semantics);
     let mut draft = Draft::new(other_target.as_ref().map_or(semantics, |(target, _)| *target));
     let defined = define(&mut draft.scope, &mut file, given)?;
 

@@ -147,7 +147,8 @@ fn input_that_may_not_mean_what_it_seems_to_gets_a_warning() {
         (parse_toml(&reading("3:0"), &[]), "the range `v[3:0]` is empty"),
         (parse_toml(&reading("n - 3 : 0"), &[]), "as in `v[0:1]`"),
         (parse_toml(&game("F[2:1] a"), &[]), "the range `[2:1]` is empty"),
-        (parse("t", &tlsf("", "a").replace("Mealy", "Moore TARGET: Mealy"), Format::Tlsf, &[]), "stands for `X i`"),
+        (parse("t", &tlsf("", "a").replace("Mealy", "Mealy TARGET: Moore"), Format::Tlsf, &[]), "stands for `X o`"),
+        (parse_toml(&format!("tlsf = '{}'", samples().join("retimed.tlsf").display()), &[]), "stands for `X i`"),
         (
             parse("b", &bosy.replacen('{', "{\"title\": 1, \"hyper\": null,", 1), Format::Bosy, &[]),
             "`title` is ignored",
