@@ -41,42 +41,48 @@ fn changes(trace: &Trace, signal: Signal) -> impl Iterator<Item = usize> {
     (1..trace.letters.len()).filter(move |step| trace.value(*step, signal) != trace.value(step - 1, signal))
 }
 
-/// The best of some random runs that meet the assumptions. If no result moves in it, the model checker finds a run.
+/// A short random run, or else a long one. If no result moves in either, the model checker finds a run.
 fn lively_run(spec: &Spec, system: &Circuit, results: &[Signal]) -> (Trace, &'static str) {
-    let runs = DENSITIES.len() * SEEDS as usize;
-    let steps =
-        (SIMULATION_WORK / runs / (system.nodes().len() + 8 * spec.signals.len())).clamp(STEPS_SHOWN, MOST_STEPS);
-    let through = |inputs: Trace| inputs.through(spec, system, steps);
-    let assumption = spec.assumption();
-    let is_assumed = |trace: &Trace| {
-        Trace { letters: trace.letters.clone(), signals: Vec::new(), loop_start: Some(steps / 2) }
-            .lasso()
-            .satisfies(&assumption)
-    };
-    // What moves in the steps that will be shown counts, results first.
-    let liveliness = |trace: &Trace| {
-        let shown = steps_to_show(trace, results);
-        let moves = |signal: &&Signal| {
-            shown.windows(2).any(|pair| trace.value(pair[0], **signal) != trace.value(pair[1], **signal))
-        };
-        [results, &trace.signals].map(|signals| signals.iter().filter(moves).count().min(2 * ELEMENTS_SHOWN))
-    };
-    let settings = DENSITIES.into_iter().flat_map(|density| (0..SEEDS).map(move |seed| (seed, density)));
-    let random = settings.map(|(seed, density)| through(Trace::random(spec, steps, seed, density)));
-    let best = random.filter(is_assumed).max_by_key(liveliness);
-    let is_lively = best.as_ref().is_some_and(|trace| liveliness(trace)[0] > 0);
-    let made = (!is_lively).then(|| searched_run(spec, system, results)).flatten();
-    match (made, best) {
+    let work_per_step = DENSITIES.len() * SEEDS as usize * (system.nodes().len() + 8 * spec.signals.len());
+    let most_steps = (SIMULATION_WORK / work_per_step).clamp(STEPS_SHOWN, MOST_STEPS);
+    let random = "The inputs are the liveliest of some random and constant ones that meet the assumptions.";
+    let mut dull = None;
+    for steps in distinct([2 * STEPS_SHOWN, 16 * STEPS_SHOWN, MOST_STEPS].map(|steps| steps.min(most_steps))) {
+        match best_random_run(spec, system, results, steps) {
+            Some(trace) if liveliness(&trace, results)[0] > 0 => return (trace, random),
+            Some(trace) => dull = Some(trace),
+            // A longer run is no more likely to meet the assumptions.
+            None => break,
+        }
+    }
+    let through = |inputs: Trace| inputs.through(spec, system, most_steps);
+    match (searched_run(spec, system, results), dull) {
         (Some(lasso), _) => {
             (through(Trace::of_lasso(&lasso, spec.inputs())), "The inputs are made to meet the assumptions.")
         }
-        (None, Some(trace)) => {
-            (trace, "The inputs are the liveliest of some random and constant ones that meet the assumptions.")
-        }
+        (None, Some(trace)) => (trace, random),
         (None, None) => {
-            (through(Trace::random(spec, steps, 0, 0.3)), "The inputs are random, and may break the assumptions.")
+            (through(Trace::random(spec, most_steps, 0, 0.3)), "The inputs are random, and may break the assumptions.")
         }
     }
+}
+
+fn best_random_run(spec: &Spec, system: &Circuit, results: &[Signal], steps: usize) -> Option<Trace> {
+    let assumption = spec.assumption();
+    let is_assumed =
+        |trace: &Trace| Lasso { letters: trace.letters.clone(), loop_start: steps / 2 }.satisfies(&assumption);
+    let settings = DENSITIES.into_iter().flat_map(|density| (0..SEEDS).map(move |seed| (seed, density)));
+    let runs = settings.map(|(seed, density)| Trace::random(spec, steps, seed, density).through(spec, system, steps));
+    runs.filter(is_assumed).max_by_key(|trace| liveliness(trace, results))
+}
+
+/// How many results, and how many signals in all, move in the steps that will be shown.
+fn liveliness(trace: &Trace, results: &[Signal]) -> [usize; 2] {
+    let shown = steps_to_show(trace, results);
+    let moves = |signal: &&Signal| {
+        shown.windows(2).any(|pair| trace.value(pair[0], **signal) != trace.value(pair[1], **signal))
+    };
+    [results, &trace.signals].map(|signals| signals.iter().filter(moves).take(2 * ELEMENTS_SHOWN).count())
 }
 
 /// A run that meets the assumptions and in which the first few results rise and fall; failing that, less.
