@@ -2,14 +2,14 @@
 
 use num_bigint::BigUint;
 
-use super::summary::Attempt;
+use super::summary::{Attempt, Slot};
 use super::{Outcome, Summary, diagnosis};
 use crate::collections::{counted, shortened};
 use crate::engine::{Answer, Flow};
 use crate::ltl::Lasso;
 use crate::simulation::Trace;
 use crate::spec::Spec;
-use crate::spec::ports::listed;
+use crate::spec::ports::{by_name, listed};
 
 /// The most lines for one kind of fact. The JSON has them all.
 const MOST_LINES: usize = 8;
@@ -29,7 +29,7 @@ pub fn text(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
         }
     };
     section("flows", flows(spec, outcome));
-    section("wires", summary.slots.iter().map(|it| format!("{}: {} ({})", it.wire, it.carries, it.when)).collect());
+    section("wires", wires(spec, &summary.slots));
     let sizes = summary.system.iter().chain(&summary.circuits);
     let sizes = sizes.map(|it| (&it.name, counted(it.latches, "latch", "latches"), counted(it.gates, "gate", "gates")));
     section("circuits", sizes.map(|(name, latches, gates)| format!("{name}: {latches}, {gates}")).collect());
@@ -37,6 +37,18 @@ pub fn text(spec: &Spec, outcome: &Outcome, summary: &Summary) -> String {
     section("phases", phases.chunks(4).map(|line| line.join(", ")).collect());
     section("total", vec![cost(summary)]);
     lines.join("\n") + "\n"
+}
+
+/// What the wires carry. Neighbours that carry one thing together share a line.
+fn wires(spec: &Spec, slots: &[Slot]) -> Vec<String> {
+    let signals = by_name(spec);
+    let line = |together: &[Slot]| {
+        let Slot { wire, carries, when, .. } = &together[0];
+        let known: Option<Vec<_>> = together.iter().map(|slot| signals.get(&slot.wire).copied()).collect();
+        let name = known.filter(|wires| wires.len() > 1).map_or_else(|| wire.clone(), |wires| listed(spec, &wires));
+        format!("{name}: {carries} ({when})")
+    };
+    slots.chunk_by(|a, b| a.wire != b.wire && a.carries == b.carries && a.when == b.when).map(line).collect()
 }
 
 /// The log of attempts, one a line.

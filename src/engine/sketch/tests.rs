@@ -83,13 +83,13 @@ fn the_bench_keeps_safety_and_fairness_assumptions_whatever_the_machines_do() {
 }
 
 #[test]
-fn the_ladder_shrinks_sizes_and_their_deadlines_but_no_width() {
+fn the_ladder_shrinks_families_with_their_deadlines_or_else_buses() {
     let values = |name: &str, parameters: &[(&str, i64)]| {
         let smaller = ladder::smaller_games(&bundled(name, parameters));
         smaller.iter().map(|(_, game)| game.parameters.iter().map(|it| it.1).sum::<i64>()).collect::<Vec<_>>()
     };
     assert_eq!(values("designs/deadline-arbiter", &[("n", 16), ("d", 16)]), [4, 6, 8, 10, 16]);
-    assert_eq!(values("designs/mirror-counter", &[("n", 8)]), [0; 0]);
+    assert_eq!(values("designs/mirror-counter", &[("n", 8)]), [2, 3, 4, 5]);
 }
 
 #[test]
