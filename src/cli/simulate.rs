@@ -21,7 +21,7 @@ Examples:
   inflow simulate game.toml out --inputs inputs.csv --csv run.csv
   inflow simulate game.toml out --keep-assumptions
   inflow simulate game.toml mine --environment out
-  inflow simulate game.toml out --outputs outputs.csv";
+  inflow simulate game.toml out --moves moves.csv";
 
 /// Run circuits on given or random inputs, or against an environment, and show the waveform
 #[derive(clap::Args)]
@@ -39,12 +39,12 @@ pub struct Args {
     environment: Option<PathBuf>,
     /// Play the environment in DIR against a CSV file with a column for each output
     #[arg(long, value_name = "FILE", conflicts_with_all = ["inputs", "environment"])]
-    outputs: Option<PathBuf>,
+    moves: Option<PathBuf>,
     /// The seed of random inputs
-    #[arg(long, default_value_t = 0, conflicts_with_all = ["inputs", "environment", "outputs"])]
+    #[arg(long, default_value_t = 0, conflicts_with_all = ["inputs", "environment", "moves"])]
     seed: u64,
     /// Draw only random inputs that keep the safety assumptions
-    #[arg(long, conflicts_with_all = ["inputs", "environment", "outputs"])]
+    #[arg(long, conflicts_with_all = ["inputs", "environment", "moves"])]
     keep_assumptions: bool,
     /// How many steps to run [default: the file's rows, or 24]
     #[arg(long, value_parser = clap::value_parser!(u32).range(1..))]
@@ -61,7 +61,7 @@ pub fn run(mut args: Args) -> Result<Exit, Error> {
     let dir = args.game.folder(args.dir.take())?;
     let spec = args.game.read()?;
     let is_environment_alone =
-        args.outputs.is_some() || (args.environment.is_none() && holds_only_an_environment(&spec, &dir));
+        args.moves.is_some() || (args.environment.is_none() && holds_only_an_environment(&spec, &dir));
     let (players, free) = match (is_environment_alone, &args.environment) {
         (true, _) => (refutations::environment(&spec, &dir)?, mirrored(&spec)),
         (false, None) => (system(&spec, &dir)?, spec.clone()),
@@ -70,9 +70,9 @@ pub fn run(mut args: Args) -> Result<Exit, Error> {
         }
     };
     if is_environment_alone && (args.inputs.is_some() || args.keep_assumptions) {
-        return Err(format!("{} holds an environment, which chooses the inputs; give --outputs", dir.display()).into());
+        return Err(format!("{} holds an environment, which chooses the inputs; give --moves", dir.display()).into());
     }
-    let table = args.inputs.as_ref().or(args.outputs.as_ref()).map(|path| read_inputs(&free, path)).transpose()?;
+    let table = args.inputs.as_ref().or(args.moves.as_ref()).map(|path| read_inputs(&free, path)).transpose()?;
     let rows = table.as_ref().map_or(RANDOM_STEPS, |table| table.letters.len());
     let steps = args.steps.map_or(rows, |steps| steps as usize);
     if steps.saturating_mul(spec.signals.len().max(16)) > MOST_VALUES {

@@ -125,3 +125,19 @@ fn most_telling(failures: &[Failure]) -> String {
         _ => ran_out.or(lost).or(failures.first()).map(Failure::to_string).unwrap_or_default(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tests::bundled;
+
+    #[test]
+    fn methods_that_were_stopped_tell_why() {
+        let (spec, budget) = (bundled("joint/two-generals", &[]), run::Budget::new(None, None));
+        let game = Normal::of(&spec);
+        budget.cancel();
+        let results = budget.run(|| side_by_side(&game, METHODS)).expect("each method is stopped on its own");
+        let failures: Vec<Failure> = results.into_iter().filter_map(Result::err).collect();
+        assert_eq!((failures.len(), most_telling(&failures).as_str()), (METHODS.len(), "cancelled"));
+    }
+}

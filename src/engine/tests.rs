@@ -119,12 +119,3 @@ fn auto_names_the_engine_that_answered_and_stops_the_others() {
     assert!(matches!(auto("wires/stuck", &[]), (Answer::Unrealizable(_), "refute")));
     assert!(matches!(auto("wires/lossy", &[]), (Answer::Realizable(_), "flow" | "bounded")));
 }
-
-#[test]
-fn auto_tells_why_it_stopped() {
-    let (spec, budget) = (bundled("joint/two-generals", &[]), run::Budget::new(None, None));
-    budget.cancel();
-    let answer = budget.run(|| portfolio::solve(&spec, Engine::Auto, true));
-    let Ok((Answer::Unknown(reason), "auto")) = answer else { panic!("nothing had the time to answer") };
-    assert_eq!(reason, "cancelled");
-}

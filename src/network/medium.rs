@@ -263,8 +263,9 @@ impl<'a> Medium<'a> {
 
     /// The ways to mirror a word of `width` bits. Among them are samples, for a reader that says when it has a word.
     pub fn mirrors(&self, from: usize, to: usize, width: usize) -> Vec<Link> {
-        let mut links = Vec::new();
-        for link in self.carriers(from, to, width) {
+        let (mut links, carriers) = (Vec::new(), self.carriers(from, to, width));
+        let is_best_a_queue = carriers.first().is_some_and(|link| link.terms.service == Service::Queue);
+        for link in carriers {
             match (link.terms.service, link.terms.latency) {
                 (Service::Stream, _) if link.terms.width >= width => links.push(mirrors::kept(link)),
                 (Service::Sample, _) if link.terms.width >= width => links.extend([mirrors::kept(link.clone()), link]),
@@ -273,7 +274,9 @@ impl<'a> Medium<'a> {
             }
         }
         let snapshots = self.messages(from, to, width, true).into_iter().map(mirrors::snapshots);
-        links.extend(snapshots.map(mirrors::kept));
+        // Only messages can use a queue.
+        let place = if is_best_a_queue { 0 } else { links.len() };
+        links.splice(place..place, snapshots.map(mirrors::kept));
         links
     }
 

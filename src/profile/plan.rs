@@ -85,7 +85,9 @@ impl Game {
                     continue;
                 }
                 let included = included_files(&next, &bytes);
-                let contents = included.iter().flat_map(|file| fs::read(file).unwrap_or_default());
+                // Reading a pipe could block, and would take its text from the run.
+                let files = included.iter().filter(|file| file.is_file());
+                let contents = files.flat_map(|file| fs::read(file).unwrap_or_default());
                 let included_digest =
                     (!included.is_empty()).then(|| format!("{:016x}", digest(&Vec::from_iter(contents))));
                 let path = std::path::absolute(&next).unwrap_or(next);

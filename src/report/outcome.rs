@@ -30,6 +30,8 @@ impl std::fmt::Display for Verdict {
     }
 }
 
+const VACUOUS: &str = "the assumptions are unsatisfiable, so any circuits win this game";
+
 pub struct Outcome {
     pub answer: Answer,
     /// The engine that answered; `None` if the run was stopped.
@@ -50,7 +52,7 @@ impl Outcome {
                 let is_hollow = circuits_wanted && !warnings.is_empty();
                 if let Some(honest) = is_hollow.then(|| hollow::honest_design(spec, engine)).flatten() {
                     *design = honest;
-                    warnings.clear();
+                    warnings.retain(|warning| warning == VACUOUS);
                 }
             }
             Answer::Unrealizable(refutation) => {
@@ -114,7 +116,5 @@ impl Outcome {
 
 /// Circuits that are correct only because the assumptions fail are never what their author meant.
 pub fn assumption_warning(spec: &Spec, circuits: &[Circuit]) -> Option<String> {
-    let vacuous =
-        hollow::is_vacuous(spec).then_some("the assumptions are unsatisfiable, so any circuits win this game");
-    vacuous.map(str::to_owned).or_else(|| hollow::warning(spec, circuits))
+    hollow::is_vacuous(spec).then(|| VACUOUS.to_owned()).or_else(|| hollow::warning(spec, circuits))
 }

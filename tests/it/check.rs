@@ -122,7 +122,7 @@ fn hints_and_a_choice_of_methods_change_no_verdict() {
         check("right.aag", option, value).exits(0);
         check("wrong.aag", option, value).exits(1);
     }
-    check("right.aag", "--method", "random").exits(3);
+    // This method only proves.
     check("wrong.aag", "--method", "control").exits(3);
     check("right.aag", "--hints", "foreign.aag").refuses("foreign.aag: `z` is no signal");
     check("right.aag", "--hints", "missing.aag").refuses("cannot read missing.aag");

@@ -70,7 +70,7 @@ fn the_core_is_in_the_json_and_the_environment_can_be_played() {
     run(&folder, "check game.toml out/environment.aag --refutation").exits(0);
 
     folder.write("moves.csv", "grant,lamp\n1,1\n");
-    let played = run(&folder, "simulate game.toml out --outputs moves.csv --steps 4").exits(0).stdout;
+    let played = run(&folder, "simulate game.toml out --moves moves.csv --steps 4").exits(0).stdout;
     assert!(played.contains("violates a guarantee: line 6"), "{played}");
     folder.write("mine/main.aag", "aag 0 0 0 2 0\n0\n1\no0 grant\no1 lamp\n");
     let played = run(&folder, "simulate game.toml mine --environment out").exits(0).stdout;

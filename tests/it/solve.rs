@@ -82,7 +82,7 @@ fn bad_arguments_are_refused_and_nothing_is_written() {
         (&[&game, "--timeout", "nan"], "seconds"),
         (&[&game, "--memory", "lots"], "512M"),
         (&[&game, "--format", "aig"], "--out"),
-        (&[&game, "--moore"], "cannot be used with"),
+        (&[&game, "--moore"], "go with -f or -F"),
         (&[&game, "--out", "file/out"], "cannot create the folder"),
     ] {
         folder.inflow(&[&["solve"], args].concat()).refuses(words);

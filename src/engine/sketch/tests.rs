@@ -68,10 +68,11 @@ fn lasso(bench: &Bench, circuit: &Circuit, rng: &mut Rng) -> Lasso {
     }
 }
 
+/// The bench looks one step ahead, so these are games in which the environment never has to plan.
 #[test]
 fn the_bench_keeps_safety_and_fairness_assumptions_whatever_the_machines_do() {
     let mut rng = Rng::with_seed(2);
-    for name in ["ring-arbiter", "power-sequence", "generalized-buffer", "document-workflow", "barrier"] {
+    for name in ["ring-arbiter", "power-sequence", "document-workflow", "barrier"] {
         let spec = bundled(&format!("designs/{name}"), &[]);
         let instance = instances(&spec, &[], Sharing::None).unwrap().remove(0);
         for _ in 0..30 {

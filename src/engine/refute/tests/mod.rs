@@ -164,7 +164,7 @@ fn more_requests_than_steps_are_refuted_by_a_matching() {
 #[test]
 fn links_in_assumptions_are_wires_that_may_be_cut() {
     let cap = |cut| bundled("designs/cap", &[("n", 4), ("cut", cut)]);
-    assert!(by(&cap(1), "counting", 3).unwrap().reason.contains("when heard_0 never changes"));
+    assert!(by(&cap(1), "counting", 3).unwrap().reason.contains("even if the links to heard never fail"));
     assert!(draft(&cap(0), "counting", 3).is_none());
 }
 

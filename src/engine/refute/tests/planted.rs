@@ -156,7 +156,7 @@ fn no_rule_refutes_a_game_with_a_planted_solution() {
         // The test means something only if the games are tight: a blind process often makes them unrealizable.
         // Those proofs must pass the checker, and must not pass it for the game with the solution.
         let (mut blinded, process) = (spec.clone(), rng.usize(..spec.processes.len()));
-        if blinded.processes[process].given.is_some() || seed % 4 > 0 {
+        if blinded.processes[process].given.is_some() || seed % 2 > 0 {
             continue;
         }
         blinded.processes[process].reads.clear();
