@@ -37,19 +37,19 @@ impl Bounds {
 /// With a `loop_start` the word is a lasso and the result is exact. Without, it is a prefix, and the result is false
 /// only if every continuation violates the formula.
 pub fn may_hold(gates: &mut Circuit, formula: &Formula, word: &[Vec<Lit>], loop_start: Option<usize>) -> Lit {
-    let steps = word.len();
+    let (steps, needed) = (word.len(), needed_steps(formula, word, loop_start));
     let mut rows: Map<&Formula, Vec<Bounds>> = Map::default();
     for f in formula.subformulas() {
-        let at = |operand: &Formula, step: usize| match loop_start {
-            _ if step < steps => rows[operand][step],
-            Some(start) => rows[operand][start + (step - start) % (steps - start)],
-            None => Bounds::OPEN,
+        let Some(needed) = needed.get(f) else { continue };
+        let at = |operand: &Formula, step: usize| match (rows.get(operand), position(step, steps, loop_start)) {
+            (Some(row), Some(position)) => row[position],
+            _ => Bounds::OPEN,
         };
         let mut later = loop_start.map_or(Bounds::OPEN, |_| Bounds::exactly(Lit::constant(is_release(f))));
         let mut row = vec![Bounds::OPEN; steps];
         // Once round the loop settles a fixpoint at its first position, and a full pass at the others.
         let first_pass = loop_start.filter(|_| matches!(f.op(), Op::Until(..) | Op::Release(..))).unwrap_or(steps);
-        for t in (first_pass..steps).rev().chain((0..steps).rev()) {
+        for t in (first_pass..steps).rev().chain((0..steps).rev()).filter(|t| needed[*t]) {
             run::spend(2 + f.op().operands().count() as u64);
             later = match f.op() {
                 Op::Const(value) => Bounds::exactly(Lit::constant(*value)),
@@ -74,6 +74,45 @@ pub fn may_hold(gates: &mut Circuit, formula: &Formula, word: &[Vec<Lit>], loop_
         rows.insert(f, row);
     }
     rows[formula][0].may
+}
+
+/// The letter of a word that stands for this step, if any.
+fn position(step: usize, steps: usize, loop_start: Option<usize>) -> Option<usize> {
+    if step < steps { Some(step) } else { loop_start.map(|start| start + (step - start) % (steps - start)) }
+}
+
+/// The steps at which each subformula matters. A long window behind a trigger that is known to be low does not.
+fn needed_steps<'f>(formula: &'f Formula, word: &[Vec<Lit>], loop_start: Option<usize>) -> Map<&'f Formula, Vec<bool>> {
+    let steps = word.len();
+    let mut needed = Map::from_iter([(formula, (0..steps).map(|step| step == 0).collect::<Vec<bool>>())]);
+    for f in formula.subformulas().into_iter().rev() {
+        let Some(own) = needed.get_mut(f) else { continue };
+        if matches!(f.op(), Op::Until(..) | Op::Release(..)) {
+            let first = own.iter().position(|is_needed| *is_needed).unwrap_or(steps);
+            own[first.min(loop_start.unwrap_or(steps))..].fill(true);
+        }
+        run::spend(1 + steps as u64 / 16);
+        for step in (0..steps).filter(|step| own[*step]).collect::<Vec<_>>() {
+            let ahead = if let Op::Next(ahead, _) = f.op() { *ahead as usize } else { 0 };
+            let Some(then) = position(step + ahead, steps, loop_start) else { continue };
+            let decisive = f.op().operands().find(|operand| decides(f, operand, &word[step]));
+            for operand in f.op().operands().filter(|operand| decisive.is_none_or(|it| it == *operand)) {
+                needed.entry(operand).or_insert_with(|| vec![false; steps])[then] = true;
+            }
+        }
+    }
+    needed
+}
+
+/// Whether `operand` is a literal that settles the conjunction or disjunction `f` on this letter.
+fn decides(f: &Formula, operand: &Formula, letter: &[Lit]) -> bool {
+    let value = |atom: &Formula| if let Op::Atom(signal) = atom.op() { Some(letter[signal.index()]) } else { None };
+    let value = if let Op::Not(atom) = operand.op() { value(atom).map(|lit| !lit) } else { value(operand) };
+    match f.op() {
+        Op::And(_) => value == Some(Lit::FALSE),
+        Op::Or(_) => value == Some(Lit::TRUE),
+        _ => false,
+    }
 }
 
 fn is_release(formula: &Formula) -> bool {

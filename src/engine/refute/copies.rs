@@ -23,6 +23,11 @@ const FEW_COPIES: usize = 3;
 /// Traces only illustrate a proof, so they may not cost much.
 const FUEL_FOR_TRACES: u64 = 1 << 22;
 
+/// In which copies the steady inputs are high.
+const LOADS: [&[bool]; 4] = [&[true, false], &[true, true], &[true, true, false], &[true, false, false]];
+
+/// The ports that never change.
+type Constants = std::collections::BTreeMap<Signal, bool>;
 /// How many steps late each signal is.
 type Lags = Map<Signal, u32>;
 
@@ -44,40 +49,109 @@ pub fn tasks(games: &[Game]) -> Vec<Task<'_>> {
 }
 
 fn task<'a>(easier: Easier, most_copies: usize) -> Task<'a> {
-    Task::new(1..=most_copies, move |copies| {
-        let lags = links::lags(&easier.spec);
-        let bundles = Bundles::new(&easier.spec, copies);
-        let narrow = environment(&bundles.narrowed(&easier.spec), copies, &lags.iter().copied().collect())?;
-        let environment = bundles.widened(&easier.spec, &narrow);
-        let reason = wording::with_copies(&easier, copies);
-        let argument = Argument::Copies(Strategy { copies, lags, environment });
-        Some(Draft { easier: easier.clone(), argument, reason, traces: Vec::new() })
+    Task::new(1..=most_copies, move |copies| refute(&easier, copies, Constants::default()))
+}
+
+/// Games in which the environment plays only its links. The other inputs are high in some copies, and low in the rest.
+/// Such a game is far smaller than the whole, and so is its strategy.
+pub fn steady_tasks(games: &[Game]) -> Vec<Task<'_>> {
+    let game = &games[0];
+    if links::find(game.spec()).is_empty() {
+        return Vec::new();
+    }
+    let parts = Parts::new(game.spec());
+    let task = |part: Formula| {
+        let easier = game.easier.keeping(&part).without_idle_inputs();
+        let steady = steady_inputs(&easier.spec);
+        Task::new(0..LOADS.len(), move |index| {
+            let in_copy = |(copy, is_high): (usize, &bool)| {
+                steady.iter().map(|input| (Strategy::port(&easier.spec, copy, *input), *is_high)).collect::<Vec<_>>()
+            };
+            refute(&easier, LOADS[index].len(), LOADS[index].iter().enumerate().flat_map(in_copy).collect())
+        })
+    };
+    distinct(parts.neighbourhoods().into_iter().chain(parts.slices())).into_iter().map(task).collect()
+}
+
+/// The inputs that the guarantees speak of, other than the ends of links and those that fairness is assumed of.
+fn steady_inputs(spec: &Spec) -> Vec<Signal> {
+    let mut played: Set<Signal> = links::find(spec).into_iter().map(|(end, _)| end).collect();
+    played.extend(safety_and_liveness(spec).1.signals());
+    let mut inputs = signals_behind(spec, &spec.guarantee());
+    inputs.retain(|signal| spec.writer(*signal).is_none() && !played.contains(signal));
+    inputs
+}
+
+fn refute(easier: &Easier, copies: usize, constants: Constants) -> Option<Draft> {
+    let (spec, lags) = (easier.spec.clone(), links::lags(&easier.spec));
+    let bundles = Bundles::new(&spec, copies);
+    let narrow = Copies::new(&bundles.narrowed(&spec), copies, &lags.iter().copied().collect(), constants);
+    narrow.is_won().then(|| Draft {
+        easier: easier.clone(),
+        argument: Box::new(move || {
+            let environment = bundles.widened(&spec, &narrow.environment(&spec));
+            Argument::Copies(Strategy { copies, lags: lags.clone(), environment })
+        }),
+        reason: wording::with_copies(easier, copies),
+        traces: Vec::new(),
     })
 }
 
-/// A winning strategy of the environment in the game of `k` copies.
-fn environment(spec: &Spec, k: usize, lags: &Lags) -> Option<Circuit> {
-    let relevant = relevant_signals(spec, &spec.assumption().implies(&spec.guarantee()));
-    let open = spec.processes.iter().filter(|process| process.given.is_none());
-    let locality: Vec<Circuit> = open.map(|process| acting_alike(spec, process, k, lags, &relevant)).collect();
-    let plant = compose(locality.iter().chain([&fixed_circuits(spec, k)])).expect("the processes form no cycle");
-
-    // A copy whose safety assumptions fail is of no more use, and to keep them all makes the game much smaller.
+fn safety_and_liveness(spec: &Spec) -> (Formula, Formula) {
     let (safety, liveness): (Vec<Formula>, Vec<Formula>) =
         spec.assumption().conjuncts().into_iter().partition(|part| is_safety(&part.simplified()));
-    let (safety, violated) = (Formula::all(safety), Formula::all(liveness).and(&!spec.guarantee()));
-    let in_each = |formula: &Formula| (0..k).map(|copy| in_copy(spec, formula, copy, lags)).collect::<Vec<_>>();
-    let goal = Formula::all(in_each(&safety)).and(&Formula::any(in_each(&violated)));
+    (Formula::all(safety), Formula::all(liveness))
+}
 
-    let inputs = spec.inputs().into_iter().filter(|signal| relevant.contains(signal));
-    let inputs: Vec<Signal> = inputs.flat_map(|it| (0..k).map(move |copy| Strategy::port(spec, copy, it))).collect();
-    let outcome: game::Outcome = game::decide(&goal, &inputs, &plant, opposite(spec.semantics), [false, true]);
-    // Where the outputs are those of a solution, each is its own choice.
-    let as_output = |port: Signal| {
-        let (copy, signal) = Strategy::meaning(spec, port);
-        Strategy::port(spec, copy % k, signal)
-    };
-    Some(outcome.strategy?.renamed(as_output))
+/// The game of `k` copies, as the environment sees it.
+struct Copies {
+    k: usize,
+    goal: Formula,
+    /// The inputs that it plays, and those that it holds steady.
+    ports: Vec<Signal>,
+    steady: Circuit,
+    plant: Circuit,
+    semantics: Semantics,
+}
+
+impl Copies {
+    fn new(spec: &Spec, k: usize, lags: &Lags, constants: Constants) -> Copies {
+        let relevant = relevant_signals(spec, &spec.assumption().implies(&spec.guarantee()));
+        let mut steady = Circuit::default();
+        steady.outputs = constants.iter().map(|(port, value)| (*port, Lit::constant(*value))).collect();
+        let open = spec.processes.iter().filter(|process| process.given.is_none());
+        let locality: Vec<Circuit> = open.map(|process| acting_alike(spec, process, k, lags, &relevant)).collect();
+        let fixed = fixed_circuits(spec, k);
+        let plant = compose(locality.iter().chain([&fixed, &steady])).expect("the processes form no cycle");
+
+        // A copy whose safety assumptions fail is of no more use, and to keep them all makes the game much smaller.
+        let (safety, liveness) = safety_and_liveness(spec);
+        let violated = liveness.and(&!spec.guarantee());
+        let in_each = |formula: &Formula| (0..k).map(|copy| in_copy(spec, formula, copy, lags)).collect::<Vec<_>>();
+        let goal = Formula::all(in_each(&safety)).and(&Formula::any(in_each(&violated)));
+        let goal = goal.substitute(|port| constants.get(&port).copied().map(Formula::constant));
+
+        let inputs = spec.inputs().into_iter().filter(|signal| relevant.contains(signal));
+        let ports = inputs.flat_map(|input| (0..k).map(move |copy| Strategy::port(spec, copy, input)));
+        let ports = ports.filter(|port| !constants.contains_key(port)).collect();
+        Copies { k, goal, ports, steady, plant, semantics: opposite(spec.semantics) }
+    }
+
+    fn is_won(&self) -> bool {
+        game::decide(&self.goal, &self.ports, &self.plant, self.semantics, [false, false]).won
+    }
+
+    /// A winning strategy. It may cost more than to know that there is one.
+    fn environment(&self, spec: &Spec) -> Circuit {
+        let strategy = game::synthesize(&self.goal, &self.ports, &self.plant, self.semantics);
+        let mut strategy = strategy.expect("the game is won");
+        strategy.outputs.extend(&self.steady.outputs);
+        // Where the outputs are those of a solution, each is its own choice.
+        strategy.renamed(|port| {
+            let (copy, signal) = Strategy::meaning(spec, port);
+            Strategy::port(spec, copy % self.k, signal)
+        })
+    }
 }
 
 fn in_copy(spec: &Spec, formula: &Formula, copy: usize, lags: &Lags) -> Formula {

@@ -47,10 +47,11 @@ struct Rule {
     tasks: for<'a> fn(&'a [Game]) -> Vec<Task<'a>>,
 }
 
-const RULES: [Rule; 5] = [
+const RULES: [Rule; 6] = [
     Rule { name: "counting", tasks: counting::tasks },
     Rule { name: "rates", tasks: rates::tasks },
     Rule { name: "pigeonhole", tasks: pigeonhole::tasks },
+    Rule { name: "steady-copies", tasks: copies::steady_tasks },
     Rule { name: "copies", tasks: copies::tasks },
     Rule { name: "horizon", tasks: horizon::tasks },
 ];
@@ -82,15 +83,15 @@ impl<'a> Task<'a> {
 /// A refutation that has not been checked.
 struct Draft {
     easier: Easier,
-    /// Without its keeper, which is built only now that it is needed.
-    argument: Argument,
+    /// Builds the argument, with the fuel of the check. Its keeper is left out.
+    argument: Box<dyn Fn() -> Argument>,
     reason: String,
     traces: Vec<Lasso>,
 }
 
 impl Draft {
     fn proof(&self) -> Proof {
-        let mut argument = self.argument.clone();
+        let mut argument = (self.argument)();
         if let Argument::Prefixes(prefixes) = &mut argument {
             prefixes.keeper = keeper::circuit(&self.easier.spec);
         }
@@ -129,6 +130,11 @@ impl Method for Rules {
 
     fn parts(&self) -> Vec<&'static str> {
         RULES.iter().map(|rule| rule.name).collect()
+    }
+
+    /// It has no rival on the games that it answers.
+    fn share(&self, _spec: &Spec) -> u32 {
+        6
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {

@@ -20,13 +20,29 @@ const FUEL_FOR_A_CONTINUATION: u64 = 1 << 20;
 
 /// The numbers of steps worth trying, ascending: up to each deadline in `guarantee`, and up to `overrun` more.
 pub fn lengths(guarantee: &Formula, overrun: usize) -> Vec<usize> {
+    let depths = depths(guarantee);
+    let overruns = OVERRUNS.iter().filter(|more| **more <= overrun).map(|more| depths[guarantee] + more);
+    lengths_up_to(depths.values().copied().chain(overruns))
+}
+
+/// Those of the [`lengths`] at which a whole window ends, such as that of `F[1:8] done`.
+pub fn deadlines(guarantee: &Formula) -> Vec<usize> {
+    let windows = depths(guarantee).into_iter().filter(|(f, _)| !matches!(f.op(), Op::Next(..)));
+    lengths_up_to(windows.map(|(_, depth)| depth))
+}
+
+/// How far each subformula looks ahead with `X`.
+fn depths(formula: &Formula) -> Map<&Formula, usize> {
     let mut depths: Map<&Formula, usize> = Map::default();
-    for f in guarantee.subformulas() {
+    for f in formula.subformulas() {
         let own = if let Op::Next(steps, _) = f.op() { *steps as usize } else { 0 };
         depths.insert(f, own + f.op().operands().map(|operand| depths[operand]).max().unwrap_or(0));
     }
-    let overruns = OVERRUNS.iter().filter(|more| **more <= overrun).map(|more| depths[guarantee] + more);
-    let mut lengths: Vec<usize> = depths.values().copied().chain(overruns).map(|last| last + 1).collect();
+    depths
+}
+
+fn lengths_up_to(last_steps: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut lengths: Vec<usize> = last_steps.map(|last| last + 1).collect();
     lengths.sort_unstable();
     lengths.dedup();
     lengths
@@ -116,6 +132,7 @@ impl Game {
     /// A draft in which `environment` sets the inputs of the first `steps`.
     pub fn draft(&self, guarantee: &Formula, steps: usize, environment: Circuit, claim: Claim) -> Draft {
         let argument = Argument::Prefixes(Prefixes { steps, environment, keeper: None, claim });
+        let argument = Box::new(move || argument.clone());
         Draft { easier: self.easier.keeping(guarantee), argument, reason: String::new(), traces: Vec::new() }
     }
 

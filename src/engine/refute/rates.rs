@@ -29,8 +29,9 @@ pub fn tasks(games: &[Game]) -> Vec<Task<'_>> {
             for (data, controls) in data_and_controls(game, &side) {
                 let lengths = prefix::lengths(&side.guarantee, OVERRUN);
                 let (longest, side) = (lengths[lengths.len() - 1], side.clone());
+                let likely = prefix::deadlines(&side.guarantee).into_iter().rev().chain(lengths.into_iter().rev());
                 let stream = Stream { game, side, data, controls };
-                tasks.push(Task::new(lengths.into_iter().rev().chain([UNTIL_OVERFLOW]), move |steps| match steps {
+                tasks.push(Task::new(distinct(likely).into_iter().chain([UNTIL_OVERFLOW]), move |steps| match steps {
                     UNTIL_OVERFLOW => stream.refute(stream.overflow(longest)?),
                     _ => stream.refute(steps),
                 }));
