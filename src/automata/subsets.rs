@@ -73,6 +73,21 @@ impl<'a> Subsets<'a> {
         Acceptance::any([Acceptance::Reaches(done), Acceptance::Fin(breakpoint)])
     }
 
+    /// For the tableau of a safety formula: accepts iff the formula fails at the step at which `start` holds.
+    pub fn no_run(mut self, start: Lit) -> Acceptance {
+        let latches = self.latches(|_, _| true);
+        let mut current = latches.clone();
+        current[0] = self.circuit.or(current[0], start);
+        let mut next = self.successors(&current);
+        for done in self.states(Kind::Done) {
+            next[done] = self.circuit.or(next[done], current[done]);
+        }
+        self.update(&latches, |_, state| next[state]);
+        let [lives, survives] = [current, next].map(|set| self.circuit.any(set));
+        let dies = self.circuit.and(lives, !survives);
+        Acceptance::Reaches(self.circuit.earlier(dies))
+    }
+
     /// For the tableau of `F a` without an `R`: accepts `G F a`, by starting afresh whenever a run is done.
     pub fn again_and_again(mut self) -> Acceptance {
         let latches = self.latches(|state, kind| kind != Kind::Done && state != 0);

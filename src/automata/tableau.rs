@@ -61,6 +61,12 @@ impl Tableau {
         prompt.filter(|prompt| prompt.states.len() <= cost).unwrap_or(late)
     }
 
+    /// A tableau that keeps up with the trace, if it has at most so many states.
+    pub fn prompt(formula: &Formula, most_states: usize) -> Option<Tableau> {
+        let tableau = run::with_fuel(FUEL_PER_STATE * most_states as u64, || Tableau::build(formula, false));
+        tableau.filter(|tableau| tableau.states.len() <= most_states)
+    }
+
     fn build(formula: &Formula, late: bool) -> Tableau {
         let mut builder = Builder { late, ..Builder::default() };
         let mut sets = vec![builder.oblige(formula)];

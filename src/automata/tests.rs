@@ -46,6 +46,28 @@ fn automata_agree_with_evaluation_on_lassos() {
     }
 }
 
+#[test]
+fn nested_untils_and_chains_of_steps_get_small_monitors_that_are_right() {
+    let mut rng = Rng::with_seed(4);
+    for round in 0..200 {
+        let step = |rng: &mut Rng| random::formula(rng, 4, 0).or(&random::formula(rng, 4, 0).next(rng.u32(0..2)));
+        let nest = |inner: Formula, _| match round % 2 {
+            0 => inner.until(&step(&mut rng).and(&step(&mut rng))),
+            _ => step(&mut rng).implies(&step(&mut rng).and(&inner.next(1))),
+        };
+        let formula = (0..6).fold(Formula::atom(Signal(0)), nest).next(round % 3);
+        let formula = if round % 5 < 2 { !formula } else { formula };
+        let mut circuit = Circuit::default();
+        let condition = Translator::coarse([]).translate(&mut circuit, &formula);
+        for _ in 0..20 {
+            let lasso = random::lasso(&mut rng, 4);
+            assert_eq!(accepts(&circuit, &condition, &lasso), lasso.satisfies(&formula), "{formula:?} on {lasso:?}");
+        }
+    }
+    let untils = (0..30).map(|index| Formula::atom(Signal(index))).reduce(|hold, goal| hold.until(&goal));
+    assert!(latches(&untils.unwrap()) <= 32);
+}
+
 fn latches(formula: &Formula) -> usize {
     let mut circuit = Circuit::default();
     Translator::default().translate(&mut circuit, formula);

@@ -2,7 +2,7 @@
 
 use super::Acceptance;
 use super::delays::DelayLines;
-use super::normal::{self, as_persistence, disjuncts};
+use super::normal::{self, as_persistence, disjuncts, is_safety};
 use super::subsets::Subsets;
 use super::tableau::Tableau;
 use crate::circuit::{Circuit, Lit};
@@ -18,6 +18,10 @@ const FEW_STEPS: u64 = 4;
 /// A coarse translator tries to minimise the monitor of a tableau with more states than this.
 const FEW_STATES: usize = 5;
 const MINIMISING_FUEL: u64 = 1 << 19;
+/// The work for the first try at a tableau that may be exponential where its negation's is not.
+const FIRST_TABLEAU_FUEL: u64 = 1 << 14;
+/// A bounded formula that branches at more steps than this, one inside another, gets one monitor and not one a step.
+const FEW_BRANCHINGS: usize = 3;
 
 /// Adds monitors to one circuit, each leaf's once. A leaf's latches depend only on its own signals.
 #[derive(Clone, Default)]
@@ -69,10 +73,10 @@ impl Translator {
         let result = match body.op() {
             Op::Const(value) => Acceptance::constant(*value),
             _ if self.is_sample(body) => self.samples(circuit, std::slice::from_ref(f), in_conjunction),
-            Op::And(parts) | Op::Or(parts) => {
+            Op::And(parts) | Op::Or(parts) => self.chain(circuit, start, body, in_conjunction).unwrap_or_else(|| {
                 let parts = parts.iter().map(|part| part.next(start)).collect();
                 self.junction(circuit, parts, matches!(body.op(), Op::And(_)))
-            }
+            }),
             Op::Xor(a, b) => {
                 let [a, b] = [a, b].map(|side| self.condition(circuit, &side.next(start), false));
                 exclusive(circuit, a, b)
@@ -91,6 +95,19 @@ impl Translator {
     fn is_sample(&self, f: &Formula) -> bool {
         let is_short = f.horizon().is_some_and(|steps| steps <= SHORT_HORIZON);
         matches!(f.op(), Op::Atom(_) | Op::Not(_)) || (self.coarse && is_short)
+    }
+
+    /// `X[start] f` for a bounded formula like `a -> b && X (a -> b && X ...)`. A latch for each operand would remember
+    /// all that has happened, where its tableau only knows how far the chain has got.
+    fn chain(&mut self, circuit: &mut Circuit, start: u32, f: &Formula, in_conjunction: bool) -> Option<Acceptance> {
+        let horizon = f.horizon().filter(|steps| self.coarse && *steps as usize > FEW_BRANCHINGS)?;
+        if branchings(f) <= FEW_BRANCHINGS {
+            return None;
+        }
+        let decisive = if in_conjunction { negation(f) } else { f.clone() };
+        let tableau = Tableau::prompt(&decisive, 2 * (horizon as usize + 1))?;
+        let is_decided = self.monitor(circuit, start, &decisive, &tableau);
+        Some(if in_conjunction { !is_decided } else { is_decided })
     }
 
     fn junction(&mut self, circuit: &mut Circuit, parts: Vec<Formula>, conjunction: bool) -> Acceptance {
@@ -142,17 +159,36 @@ impl Translator {
         let tableau = match as_persistence(f).map(|body| (body, body.horizon())) {
             Some((body, Some(lag))) => return Acceptance::Fin(!self.lines.read(circuit, body, lag)),
             Some((body, None)) => Tableau::new(&negation(body).eventually()),
-            None => Tableau::new(f),
+            None => match smaller_tableau(f) {
+                Side::Formula(tableau) => tableau,
+                Side::Negation(tableau) => return self.refuted(circuit, start, &tableau),
+            },
         };
+        self.monitor(circuit, start, f, &tableau)
+    }
+
+    fn monitor(&mut self, circuit: &mut Circuit, start: u32, f: &Formula, tableau: &Tableau) -> Acceptance {
         let is_large = self.coarse && tableau.states.len() > FEW_STATES && tableau.lag() == 0;
-        let minimal = is_large.then(|| self.minimal(circuit, start, f, &tableau)).flatten();
-        minimal.unwrap_or_else(|| self.subsets(circuit, start, f, &tableau))
+        let minimal = is_large.then(|| self.minimal(circuit, start, f, tableau)).flatten();
+        minimal.unwrap_or_else(|| self.subsets(circuit, start, f, tableau))
+    }
+
+    /// That the safety formula of this tableau fails at step `start`.
+    fn refuted(&mut self, circuit: &mut Circuit, start: u32, tableau: &Tableau) -> Acceptance {
+        let propositions = self.propositions(circuit, tableau);
+        let start = self.at(circuit, start, tableau.lag());
+        Subsets::new(circuit, tableau, &propositions).no_run(start)
+    }
+
+    fn propositions(&mut self, circuit: &mut Circuit, tableau: &Tableau) -> Vec<Lit> {
+        let lag = tableau.lag();
+        tableau.propositions.iter().map(|f| self.lines.read(circuit, f, lag)).collect()
     }
 
     /// `X[start] f`, from the tableau of `f` or, for `F G a`, from that of `F !a`.
     fn subsets(&mut self, circuit: &mut Circuit, start: u32, f: &Formula, tableau: &Tableau) -> Acceptance {
         let (lag, persists) = (tableau.lag(), f.as_eventually().is_some());
-        let propositions: Vec<Lit> = tableau.propositions.iter().map(|f| self.lines.read(circuit, f, lag)).collect();
+        let propositions = self.propositions(circuit, tableau);
         if as_persistence(f).is_some() {
             return !Subsets::new(circuit, tableau, &propositions).again_and_again();
         }
@@ -196,6 +232,42 @@ impl Translator {
         };
         clock.iter().enumerate().fold(Lit::TRUE, at_least)
     }
+}
+
+enum Side {
+    Formula(Tableau),
+    Negation(Tableau),
+}
+
+/// Obligations that pile up make the tableau of a co-safety formula exponential. In its negation they are choices,
+/// which cost a state each.
+fn smaller_tableau(f: &Formula) -> Side {
+    let negation = negation(f);
+    if !is_safety(&negation) {
+        return Side::Formula(Tableau::new(f));
+    }
+    let mut fuel = FIRST_TABLEAU_FUEL;
+    loop {
+        let own = run::with_fuel(fuel, || Tableau::new(f));
+        let states = own.as_ref().map_or(usize::MAX, |tableau| tableau.states.len());
+        let dual = (states > FEW_STATES).then(|| run::with_fuel(fuel, || Tableau::new(&negation))).flatten();
+        match (own, dual.filter(|dual| 2 * dual.states.len() <= states)) {
+            (_, Some(dual)) => return Side::Negation(dual),
+            (Some(own), None) => return Side::Formula(own),
+            (None, None) => fuel = fuel.saturating_mul(4),
+        }
+    }
+}
+
+/// The most `X` around a junction that stand one inside another.
+fn branchings(f: &Formula) -> usize {
+    let mut depths: Map<&Formula, usize> = Map::default();
+    for g in f.subformulas() {
+        let deepest = g.op().operands().map(|operand| depths[operand]).max().unwrap_or(0);
+        let branches = matches!(peel(g), (1.., body) if matches!(body.op(), Op::And(_) | Op::Or(_)));
+        depths.insert(g, deepest + usize::from(branches));
+    }
+    depths[f]
 }
 
 /// Spelling out a chain of exclusive ors would double the condition at each link, so weak chains become one predicate.

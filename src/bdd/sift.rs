@@ -7,6 +7,8 @@ use crate::run;
 
 /// A variable stops moving one way once the diagram has grown by one part in this many.
 const GROWTH: usize = 6;
+/// With more nodes than this, one variable takes so long that a cancellation cannot wait for it.
+const SLOW_TO_SIFT: usize = 1 << 14;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -239,6 +241,9 @@ impl Diagram {
 
     /// Moves the pair at place `from` one place towards `to`, and returns its new place.
     fn advance(&mut self, from: usize, to: usize) -> usize {
+        if self.len() > SLOW_TO_SIFT {
+            run::check();
+        }
         let next = if to < from { from - 1 } else { from + 1 };
         self.swap_pairs(from.min(next));
         next

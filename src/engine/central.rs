@@ -23,7 +23,7 @@ const FUEL_PER_CONJUNCT: u64 = 1 << 12;
 
 /// If it `may_race`, a second tactic joins in on another core. The circuits of a long run then depend on timing.
 pub fn solve(spec: &Spec, circuits_wanted: bool, may_race: bool) -> Answer {
-    if !may_race || run::cores() == 1 {
+    if !may_race || !run::may_share() {
         return play(spec, circuits_wanted, Tactic::First, &[]);
     }
     let budget = Budget::current().child();

@@ -16,7 +16,7 @@ pub fn deep_thread() -> thread::Builder {
 }
 
 /// Asked of the system only once, since that reads several files.
-pub fn cores() -> usize {
+fn cores() -> usize {
     static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, usize::from));
     *CORES
 }
