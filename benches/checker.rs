@@ -10,13 +10,14 @@ use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 
 /// The method, the game that is solved, the game that is checked, and their parameter.
 /// Where the two games differ, the method has a fault to find.
-const ROWS: [(&str, &str, &str, &str); 9] = [
+const ROWS: [(&str, &str, &str, &str); 10] = [
     ("random", "paper/atomic-commit", "paper/eventual-commit", "n=4"),
     ("bounded", "paper/atomic-commit", "paper/eventual-commit", "n=256"),
     ("slices", "paper/send-all", "paper/send-all", "n=512"),
     ("bdd-clocks", "paper/send-all", "paper/send-all", "n=64"),
     ("bdd-system", "paper/eventual-commit", "paper/eventual-commit", "n=64"),
     ("trajectory", "facts/equality", "facts/equality", "n=32"),
+    ("constants,induction", "../tests/games/firing-squad", "../tests/games/firing-squad", "k=8"),
     ("control", "streams/delay", "streams/delay", "d=64"),
     ("induction", "paper/eventual-commit", "paper/eventual-commit", "n=64"),
     ("ic3", "paper/send-all", "paper/send-all", "n=8"),

@@ -12,6 +12,19 @@ const MOST_FLAGS: usize = 2;
 const EXACT_STEPS: usize = 4;
 
 impl Circuit {
+    /// The literals whose conjunction is `lit`, found by looking into the gates that it `opens`.
+    pub fn conjuncts(&self, lit: Lit, opens: impl Fn(Lit) -> bool) -> Vec<Lit> {
+        let (mut stack, mut conjuncts) = (vec![lit], Vec::new());
+        while let Some(lit) = stack.pop() {
+            run::spend(1);
+            match self.node(lit) {
+                Node::And(a, b) if !lit.is_negated() && opens(lit) => stack.extend([b, a]),
+                _ => conjuncts.push(lit),
+            }
+        }
+        conjuncts
+    }
+
     /// Literals that all hold at every step of a run if and only if `safe` does.
     /// Conjunctions are split, and an error flag is replaced by what raises it.
     pub fn invariant_conjuncts(&mut self, safe: Lit) -> Vec<Lit> {

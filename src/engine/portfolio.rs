@@ -1,5 +1,7 @@
 //! The list of methods, and how an engine runs its own.
 
+use std::time::Duration;
+
 use super::{
     Answer, Design, Engine, Method, Protocol, bounded, central, components, flow, hyper, links, parity, refute, sketch,
     token,
@@ -26,6 +28,12 @@ const METHODS: &[&dyn Method] = &[
 /// The work that a search gets in the first round, about a quarter of a second, and how that grows.
 const FIRST_TURN: u64 = 1 << 22;
 const TURN_GROWTH: u64 = 4;
+
+/// The first method settles most games within this time, and wide ones within so much more for each further signal.
+/// On those the other methods hardly ever win, and would take most of the time and memory.
+const HEAD_START: Duration = Duration::from_millis(40);
+const HEAD_START_PER_SIGNAL: Duration = Duration::from_millis(3);
+const FEW_SIGNALS: usize = 256;
 
 /// All that `--skip` takes.
 pub fn method_names() -> Vec<&'static str> {
@@ -105,7 +113,7 @@ fn in_turns(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failur
 
 fn side_by_side(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
     let jobs = methods.iter().map(|method| (method.share(&game.spec), || attempt(game, *method))).collect();
-    let mut results = run::race(jobs, Result::is_ok);
+    let mut results = run::race(jobs, head_start(&game.spec), Result::is_ok);
     // The memory may have been another method's, so each of those that ran out of it gets a turn alone.
     for (index, method) in methods.iter().enumerate().skip(1) {
         let is_decided = results.iter().any(|result| matches!(result, Ok(Ok(_))));
@@ -114,6 +122,11 @@ fn side_by_side(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Fa
         }
     }
     results.into_iter().map(|result| result.unwrap_or_else(|why| Err(Failure::RanOut(why.to_string())))).collect()
+}
+
+fn head_start(spec: &Spec) -> Duration {
+    let wanted = HEAD_START + HEAD_START_PER_SIGNAL * spec.signals.len().saturating_sub(FEW_SIGNALS) as u32;
+    run::Budget::current().time_left().map_or(wanted, |left| wanted.min(left / 2))
 }
 
 /// A limit that was passed, and the first loss: methods are listed with the most informative first.

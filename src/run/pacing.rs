@@ -7,8 +7,6 @@ use std::cell::Cell;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Most games are settled within this time by the first method, which has all cores until then.
-const HEAD_START: Duration = Duration::from_millis(40);
 /// A method runs at least this long at a time.
 const TURN: Duration = Duration::from_millis(10);
 const PRIORITY_FACTOR: f64 = 4.0;
@@ -26,20 +24,21 @@ struct Account {
 struct Schedule {
     accounts: Vec<Account>,
     cores: usize,
-    began: Instant,
+    /// Until then the first method has all cores, free of charge, unless it ends.
+    head_start_ends: Instant,
     revised: Instant,
 }
 
 impl Schedule {
     fn revise(&mut self, now: Instant) {
-        let seconds = now.saturating_duration_since(self.revised).as_secs_f64();
+        let has_head_start = now < self.head_start_ends && !self.accounts[0].is_over;
+        let seconds = if has_head_start { 0.0 } else { now.saturating_duration_since(self.revised).as_secs_f64() };
         self.revised = now;
         for account in self.accounts.iter_mut().filter(|account| account.is_running) {
             account.used += seconds / account.share / if account.urgent > 0 { PRIORITY_FACTOR } else { 1.0 };
             account.is_running = false;
         }
         let mut queue: Vec<&mut Account> = self.accounts.iter_mut().filter(|account| !account.is_over).collect();
-        let has_head_start = now < self.began + HEAD_START;
         if !has_head_start {
             queue.sort_by(|a, b| a.used.total_cmp(&b.used));
         }
@@ -69,9 +68,10 @@ thread_local! {
 
 impl Race {
     /// A lane for each of the `shares`.
-    pub fn lanes(shares: &[u32], cores: usize) -> Vec<Arc<Lane>> {
+    pub fn lanes(shares: &[u32], cores: usize, head_start: Duration) -> Vec<Arc<Lane>> {
         let now = Instant::now();
-        let mut schedule = Schedule { accounts: shares.iter().map(account).collect(), cores, began: now, revised: now };
+        let accounts = shares.iter().map(account).collect();
+        let mut schedule = Schedule { accounts, cores, head_start_ends: now + head_start, revised: now };
         schedule.revise(now);
         let race = Arc::new(Race { schedule: Mutex::new(schedule), revised: Condvar::new() });
         (0..shares.len()).map(|index| Arc::new(Lane { race: race.clone(), index })).collect()
@@ -133,9 +133,9 @@ mod tests {
 
     #[test]
     fn turns_follow_the_shares_after_the_head_start() {
-        let began = Instant::now();
-        let mut schedule =
-            Schedule { accounts: [1, 2, 1, 2].iter().map(account).collect(), cores: 2, began, revised: began };
+        const HEAD_START: Duration = Duration::from_millis(40);
+        let (began, accounts) = (Instant::now(), [1, 2, 1, 2].iter().map(account).collect());
+        let mut schedule = Schedule { accounts, cores: 2, head_start_ends: began + HEAD_START, revised: began };
         schedule.accounts[2].urgent = 1;
         let mut turns = [0; 4];
         for turn in 0..900 {

@@ -4,6 +4,7 @@ use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::thread::{self, Scope, ScopedJoinHandle};
+use std::time::Duration;
 
 use super::budget::{Budget, Exhausted, check, give_up, is_metered};
 use super::memory;
@@ -64,9 +65,10 @@ pub fn parallel_map<I: Sync, T: Send>(items: &[I], job: impl Fn(&I) -> T + Sync)
 }
 
 /// Runs all `jobs` side by side, and cancels the others as soon as one result is `decisive`. Results keep their order.
-/// Each job comes with its share of the cores' time, and the first has a head start.
+/// Each job comes with its share of the cores' time, and the first has a `head_start`.
 pub fn race<T: Send, J: FnOnce() -> T + Send>(
     jobs: Vec<(u32, J)>,
+    head_start: Duration,
     decisive: impl Fn(&T) -> bool + Sync,
 ) -> Vec<Result<T, Exhausted>> {
     let budget = Budget::current().child();
@@ -86,7 +88,7 @@ pub fn race<T: Send, J: FnOnce() -> T + Send>(
             its_budget.lane.get_or_insert(lane);
             spawn(scope, its_budget, || enter(job))
         };
-        let tasks: Vec<_> = jobs.into_iter().zip(Race::lanes(&shares, cores())).map(start).collect();
+        let tasks: Vec<_> = jobs.into_iter().zip(Race::lanes(&shares, cores(), head_start)).map(start).collect();
         tasks.into_iter().map(Task::join).collect()
     })
 }

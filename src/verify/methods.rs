@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 
 use super::bounded::Bounded;
+use super::constants::Constants;
 use super::control::Control;
 use super::fixpoints::{Fixpoints, Scope};
 use super::ic3::Ic3;
@@ -30,6 +31,8 @@ pub enum Method {
     BddSystem,
     /// Symbolic simulation of the first inputs; proves only
     Trajectory,
+    /// Simulation with the inputs that a case holds constant; proves only
+    Constants,
     /// Explicit control and symbolic data; proves only
     Control,
     /// IC3 with k-liveness
@@ -65,6 +68,7 @@ impl Method {
             Method::Slices => [16, 16],
             Method::BddClocks | Method::BddSystem => [16, 3],
             Method::Trajectory => [8, 16],
+            Method::Constants => [6, 6],
             Method::Control => [6, 10],
             Method::Ic3 => [16, 32],
             Method::Induction => [8, 40],
@@ -87,6 +91,7 @@ impl Method {
             Method::Induction => Box::new(Induction::new(product)),
             Method::Slices => Box::new(Slices::new(product, tuning)),
             Method::Trajectory => Box::new(Trajectory::new(product)),
+            Method::Constants => Box::new(Constants::new(product)),
             Method::Control => Box::new(Control::new(product)),
             Method::Ic3 => Box::new(Ic3::new(product)),
             Method::Bounded => Box::new(Bounded::new(product)),

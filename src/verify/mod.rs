@@ -8,6 +8,7 @@ mod bounded;
 mod cases;
 mod certificate;
 mod cone;
+mod constants;
 mod control;
 mod equivalences;
 mod fixpoints;

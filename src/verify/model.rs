@@ -11,6 +11,9 @@ use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, Set};
 use crate::symbolic::{Encoding, clocks, clusters};
 
+/// A conjunction of no more operands is built as its gates group them.
+const FEW_CONJUNCTS: usize = 128;
+
 /// A function with its support.
 pub struct Part {
     pub function: Function,
@@ -101,15 +104,16 @@ impl<'a> Model<'a> {
                 (Some(function), _) => function,
                 (None, Node::False) => self.manager.constant(false),
                 (None, Node::And(a, b)) => {
-                    let (Some(left), Some(right)) = (known(a), known(b)) else {
-                        stack.extend([a.positive(), b.positive()]);
+                    let operands = self.long_conjunction(lit).unwrap_or_else(|| vec![a, b]);
+                    let Some(functions) = operands.iter().copied().map(known).collect::<Option<Vec<_>>>() else {
+                        stack.extend(operands.into_iter().map(Lit::positive));
                         continue;
                     };
                     let function = match self.encoding.get(lit) {
-                        Some(var) => self.named_if_large(left & right, var),
-                        None => left & right,
+                        Some(var) => self.named_if_large(Function::all(functions), var),
+                        None => Function::all(functions),
                     };
-                    [a, b].into_iter().for_each(|operand| self.release(operand));
+                    operands.into_iter().for_each(|operand| self.release(operand));
                     function
                 }
                 _ => self.manager.literal(self.encoding.var(lit), true),
@@ -118,6 +122,15 @@ impl<'a> Model<'a> {
             stack.pop();
         }
         self.gates[&root.positive()].negated_if(root.is_negated())
+    }
+
+    /// The conjuncts of a long chain of gates. Gate by gate, it could take the square of their number.
+    fn long_conjunction(&self, gate: Lit) -> Option<Vec<Lit>> {
+        let is_private = |inner: Lit| {
+            self.readers[inner.index()] == 1 && self.encoding.get(inner).is_none() && !self.gates.contains_key(&inner)
+        };
+        let conjuncts = self.circuit.conjuncts(gate, |inner| inner == gate || is_private(inner));
+        (conjuncts.len() > FEW_CONJUNCTS).then_some(conjuncts)
     }
 
     fn release(&mut self, operand: Lit) {

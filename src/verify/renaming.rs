@@ -216,18 +216,11 @@ impl Numbering<'_> {
 
     /// A latch's next value, or all the conjuncts of a gate.
     fn operands(&self, lit: Lit) -> Vec<Lit> {
-        let (mut stack, mut conjuncts) = match self.circuit.node(lit) {
+        let mut conjuncts = match self.circuit.node(lit) {
             Node::False | Node::Input(_) => return Vec::new(),
             Node::Latch { next, .. } => return vec![next],
-            Node::And(a, b) => (vec![a, b], Vec::new()),
+            Node::And(..) => self.circuit.conjuncts(lit.positive(), |_| true),
         };
-        while let Some(lit) = stack.pop() {
-            run::spend(1);
-            match self.circuit.node(lit) {
-                Node::And(a, b) if !lit.is_negated() => stack.extend([a, b]),
-                _ => conjuncts.push(lit),
-            }
-        }
         conjuncts.sort_unstable();
         conjuncts.dedup();
         conjuncts

@@ -57,7 +57,7 @@ impl<'a> Prover<'a> for Trajectory<'a> {
 }
 
 /// What a fair run asks of the first inputs. An unknown value is taken to be as the query wants it.
-fn conditions(timetable: &Timetable, shape: Shape, query: &Query, terms: &mut Circuit) -> Vec<Lit> {
+pub fn conditions(timetable: &Timetable, shape: Shape, query: &Query, terms: &mut Circuit) -> Vec<Lit> {
     let values =
         |lit: &Lit, from: u32| timetable.pieces(*lit, from, shape.length).map(|(.., value)| value.unwrap_or(Lit::TRUE));
     let always = query.always.iter().flat_map(|lit| values(lit, 0));

@@ -3,7 +3,7 @@
 //! It marks the reachable nodes, and no accepting edge between them may lie on a cycle. Their counters are replaced by
 //! the transitive closure, in which the solver sees a cycle by propagation alone.
 
-use super::machine::{Configuration, Machine};
+use super::machine::{Configuration, MOST_OPEN_BITS, Machine};
 use super::problem::Problem;
 use crate::automata::Buchi;
 use crate::circuit::Lit;
@@ -21,7 +21,8 @@ pub fn is_affordable(problem: &Problem, automaton: &Buchi, states: usize) -> boo
     let product = (states as f64).powi(problem.order.len() as i32);
     let per_letter = product * automaton.edges.len() as f64 + 2f64.powi(wires as i32) * states as f64;
     let closure: usize = automaton.edges.iter().map(|edge| automaton.cycle_through(edge).len()).sum();
-    product * letters * per_letter + product.powi(3) * closure as f64 <= MOST_CLAUSES as f64
+    let clauses = product * letters * per_letter + product.powi(3) * closure as f64;
+    wires <= MOST_OPEN_BITS && clauses <= MOST_CLAUSES as f64
 }
 
 /// Requires that no run of the `machines`, which have `states` states each and no window, is accepted.

@@ -9,6 +9,9 @@ use crate::ltl::Signal;
 use crate::sat::Sat;
 use crate::spec::Semantics;
 
+/// A lookup in rows costs clauses for every value of the bits of its key that the solver chooses.
+pub const MOST_OPEN_BITS: usize = 8;
+
 /// The bound on a machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Size {
@@ -38,6 +41,9 @@ impl Configuration {
     }
 }
 
+/// A state and a key.
+type Question = (Vec<Lit>, Vec<Lit>);
+
 /// An unknown function from a state and a key to `width` bits.
 struct Table {
     width: usize,
@@ -45,12 +51,14 @@ struct Table {
     /// For each value of the key, the bits for each state.
     rows: Map<BitVec, Vec<Vec<Lit>>>,
     /// The result for each state and key asked for. Runs share what they have in common through it.
-    lookups: Map<(Vec<Lit>, Vec<Lit>), Vec<Lit>>,
+    lookups: Map<Question, Vec<Lit>>,
+    /// The questions with too many open bits for rows.
+    wide: Vec<Question>,
 }
 
 impl Table {
     fn new(width: usize, one_hot: bool) -> Table {
-        Table { width, one_hot, rows: Map::default(), lookups: Map::default() }
+        Table { width, one_hot, rows: Map::default(), lookups: Map::default(), wide: Vec::new() }
     }
 
     /// The result, and whether it was asked for the first time.
@@ -59,24 +67,31 @@ impl Table {
         if let Some(result) = self.lookups.get(&question) {
             return (result.clone(), false);
         }
-        let entry = |sat: &mut Sat| {
-            let bits = sat.variables(self.width);
-            if self.one_hot {
-                sat.require_exactly_one(&bits);
-            }
-            bits
-        };
         let open = distinct(key.iter().filter(|lit| !lit.is_const()).map(|lit| lit.positive()));
+        let is_wide = open.len() > MOST_OPEN_BITS;
+        let result = if is_wide { entry(sat, self.width, self.one_hot) } else { self.in_rows(sat, state, key, &open) };
+        let unrelated: Vec<&Question> =
+            if is_wide { self.lookups.keys().collect() } else { self.wide.iter().collect() };
+        for other in unrelated {
+            require_agreement(sat, (&question, &result), (other, &self.lookups[other]));
+        }
+        self.wide.extend(is_wide.then(|| question.clone()));
+        self.lookups.insert(question, result.clone());
+        (result, true)
+    }
+
+    /// The result in the row that the `open` bits of the key select.
+    fn in_rows(&mut self, sat: &mut Sat, state: &[Lit], key: &[Lit], open: &[Lit]) -> Vec<Lit> {
+        let entry = |sat: &mut Sat| entry(sat, self.width, self.one_hot);
         let known = state.iter().position(|lit| *lit == Lit::TRUE).filter(|_| open.is_empty());
-        let mut result = if known.is_some() { Vec::new() } else { entry(sat) };
+        let result = if known.is_some() { Vec::new() } else { entry(sat) };
         for case in 0..1usize << open.len() {
             // The literals that hold unless the key has this value.
             let other: Vec<Lit> = open.iter().enumerate().map(|(i, lit)| lit.negated_if(case >> i & 1 == 1)).collect();
             let value = key.iter().map(|&lit| lit == Lit::TRUE || other.contains(&!lit)).collect();
             let row = self.rows.entry(value).or_insert_with(|| state.iter().map(|_| entry(sat)).collect());
             if let Some(number) = known {
-                result.clone_from(&row[number]);
-                break;
+                return row[number].clone();
             }
             for (&here, bits) in state.iter().zip(row.iter()) {
                 for (&bit, &out) in bits.iter().zip(&result) {
@@ -85,8 +100,7 @@ impl Table {
                 }
             }
         }
-        self.lookups.insert(question, result.clone());
-        (result, true)
+        result
     }
 
     /// Functions of `leaves`, the state's binary code and then the key, that agree with the model on all lookups.
@@ -102,6 +116,25 @@ impl Table {
             decision_tree(circuit, leaves, &column)
         };
         (0..if self.one_hot { code_length(self.width) } else { self.width }).map(function).collect()
+    }
+}
+
+fn entry(sat: &mut Sat, width: usize, one_hot: bool) -> Vec<Lit> {
+    let bits = sat.variables(width);
+    if one_hot {
+        sat.require_exactly_one(&bits);
+    }
+    bits
+}
+
+/// Ackermann's constraint: equal questions have equal results.
+fn require_agreement(sat: &mut Sat, one: (&Question, &[Lit]), other: (&Question, &[Lit])) {
+    let [mine, theirs] = [one, other].map(|((state, key), _)| state.iter().chain(key));
+    let differences: Vec<Lit> = mine.zip(theirs).map(|(a, b)| sat.gates.xor(*a, *b)).collect();
+    let differ = sat.gates.any(differences);
+    for (&a, &b) in one.1.iter().zip(other.1) {
+        sat.require([differ, !a, b]);
+        sat.require([differ, a, !b]);
     }
 }
 

@@ -1,15 +1,13 @@
 //! What the attempts at all sizes share.
 
 use super::environment::Environment;
-use super::machine::{Machine, Size};
+use super::machine::{MOST_OPEN_BITS, Machine, Size};
 use crate::automata::Buchi;
 use crate::collections::Set;
 use crate::ltl::Signal;
 use crate::run;
 use crate::spec::{Semantics, Spec};
 
-/// A lookup costs clauses for every value of the bits of its key that the solver chooses.
-const MOST_OPEN_BITS: usize = 8;
 /// A window with more bits has too many values to learn one by one.
 const MOST_WINDOW_BITS: usize = 12;
 /// The automaton is of use only where the input letters can be spelled out.
@@ -39,7 +37,7 @@ impl<'a> Problem<'a> {
         let matters = |signal: &Signal| spec.writer(*signal).is_some() || mentioned.contains(signal);
         let inputs: Vec<Signal> = spec.inputs().into_iter().filter(matters).collect();
         let automaton = || run::with_fuel(FUEL_FOR_THE_AUTOMATON, || Buchi::new(&violation.simplified()));
-        let problem = Problem {
+        Ok(Problem {
             spec,
             environment: Environment::new(spec),
             automaton: (inputs.len() <= MOST_INPUTS).then(automaton).flatten(),
@@ -47,11 +45,7 @@ impl<'a> Problem<'a> {
             order: writers_first(spec),
             reads: spec.processes.iter().map(|it| it.reads.iter().copied().filter(matters).collect()).collect(),
             guaranteed: spec.guarantee().signals().into_iter().collect(),
-        };
-        match (0..spec.processes.len()).find(|process| problem.open_bits(*process) > MOST_OPEN_BITS) {
-            Some(process) => Err(format!("{} reads more than {MOST_OPEN_BITS} wires", spec.processes[process].name)),
-            None => Ok(problem),
-        }
+        })
     }
 
     /// How many of the signals that `process` reads can depend on outputs.

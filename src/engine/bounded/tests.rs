@@ -49,6 +49,22 @@ fn small_games_of_every_kind_are_solved_alike_each_time() {
 }
 
 #[test]
+fn a_process_may_read_more_wires_than_a_table_has_rows_for() {
+    let game = |silent: usize| {
+        let text = format!(
+            "inputs = ['a']\noutputs = ['c[12]', 'out']\n\
+             process.sender = {{ reads = ['a'], writes = ['c'], guarantees = ['G &&[0 <= i < {silent}] !c[i]'] }}\n\
+             process.receiver = {{ reads = ['c'], writes = ['out'], guarantees = ['G (a <-> X X out)'] }}"
+        );
+        crate::spec::parse_toml(&text, &[]).unwrap()
+    };
+    assert!(search(&game(11), || true).is_ok());
+    let mut turns = 0..60;
+    let reason = search(&game(12), || turns.next().is_some()).unwrap_err();
+    assert!(reason.contains("none has at most"), "{reason}");
+}
+
+#[test]
 fn giving_up_names_the_sizes_that_were_ruled_out() {
     let mut turns = 0..40;
     let reason = search(&bundled("facts/no-wire", &[]), || turns.next().is_some()).unwrap_err();

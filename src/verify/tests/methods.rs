@@ -92,6 +92,31 @@ fn trajectories_alone() {
 }
 
 #[test]
+fn constants_alone() {
+    agrees_with_the_explicit_checker(Method::Constants, 60_000, [20, 0]);
+}
+
+#[test]
+fn constants_follow_each_input_that_may_stay_low_through_its_delay_line() {
+    let inputs: Vec<Formula> = (0..3).map(|index| Formula::atom(Signal(index))).collect();
+    let guarantee =
+        Formula::atom(Signal(3)).eventually().implies(&Formula::all(inputs.iter().map(Formula::eventually)));
+    for awaited in [2, 3] {
+        let mut system = Circuit::default();
+        let late = |signal: u32| {
+            let input = system.input(Signal(signal));
+            let late = system.delayed(input, 300);
+            system.so_far(late)
+        };
+        let flags: Vec<_> = (0..awaited).map(late).collect();
+        let all = system.all(flags);
+        system.outputs.push((Signal(3), all));
+        let check = || holds_by(&[Method::Constants], &system, &[], std::slice::from_ref(&guarantee)).is_ok();
+        assert_eq!(run::with_fuel(1 << 22, check), (awaited == 3).then_some(true));
+    }
+}
+
+#[test]
 fn control_alone() {
     agrees_with_the_explicit_checker(Method::Control, 100_000, [90, 0]);
 }
