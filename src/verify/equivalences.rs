@@ -55,6 +55,11 @@ impl Candidates {
         self.equal()
     }
 
+    /// How many latches would be merged if all classes held.
+    pub fn copies(&self) -> usize {
+        if self.is_simulated { self.classes.iter().map(|class| class.len() - 1).sum() } else { 0 }
+    }
+
     fn pairs(&self) -> impl Iterator<Item = (Lit, Lit)> {
         self.classes.iter().flat_map(|class| class[1..].iter().map(|member| (*member, class[0])))
     }

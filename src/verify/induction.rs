@@ -7,7 +7,7 @@
 use super::cone::Cone;
 use super::equivalences::Candidates;
 use super::product::{Product, Query};
-use super::prover::{Lemmas, Outcome, Progress, Prover};
+use super::prover::{LEAD, Lemmas, Outcome, Progress, Prover};
 use super::timetable::Shape;
 use super::unrolling::{Start, Unrolling};
 use crate::circuit::Lit;
@@ -25,18 +25,22 @@ const LONGEST: u32 = 1_000;
 const MERGING_DEPTHS: [usize; 3] = [0, SHALLOW + 1, 7];
 /// The most nodes in all steps of a timetable, for the last of those.
 const LARGEST: usize = 1 << 22;
+/// Where so many latches and most of all seem to be copies of others, no other method has much hope.
+const MANY_COPIES: usize = 1_000;
 
 pub struct Induction<'a> {
     product: &'a Product,
     /// How many ways of merging are done, and what is left in the next.
     mergings: usize,
     candidates: Candidates,
+    /// The most latches that a merging has proved to be copies.
+    merged: usize,
     progress: Progress<'a, Search>,
 }
 
 impl<'a> Induction<'a> {
     pub fn new(product: &'a Product) -> Induction<'a> {
-        Induction { product, mergings: 0, candidates: Candidates::new(), progress: Progress::default() }
+        Induction { product, mergings: 0, candidates: Candidates::new(), merged: 0, progress: Progress::default() }
     }
 
     fn merge(&mut self, lemmas: &mut Lemmas) {
@@ -52,7 +56,7 @@ impl<'a> Induction<'a> {
             shape.map(proved).unwrap_or_default()
         };
         if equal.len() > lemmas.equal.len() {
-            lemmas.equal = equal;
+            (self.merged, lemmas.equal) = (equal.len(), equal);
         }
         (self.mergings, self.candidates) = (self.mergings + 1, Candidates::new());
     }
@@ -80,6 +84,11 @@ impl<'a> Prover<'a> for Induction<'a> {
             }
             (search.depth, search.phase) = (search.depth + 1 + search.depth / 2, 0);
         }
+    }
+
+    fn lead(&self) -> u64 {
+        let copies = self.merged.max(self.candidates.copies());
+        if copies > MANY_COPIES && 2 * copies > self.product.circuit.latches().count() { LEAD / 4 } else { 1 }
     }
 }
 
