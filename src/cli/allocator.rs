@@ -72,12 +72,23 @@ pub fn prepare() {
         set_new_handler(fail);
     }
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    tune_glibc();
+}
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn tune_glibc() {
+    unsafe extern "C" {
+        safe fn mallopt(option: i32, value: i32) -> i32;
+    }
+    const M_TOP_PAD: i32 = -2;
+    const M_MMAP_THRESHOLD: i32 = -3;
+    const M_ARENA_MAX: i32 = -8;
     if let Some(bytes) = crate::run::memory::address_space() {
-        unsafe extern "C" {
-            safe fn mallopt(option: i32, value: i32) -> i32;
-        }
-        const M_ARENA_MAX: i32 = -8;
         // Each arena reserves 64 MiB, which would use up a tight `ulimit -v` before any work is done.
         mallopt(M_ARENA_MAX, (bytes >> 29).clamp(1, 256) as i32);
+    } else {
+        // By default a thread's heap grows and shrinks by a system call for every few pages.
+        mallopt(M_TOP_PAD, 16 << 20);
+        mallopt(M_MMAP_THRESHOLD, 16 << 20);
     }
 }

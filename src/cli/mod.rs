@@ -56,16 +56,27 @@ struct Cli {
     command: Command,
 }
 
+// Building the arguments of all subcommands would take as long as a small game. So their summaries are repeated here.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Find one model-checked circuit per process, or prove that none exists
     Solve(solve::Args),
+    /// Model-check circuits against a game, or check a proof that it has no solution
     Check(check::Args),
+    /// Say what each process must learn, from whom, and what each wire carries
     Explain(explain::Args),
+    /// Run circuits on given or random inputs, or against an environment, and show the waveform
     Simulate(simulate::Args),
+    /// Convert a folder of circuits into other formats
     Export(export::Args),
+    /// Measure how time and memory grow with a parameter, or over a folder of games
     Profile(profile::Args),
+    /// List the bundled games, or print one
     Examples(examples::Args),
+    /// Print a completion script for a shell
     Completions(manual::Completions),
+    /// Print the manual page
     Man(manual::Man),
 }
 
@@ -80,7 +91,10 @@ pub(crate) fn main_with(script: Option<PathBuf>, arguments: Vec<OsString>) {
     let invocation = Invocation { script, arguments };
     let on_its_thread = invocation.clone();
     // Reading, printing and dropping formulas all recurse, so even the command itself needs a deep stack.
-    match run::deep_thread().spawn(|| execute(on_its_thread)) {
+    let command = run::start(|| execute(on_its_thread));
+    // Without the handler Ctrl-C still ends the process, only less tidily.
+    _ = ctrlc::set_handler(output::interrupt);
+    match command {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(_) => execute(invocation),
     }
@@ -94,8 +108,6 @@ struct Invocation {
 
 fn execute(Invocation { script, arguments }: Invocation) {
     let command = Cli::parse_from(arguments).command;
-    // Without the handler Ctrl-C still ends the process, only less tidily.
-    _ = ctrlc::set_handler(output::interrupt);
     let result = match command {
         Command::Solve(args) => solve::run(args),
         Command::Check(args) => check::run(args),

@@ -6,8 +6,8 @@
 use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::memory;
@@ -15,7 +15,7 @@ use super::pacing::Lane;
 use super::phases::Recorder;
 
 /// Units of work between two looks at the clock.
-const WORK_PER_CHECK: u64 = 1 << 14;
+const WORK_PER_CHECK: u64 = 1 << 12;
 /// Reading the memory in use is a system call, so it is done more rarely.
 const MEMORY_INTERVAL: Duration = Duration::from_millis(10);
 
@@ -40,11 +40,21 @@ impl fmt::Display for Exhausted {
     }
 }
 
+/// A limit on memory.
+#[derive(Clone, Default)]
+enum Cap {
+    #[default]
+    None,
+    Bytes(u64),
+    /// What the machine can give. Finding that out takes as long as a small game, which has no need of it.
+    Machine(Arc<OnceLock<Option<u64>>>),
+}
+
 /// The limits of one run. Clones share them, and the recorder.
 #[derive(Clone, Default)]
 pub struct Budget {
     deadline: Option<Instant>,
-    memory: Option<u64>,
+    memory: Cap,
     /// This budget's own flag comes last, after those of the budgets that it was derived from.
     cancelled: Vec<Arc<AtomicBool>>,
     /// The methods that the user has left out.
@@ -67,7 +77,7 @@ impl Budget {
     pub fn new(timeout: Option<Duration>, memory: Option<u64>) -> Budget {
         Budget {
             deadline: timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
-            memory: memory.or_else(memory::available),
+            memory: memory.map_or_else(|| Cap::Machine(Arc::default()), Cap::Bytes),
             cancelled: vec![Arc::default()],
             ..Budget::default()
         }
@@ -132,7 +142,7 @@ impl Budget {
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Some(Exhausted::Time);
         }
-        let limit = self.memory?;
+        let limit = self.memory_limit()?;
         if MEMORY_READ.get().is_some_and(|read| now - read < MEMORY_INTERVAL) {
             return None;
         }
@@ -143,7 +153,16 @@ impl Budget {
 
     /// Whether memory is so far past its limit that nobody should wait for the computation to notice.
     pub fn is_overdrawn(&self) -> bool {
-        self.memory.is_some_and(|limit| memory::in_use().saturating_sub(limit) > limit / 8)
+        self.memory_limit().is_some_and(|limit| memory::in_use().saturating_sub(limit) > limit / 8)
+    }
+
+    fn memory_limit(&self) -> Option<u64> {
+        match &self.memory {
+            Cap::None => None,
+            Cap::Bytes(bytes) => Some(*bytes),
+            Cap::Machine(_) if self.recorder.elapsed() < MEMORY_INTERVAL => None,
+            Cap::Machine(bytes) => *bytes.get_or_init(memory::available),
+        }
     }
 }
 

@@ -5,6 +5,8 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::LazyLock;
 
+use crate::collections::distinct;
+
 /// Resident bytes, or 0 where the platform does not tell.
 pub fn in_use() -> u64 {
     // On Linux the crate walks every page table, which is too slow for a value that is polled.
@@ -50,7 +52,7 @@ fn field(file: &str, key: &str) -> Option<u64> {
 /// The tightest limit of the listed groups and their ancestors, in either version of the interface.
 fn control_group_limit(mount: &Path, groups: &str) -> Option<u64> {
     let paths = groups.lines().filter_map(|line| Some(Path::new(line.split_once(":/")?.1)));
-    let files = paths.flat_map(Path::ancestors).flat_map(|group| {
+    let files = distinct(paths.flat_map(Path::ancestors)).into_iter().flat_map(|group| {
         [mount.join(group).join("memory.max"), mount.join("memory").join(group).join("memory.limit_in_bytes")]
     });
     files.filter_map(|file| read_to_string(file).ok()?.trim().parse().ok()).min()

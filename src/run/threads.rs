@@ -1,17 +1,39 @@
 //! Threads that inherit the budget, with stacks deep enough for recursion over BDDs and formulas.
 
+use std::cell::Cell;
+use std::io;
 use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
-use std::thread::{self, Scope, ScopedJoinHandle};
+use std::thread::{self, JoinHandle, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
 use super::budget::{Budget, Exhausted, check, give_up, is_metered};
 use super::memory;
 use super::pacing::{Lane, Race};
 
-/// A thread with a deep stack. Only the pages that are touched cost memory, but all count as address space.
-pub fn deep_thread() -> thread::Builder {
+thread_local! {
+    static IS_DEEP: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Starts a thread with a deep stack, which nobody has to wait for.
+pub fn start<T: Send + 'static>(job: impl FnOnce() -> T + Send + 'static) -> io::Result<JoinHandle<T>> {
+    deep_thread().spawn(|| {
+        IS_DEEP.set(true);
+        job()
+    })
+}
+
+/// Runs `job` on a deep stack, whatever the caller's is, and outside of its fuel.
+pub fn on_deep_stack<T: Send>(job: impl FnOnce() -> T + Send) -> T {
+    if IS_DEEP.get() && !is_metered() {
+        return job();
+    }
+    thread::scope(|scope| spawn(scope, Budget::current(), job).join()).unwrap_or_else(|why| give_up(why))
+}
+
+/// Only the pages that are touched cost memory, but all count as address space.
+fn deep_thread() -> thread::Builder {
     let share = memory::address_space().map_or(u64::MAX, |bytes| bytes / 32);
     thread::Builder::new().stack_size(share.clamp(4 << 20, 256 << 20) as usize)
 }

@@ -7,7 +7,7 @@ use super::error::Result;
 use super::formats::{bosy, check_parameters, formula, game, hoa, safety, tlsf};
 use super::source::{self, Source};
 use super::{Partition, Semantics, Spec};
-use crate::run::{self, Budget};
+use crate::run;
 
 /// A file format for specifications.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -109,8 +109,7 @@ fn read_source(source: &Source, format: Format, folder: &Path, parameters: &[(&s
 /// Places the reader's error and warnings in `source`. The limits on nesting and recursion are set for the stack on
 /// which this runs it, whatever the caller's is.
 fn read_with(source: &Source, reader: impl FnOnce(&str) -> Result<Spec> + Send) -> Result<Spec> {
-    let read = std::thread::scope(|scope| run::spawn(scope, Budget::current(), || source.read(reader)).join());
-    let mut spec = read.unwrap_or_else(|why| run::give_up(why))?;
+    let mut spec = run::on_deep_stack(|| source.read(reader))?;
     source.place(&mut Arc::make_mut(&mut spec.provenance).warnings);
     Ok(spec)
 }

@@ -47,8 +47,10 @@ fn every_command_has_examples_a_manual_page_and_completions() {
     folder.write("completions.bash", &completions);
     folder.shell("source completions.bash && complete -p inflow").exits(0);
     let manual = std::fs::read_to_string(source("docs/cli.md")).unwrap();
+    let overview = folder.inflow(&["--help"]).exits(0).stdout;
     for command in ["solve", "check", "explain", "simulate", "export", "profile", "examples"] {
         let help = folder.inflow(&[command, "--help"]).exits(0).stdout;
+        assert!(overview.contains(help.lines().next().unwrap()), "{overview}");
         assert!(help.contains("Examples:") && help.contains(&format!("  inflow {command} ")), "{help}");
         assert!(folder.inflow(&["man", command]).exits(0).stdout.contains(&format!(".TH inflow-{command} 1")));
         assert!(completions.contains(command) && manual.contains(&format!("inflow {command}")));
