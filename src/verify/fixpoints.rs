@@ -9,7 +9,7 @@ use super::product::{Product, Query};
 use super::prover::{LEAD, Lemmas, Outcome, Prover};
 use super::search::Search;
 use super::tuning::Tuning;
-use super::witness;
+use super::{orbit, witness};
 use crate::circuit::Lit;
 use crate::collections::Map;
 use crate::ltl::Lasso;
@@ -95,13 +95,13 @@ impl<'a> Fixpoints<'a> {
             return confinement.clone();
         }
         let shared = Steps { parts: model.conjunction(&self.product.shared), ..Steps::default() };
-        let conditions = if self.scope == Scope::System { &shared.parts[..] } else { &[] };
-        self.exploration.take_if(|(its, _)| *its != latches);
-        let start = || (latches.clone(), Exploration::new(model, &latches, conditions));
-        let (_, exploration) = self.exploration.get_or_insert_with(start);
         let confinement = match self.scope {
-            Scope::System => exploration.of_system(model, &shared),
-            Scope::Clocks => run::with_fuel(CLOCK_FUEL, || exploration.of_clocks(model, &shared))
+            Scope::System => {
+                self.exploration.take_if(|(its, _)| *its != latches);
+                let start = || (latches.clone(), Exploration::new(model, &latches, &shared.parts));
+                self.exploration.get_or_insert_with(start).1.of_system(model, &shared)
+            }
+            Scope::Clocks => run::with_fuel(CLOCK_FUEL, || orbit::confinement(model, &latches, &shared))
                 .unwrap_or_else(|| Confinement::to(shared.meeting(vec![Part::new(model.manager.constant(true))]))),
         };
         self.exploration = None;

@@ -65,7 +65,6 @@ impl Exploration {
         self.image.apply(states.clone()).compose(&self.unprime)
     }
 
-    /// Afterwards `frontier` has the states that were found last.
     fn finish(&mut self) -> Rc<Part> {
         loop {
             let new = self.successors(&self.frontier) & !&self.reached;
@@ -81,18 +80,6 @@ impl Exploration {
         let reached = self.finish();
         let steps = self.relation(model).unwrap_or_else(|| shared.meeting(vec![reached]));
         Confinement::to(Steps { targets: Some(self.reached.clone()), ..steps })
-    }
-
-    /// Confines the `shared` steps to the values of the explored clocks. These have one run,
-    /// so the last value is on its loop.
-    pub fn of_clocks(&mut self, model: &Model, shared: &Steps) -> Confinement {
-        let stem = shared.meeting(vec![self.finish()]);
-        let others = std::iter::successors(Some(self.successors(&self.frontier)), |value| Some(self.successors(value)));
-        let others = others.take_while(|value| *value != self.frontier);
-        let (period, recurring) =
-            others.fold((1, self.frontier.clone()), |(count, all), value| (count + 1, all | value));
-        let anchor = (period > model.tuning.short_period).then(|| self.frontier.clone());
-        Confinement { stem, cycle: shared.meeting(vec![Part::new(recurring)]), anchor }
     }
 
     /// All steps from the reachable states as one relation, unless that is much larger than its parts. A strategy with

@@ -18,6 +18,7 @@ mod induction;
 mod invariant;
 mod methods;
 mod model;
+mod orbit;
 mod parity;
 mod portfolio;
 mod ports;
