@@ -1,7 +1,8 @@
 //! The game of one process that sees every input. Given time, one of the two players gets a model-checked strategy.
 
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::panic::resume_unwind;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
 
 use super::{Answer, Design, Protocol, Refutation};
 use crate::circuit::{Circuit, Lit, compose};
@@ -12,8 +13,10 @@ use crate::spec::{Semantics, Spec};
 use crate::symbolic::Invariant;
 use crate::verify::{self, Hints, Method};
 
-/// Most games are settled within this time, and so get the same circuits in every run.
-const HEAD_START: Duration = Duration::from_millis(200);
+/// The second tactic starts after this time.
+const HEAD_START: Duration = Duration::from_millis(2);
+/// It holds a process's circuit back for this long, so that most games get the same circuit in every run.
+const HOLD_BACK: Duration = Duration::from_millis(200);
 /// A strategy that was made from BDDs is mostly proved on BDDs. The second tactic tries all methods.
 const FIRST_PROVERS: &[Method] = &[Method::BddClocks, Method::BddSystem];
 /// With more conjuncts than this, the check of an environment first tries a few of them, with this much work for each.
@@ -27,22 +30,32 @@ pub fn solve(spec: &Spec, circuits_wanted: bool, may_race: bool) -> Answer {
         return play(spec, circuits_wanted, Tactic::First, &[]);
     }
     let budget = Budget::current().child();
-    let finish = |tactic: Tactic| {
-        let provers = if tactic == Tactic::First { FIRST_PROVERS } else { &[] };
-        let answer = play(spec, circuits_wanted, tactic, provers);
+    let (running, first_ends) = mpsc::channel::<()>();
+    // It owns a copy of the game, so that the first tactic's answer need not wait for it to unwind.
+    let (its_spec, its_budget) = (spec.clone(), budget.clone());
+    let second = run::start(move || {
+        let answer = its_budget.run(|| second_tactic(&its_spec, circuits_wanted, &first_ends)).ok().flatten();
+        answer.inspect(|_| its_budget.cancel())
+    });
+    let first = budget.run(|| {
+        let _running = running;
+        play(spec, circuits_wanted, Tactic::Hasty, FIRST_PROVERS)
+    });
+    if first.is_ok() {
         budget.cancel();
-        answer
-    };
-    std::thread::scope(|scope| {
-        let (running, first_ends) = mpsc::channel::<()>();
-        let second = run::spawn(scope, budget.clone(), move || {
-            (first_ends.recv_timeout(HEAD_START) == Err(RecvTimeoutError::Timeout)).then(|| finish(Tactic::Second))
-        });
-        let first = budget.run(|| finish(Tactic::First));
-        drop(running);
-        let second = second.join().ok().flatten();
-        first.unwrap_or_else(|why| second.unwrap_or_else(|| run::give_up(why)))
-    })
+    }
+    let of_second = || second.ok()?.join().unwrap_or_else(|panic| resume_unwind(panic));
+    first.unwrap_or_else(|why| of_second().unwrap_or_else(|| run::give_up(why)))
+}
+
+fn second_tactic(spec: &Spec, circuits_wanted: bool, first_ends: &Receiver<()>) -> Option<Answer> {
+    let first_outlasts = |time: Duration| first_ends.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+    let began = Instant::now();
+    let answer = first_outlasts(HEAD_START).then(|| play(spec, circuits_wanted, Tactic::Second, &[]))?;
+    if circuits_wanted && matches!(answer, Answer::Realizable(_)) {
+        first_outlasts(HOLD_BACK.saturating_sub(began.elapsed()));
+    }
+    Some(answer)
 }
 
 /// The model check uses `provers`, or all of the checker's methods if there are none.

@@ -17,6 +17,8 @@ pub struct Effort {
     /// For dropping latches and inputs before the first circuit is built: some, and more for each node of the moves.
     first: u64,
     per_node: u64,
+    /// How many rounds may follow.
+    rounds: usize,
     /// For the searches of a round: some for a start, and more for each gate that a latch has beyond a few.
     round: u64,
     per_gate: u64,
@@ -31,6 +33,7 @@ impl Effort {
     pub const THOROUGH: Effort = Effort {
         first: 1 << 19,
         per_node: 0,
+        rounds: 3,
         round: 1 << 20,
         per_gate: 1 << 12,
         reaching: 1,
@@ -41,12 +44,15 @@ impl Effort {
     pub const QUICK: Effort = Effort {
         first: 1 << 14,
         per_node: 0,
+        rounds: 3,
         round: 1 << 16,
         per_gate: 1 << 8,
         reaching: 16,
         minimising: 1 << 16,
         last_at: 70,
     };
+    /// The first circuit, which is often checked sooner than it could be made smaller.
+    pub const BARE: Effort = Effort { rounds: 0, ..Effort::QUICK };
     /// For the games that the quick effort fails on: their first circuit has too many states.
     pub const EARLY: Effort = Effort { first: 1 << 20, per_node: 1 << 8, per_gate: 1 << 9, ..Effort::QUICK };
 }
@@ -76,7 +82,7 @@ pub fn circuit(arena: &Arena, solution: Solution, won: &Function, effort: Effort
     }
     // The first round follows only the latches that the strategy reads, which is cheaper.
     let all: Vec<Var> = arena.latches.iter().map(|latch| latch.var).collect();
-    for (round, observed) in [&last.latches_read(), &all, &all].into_iter().enumerate() {
+    for (round, observed) in [&last.latches_read(), &all, &all].into_iter().take(effort.rounds).enumerate() {
         let size = best.size();
         let excess = best.gate_count().saturating_sub(FEW_GATES_PER_LATCH * best.latches().count()) as u64;
         let fuel = MOST_FUEL.min(effort.round + effort.per_gate * excess);

@@ -155,7 +155,8 @@ fn play(circuit: Circuit, order: &[Lit], controlled: &[Signal], goal: &Acceptanc
     });
     let effort = match request.tactic {
         None => Effort::THOROUGH,
-        Some(Tactic::First) => Effort::QUICK,
+        Some(Tactic::Hasty) if !won => Effort::BARE,
+        Some(Tactic::First | Tactic::Hasty) => Effort::QUICK,
         Some(Tactic::Second) => Effort::EARLY,
     };
     let extract = |solution| {

@@ -88,7 +88,7 @@ fn the_winner_of_a_random_formula_has_a_strategy_that_wins() {
         };
         let formula = Formula::all([part(), part()]).implies(&Formula::all([part(), part(), part()]));
         let semantics = if rng.bool() { Semantics::Mealy } else { Semantics::Moore };
-        let tactic = [None, Some(Tactic::First), Some(Tactic::Second)][rng.usize(..3)];
+        let tactic = [None, Some(Tactic::First), Some(Tactic::Hasty), Some(Tactic::Second)][rng.usize(..4)];
         let request = Request { semantics, wanted: [true, true], tactic };
         let outcome = answer(&formula, &[Signal(0), Signal(1)], &Circuit::default(), request);
         let strategy = outcome.strategy.unwrap();
