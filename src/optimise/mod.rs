@@ -14,6 +14,8 @@ const FUEL_PER_CIRCUIT: u64 = 1 << 20;
 const FUEL_PER_DESIGN: u64 = 1 << 22;
 /// Larger circuits would use up their fuel in the first pass.
 const MOST_NODES: usize = 600;
+/// With more, there are hardly ever few enough states.
+const MOST_LATCHES: usize = 128;
 
 /// The circuits of the processes made small, except those that the user has given.
 pub fn design(spec: &Spec, circuits: &[Circuit]) -> Vec<Circuit> {
@@ -28,7 +30,7 @@ pub fn each(circuits: &[Circuit]) -> Vec<Circuit> {
     let began = run::spent();
     let mut optimise = |circuit: &Circuit| {
         let circuit = circuit.shrunk();
-        if circuit.size() <= 1 || circuit.nodes().len() > MOST_NODES {
+        if circuit.size() <= 1 || circuit.nodes().len() > MOST_NODES || circuit.latches().count() > MOST_LATCHES {
             return circuit;
         }
         let outputs = circuit.outputs.iter().map(|(signal, _)| *signal);

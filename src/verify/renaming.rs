@@ -15,6 +15,9 @@ const STEPS: usize = 3;
 const NEAR: usize = 3;
 /// After so many arbitrary choices, operands that look alike are numbered all at once.
 const CHOICES: usize = 40;
+/// A few choices show whether one decides many. If a list is still this long, the rest of them would not get through it.
+const FEW_CHOICES: usize = 3;
+const LONG_TIE: usize = 4 * CHOICES;
 /// The most words in all the forms that are kept.
 const ROOM: usize = 1 << 24;
 /// Once so many forms of one shape have been new, and few have recurred, no more are made.
@@ -172,7 +175,8 @@ impl Numbering<'_> {
             self.fresh.extend(self.tied.drain(..));
             if self.nodes.len() == known {
                 choices += 1;
-                let chosen = if choices > CHOICES { self.fresh.iter().flatten().count() } else { 1 };
+                let is_hopeless = choices > FEW_CHOICES && self.fresh.iter().any(|tied| tied.len() > LONG_TIE);
+                let chosen = if choices > CHOICES || is_hopeless { self.fresh.iter().flatten().count() } else { 1 };
                 let chosen: Vec<Lit> = self.fresh.iter().flatten().take(chosen).copied().collect();
                 chosen.into_iter().for_each(|lit| self.number(lit));
             }
