@@ -25,6 +25,8 @@ FAMILIES = ["atomic-commit", "atomic-commit-both", "eventual-commit", "eventual-
 SIZES = [5, 128, 1000, 10000]
 STUDIES = ["commit", "serial-arbiter", "fire-alarm"]
 DESIGN_SECONDS = 10
+# Refutation has no rival, so leaving it out would only measure the timeout. `separate-games` is plain `contracts`.
+NEVER_SKIPPED = {"refute", "separate-games"}
 
 
 @dataclass
@@ -115,8 +117,7 @@ class Measurements:
             games = dict.fromkeys(row["game"].removesuffix(".toml") for row in lost)
             return [f"`{method}`", len(won), len(lost), ", ".join(games)]
 
-        # Refutation has no rival, so leaving it out would only measure the timeout.
-        methods = sorted({method for _, run in self.solved_designs for method in run.methods} - {"refute"})
+        methods = sorted({method for _, run in self.solved_designs for method in run.methods} - NEVER_SKIPPED)
         print_table(["Method", "Rows that it answers first", "Rows lost without it", "Their games"], map(row, methods))
 
 
