@@ -5,7 +5,7 @@ use super::{links, parts};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Signal};
-use crate::spec::Spec;
+use crate::spec::{Semantics, Spec};
 use crate::verify::refutation::{Source, Strategy};
 
 /// Outputs of one process that go to the same readers in the same way.
@@ -13,6 +13,8 @@ struct Bundle {
     wires: Vec<Signal>,
     /// For links: the input that follows each wire.
     ends: Vec<Signal>,
+    /// How many steps later than the wires their ends are played.
+    delay: u32,
 }
 
 pub struct Bundles {
@@ -23,7 +25,7 @@ pub struct Bundles {
 }
 
 impl Bundles {
-    pub fn new(spec: &Spec, copies: usize) -> Bundles {
+    pub fn new(spec: &Spec, copies: usize, lags: &Map<Signal, u32>) -> Bundles {
         let width = (copies + 1).next_power_of_two().ilog2() as usize;
         let mut taken: Set<Signal> = parts::signals_behind(spec, &spec.guarantee()).into_iter().collect();
         let given = spec.processes.iter().filter(|process| process.given.is_some());
@@ -51,9 +53,18 @@ impl Bundles {
                 end.map(|end| &readers[end.index()]),
                 about(Some(wire)).chain(about(end)).collect::<Vec<_>>(),
             );
-            if end.is_some() || kind.3.is_empty() {
+            let lag = |signal: Signal| lags.get(&signal).copied().unwrap_or(0);
+            let delay = end.map_or(0, |end| lag(end).saturating_sub(lag(wire)));
+            // An environment that moves first can pass on only the words of earlier steps.
+            let can_pass_on = spec.semantics == Semantics::Moore || delay > 0;
+            let is_bundled = if end.is_some() { can_pass_on } else { kind.3.is_empty() };
+            if is_bundled {
                 let number = *numbers.entry(kind).or_insert(bundles.len());
-                bundles.resize_with(bundles.len().max(number + 1), || Bundle { wires: Vec::new(), ends: Vec::new() });
+                bundles.resize_with(bundles.len().max(number + 1), || Bundle {
+                    wires: Vec::new(),
+                    ends: Vec::new(),
+                    delay,
+                });
                 bundles[number].wires.push(wire);
                 bundles[number].ends.extend(end);
             }
@@ -92,13 +103,15 @@ impl Bundles {
         let outputs = wide.embed(narrow, |wide, port| codes.get(&port).copied().unwrap_or_else(|| wide.input(port)));
         let mut outputs: Map<Signal, Lit> = outputs.into_iter().collect();
         for (bundle, words) in self.bundles.iter().zip(&words).filter(|(bundle, _)| !bundle.ends.is_empty()) {
+            let mut late = |word: &Vec<Lit>| word.iter().map(|bit| wide.delayed(*bit, bundle.delay as usize)).collect();
+            let words: Vec<Vec<Lit>> = words.iter().map(&mut late).collect();
             for ends in (0..self.copies).map(|copy| ports(&bundle.ends, copy)) {
                 let code: Vec<Lit> =
                     ends[..self.width].iter().map(|end| outputs.remove(end).unwrap_or(Lit::FALSE)).collect();
                 let chosen: Vec<Lit> = (1..=self.copies).map(|number| wide.equals(&code, number as u64)).collect();
                 for (bit, end) in ends.into_iter().enumerate() {
                     let options: Vec<Lit> =
-                        chosen.iter().zip(words).map(|(it, word)| wide.and(*it, word[bit])).collect();
+                        chosen.iter().zip(&words).map(|(it, word)| wide.and(*it, word[bit])).collect();
                     outputs.insert(end, wide.any(options));
                 }
             }

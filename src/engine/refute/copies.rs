@@ -84,8 +84,9 @@ fn steady_inputs(spec: &Spec) -> Vec<Signal> {
 
 fn refute(easier: &Easier, copies: usize, constants: Constants) -> Option<Draft> {
     let (spec, lags) = (easier.spec.clone(), links::lags(&easier.spec));
-    let bundles = Bundles::new(&spec, copies);
-    let narrow = Copies::new(&bundles.narrowed(&spec), copies, &lags.iter().copied().collect(), constants);
+    let lag_of: Lags = lags.iter().copied().collect();
+    let bundles = Bundles::new(&spec, copies, &lag_of);
+    let narrow = Copies::new(&bundles.narrowed(&spec), copies, &lag_of, constants);
     narrow.is_won().then(|| Draft {
         easier: easier.clone(),
         argument: Box::new(move || {

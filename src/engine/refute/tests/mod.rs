@@ -178,6 +178,20 @@ fn a_mealy_environment_serves_a_link_only_if_that_closes_no_cycle() {
 }
 
 #[test]
+fn a_mealy_environment_passes_on_the_words_of_a_wide_link_a_step_late() {
+    let text = "semantics = 'mealy'\ninputs = ['bit', 'rx[6]']\noutputs = ['tx[6]', 'shown']\n\
+         assumptions = ['G (rx == tx)']\nguarantees = ['G F bit <-> G F shown']\n\
+         process.sender = { reads = [], writes = ['tx'] }\n\
+         process.receiver = { reads = ['rx'], writes = ['shown'] }";
+    let spec = parse_toml(text, &[]).unwrap();
+    let lags = links::lags(&spec).into_iter().collect();
+    assert_eq!(bundles::Bundles::new(&spec, 2, &lags).narrowed(&spec).processes[1].reads.len(), 2);
+    let drafts = planted::drafts(&spec);
+    assert!(!drafts.is_empty());
+    drafts.iter().for_each(|draft| assert_eq!(refutation::check(&spec, &draft.proof()), Ok(())));
+}
+
+#[test]
 fn an_assumption_stays_when_its_link_becomes_a_wire() {
     let game = |assumption| Link { assumption, receiver: "a[0] <-> X out[0]", ..Link::new(1) }.spec();
     assert!(by(&game("G (b[0] <-> c)"), "horizon", 2).is_some());
@@ -221,6 +235,6 @@ fn a_wide_link_is_played_on_a_few_bits_and_checked_on_all() {
         process.sender = { reads = ['bit'], writes = ['tx'] }\n\
         process.receiver = { reads = ['ok', 'rx'], writes = ['out'] }";
     let spec = parse_toml(text, &[]).unwrap();
-    assert_eq!(bundles::Bundles::new(&spec, 2).narrowed(&spec).processes[1].reads.len(), 3);
+    assert_eq!(bundles::Bundles::new(&spec, 2, &Default::default()).narrowed(&spec).processes[1].reads.len(), 3);
     assert!(by(&spec, "copies", 2).is_some());
 }

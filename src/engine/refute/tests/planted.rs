@@ -142,12 +142,14 @@ fn describe(spec: &Spec) -> String {
     format!("{:?}\n{}\n{}", spec.processes, spec.show(&spec.assumption()), spec.show(&spec.guarantee()))
 }
 
-/// `INFLOW_PLANTED_GAMES=10000` runs more. Each game has its own seed, and a failure names it.
+/// `INFLOW_PLANTED_GAMES=10000` runs more, from the seed `INFLOW_PLANTED_SEED` on.
+/// Each game has its own seed, and a failure names it.
 #[test]
 fn no_rule_refutes_a_game_with_a_planted_solution() {
-    let games: u64 = std::env::var("INFLOW_PLANTED_GAMES").map_or(40, |count| count.parse().unwrap());
+    let setting = |name, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    let (games, first) = (setting("INFLOW_PLANTED_GAMES", 40), setting("INFLOW_PLANTED_SEED", 0));
     let mut on_the_edge = 0;
-    for seed in 0..games {
+    for seed in first..first + games {
         let mut rng = Rng::with_seed(seed);
         let spec = game(&mut rng);
         if let Some(draft) = drafts(&spec).first() {
