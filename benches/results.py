@@ -88,12 +88,12 @@ class Measurements:
             times = [f"{run.seconds:.3f}" if run.answer["verdict"] == "REALIZABLE" else "none" for run in runs]
             return [family, *times, f"{runs[-1].mebibytes} MiB", f"{runs[-1].size:,}"]
 
-        print_table(["Game", *(f"n = {n:,}" for n in SIZES), "Memory", "Latches + gates"], map(row, FAMILIES))
+        print_table(["Game", *(f"n = {n:,}" for n in SIZES), "Memory", "Size"], map(row, FAMILIES))
 
     def studies(self) -> None:
         runs = [(name, self.solve(f"studies/{name}.toml", "", 120)) for name in STUDIES]
         rows = [(name, len(run.answer["circuits"]), f"{run.seconds:.2f}", f"{run.size:,}") for name, run in runs]
-        print_table(["Game", "Processes", "Seconds", "Latches + gates"], rows)
+        print_table(["Game", "Processes", "Seconds", "Size"], rows)
 
     def designs(self) -> None:
         def row(name: str) -> list[object]:
@@ -104,7 +104,7 @@ class Measurements:
             return [name, rows, len(solved), f"{median(run.seconds for _, run in solved):.2f}", ratio]
 
         sets = dict.fromkeys(row["set"] for row, _ in self.design_runs)
-        print_table(["Set", "Rows", "Solved", "Median seconds", "Size"], map(row, sets))
+        print_table(["Set", "Rows", "Solved", "Median seconds", "Relative size"], map(row, sets))
         missed = [(row, run) for row, run in self.design_runs if run.answer["verdict"] != row["verdict"]]
         for design, run in missed:
             print(f"- `{design['game'].removesuffix('.toml')}` at {design['parameters']}: {run.answer['verdict']}")
