@@ -1,9 +1,21 @@
-//! Bundles the games into the binary, and links the compiler's libraries into the command.
+//! Bundles the games into the binary, and links the command statically.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
+
+/// Each library that the command is linked with, and the archives that replace it.
+const LIBRARIES: [(&str, &[&str]); 8] = [
+    ("stdc++", &["libstdc++.a"]),
+    ("gcc_s", &["libgcc_eh.a", "libgcc.a"]),
+    ("c", &["libc.a", "libgcc_eh.a", "libgcc.a"]),
+    ("m", &["libm.a"]),
+    ("dl", &["libdl.a"]),
+    ("pthread", &["libpthread.a"]),
+    ("rt", &["librt.a"]),
+    ("util", &["libutil.a"]),
+];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -38,17 +50,27 @@ fn collect(folder: &Path, games: &mut Vec<PathBuf>) -> io::Result<()> {
     Ok(())
 }
 
-/// Loading these libraries at each start takes longer than solving a small game. Programs that use the crate are not
-/// affected, and without archives the shared libraries serve.
+/// Loading the shared libraries at each start takes longer than solving a small game. Programs that use the crate are
+/// not affected. Where an archive is missing, or `INFLOW_DYNAMIC` is set, the shared libraries serve.
 fn link_statically(out: &Path) -> io::Result<()> {
     println!("cargo::rerun-if-env-changed=CXX");
-    if let [Some(cpp), Some(unwinder), Some(support)] = ["libstdc++.a", "libgcc_eh.a", "libgcc.a"].map(archive) {
-        // The linker takes a library from the first folder that has it in any form, a script included.
-        fs::write(out.join("libstdc++.a"), format!("INPUT({cpp:?})"))?;
-        fs::write(out.join("libgcc_s.a"), format!("INPUT({unwinder:?} {support:?})"))?;
-        println!("cargo::rustc-link-arg-bins=-L{}", out.display());
+    println!("cargo::rerun-if-env-changed=INFLOW_DYNAMIC");
+    let scripts: Option<Vec<String>> = LIBRARIES.iter().map(|(_, archives)| script(archives)).collect();
+    let is_wanted = env::var_os("INFLOW_DYNAMIC").is_none() && archive("rcrt1.o").is_some();
+    let Some(scripts) = scripts.filter(|_| is_wanted) else { return Ok(()) };
+    // The linker takes a library from the first folder that has it in any form, a script included.
+    for ((library, _), script) in LIBRARIES.iter().zip(scripts) {
+        fs::write(out.join(format!("lib{library}.a")), script)?;
     }
+    println!("cargo::rustc-link-arg-bins=-L{}", out.display());
+    println!("cargo::rustc-link-arg-bins=-static-pie");
     Ok(())
+}
+
+/// A linker script that stands for these archives.
+fn script(archives: &[&str]) -> Option<String> {
+    let paths: Option<Vec<String>> = archives.iter().map(|name| Some(format!("{:?}", archive(name)?))).collect();
+    Some(format!("GROUP({})", paths?.join(" ")))
 }
 
 fn archive(name: &str) -> Option<PathBuf> {
