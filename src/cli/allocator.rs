@@ -11,24 +11,25 @@ use super::output::{ANSWERED, Exit, JSON};
 
 /// After this long the watchdog is taken to have no memory either.
 const PATIENCE: Duration = Duration::from_secs(1);
+const HUGE_PAGE: usize = 2 << 20;
 
 static FAILED: AtomicBool = AtomicBool::new(false);
 
-/// The system's allocator, except that it never returns null.
+/// The system's allocator, except that it never returns null, and asks for huge pages for large blocks.
 pub struct Allocator;
 
 // SAFETY: every call goes to the system's allocator unchanged, and nothing here unwinds.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc(layout) })
+        granted(unsafe { System.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        granted(unsafe { System.alloc_zeroed(layout) })
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        granted(unsafe { System.realloc(block, layout, size) })
+        granted(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
@@ -37,9 +38,29 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 #[inline]
-fn granted(block: *mut u8) -> *mut u8 {
-    if block.is_null() { fail() } else { block }
+fn granted(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() {
+        fail()
+    }
+    if size >= HUGE_PAGE {
+        prefer_huge_pages(block, size);
+    }
+    block
 }
+
+/// Tables of BDD nodes are read at random, so with small pages most reads also miss the processor's table of pages.
+#[cfg(target_os = "linux")]
+#[cold]
+fn prefer_huge_pages(block: *mut u8, size: usize) {
+    use rustix::mm::{Advice, madvise};
+    // The advice covers whole pages, since the system can only resize a mapping that is all of one kind.
+    let offset = block.addr() % rustix::param::page_size();
+    // SAFETY: this advice changes neither the contents of the pages nor the rights to them.
+    _ = unsafe { madvise(block.wrapping_sub(offset).cast(), offset + size, Advice::LinuxHugepage) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_: *mut u8, _: usize) {}
 
 pub fn has_failed() -> bool {
     FAILED.load(Ordering::Relaxed)
