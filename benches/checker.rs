@@ -10,9 +10,10 @@ use criterion::{Criterion, SamplingMode, criterion_group, criterion_main};
 
 /// The method, the game that is solved, the game that is checked, and their parameter.
 /// Where the two games differ, the method has a fault to find.
-const ROWS: [(&str, &str, &str, &str); 10] = [
+const ROWS: [(&str, &str, &str, &str); 11] = [
     ("random", "paper/atomic-commit", "paper/eventual-commit", "n=4"),
     ("bounded", "paper/atomic-commit", "paper/eventual-commit", "n=256"),
+    ("listing", "paper/send-all", "paper/send-all", "n=4"),
     ("slices", "paper/send-all", "paper/send-all", "n=512"),
     ("bdd-clocks", "paper/send-all", "paper/send-all", "n=64"),
     ("bdd-system", "paper/eventual-commit", "paper/eventual-commit", "n=64"),

@@ -26,19 +26,19 @@ impl<'a> Simulation<'a> {
     /// Runs one step. Afterwards [`Simulation::value`] tells that step's values, and the state is the next step's.
     pub fn step(&mut self, mut input: impl FnMut(Signal) -> u64) {
         run::spend(self.values.len() as u64 / 8 + 1);
-        let mut latch = 0;
+        let mut nexts = Vec::with_capacity(self.state.len());
         for (lit, node) in self.circuit.nodes() {
             self.values[lit.index()] = match node {
                 Node::False => 0,
                 Node::Input(signal) => input(signal),
-                Node::Latch { .. } => {
-                    latch += 1;
-                    self.state[latch - 1]
+                Node::Latch { next, .. } => {
+                    nexts.push(next);
+                    self.state[nexts.len() - 1]
                 }
                 Node::And(a, b) => self.value(a) & self.value(b),
             };
         }
-        self.state = self.circuit.latches().map(|(_, next, _)| self.value(next)).collect();
+        self.state = nexts.into_iter().map(|next| self.value(next)).collect();
     }
 
     pub fn value(&self, lit: Lit) -> u64 {

@@ -17,8 +17,9 @@ use crate::verify::{self, Hints, Method};
 const HEAD_START: Duration = Duration::from_millis(2);
 /// It holds a process's circuit back for this long, so that most games get the same circuit in every run.
 const HOLD_BACK: Duration = Duration::from_millis(200);
-/// A strategy that was made from BDDs is mostly proved on BDDs. The second tactic tries all methods.
-const FIRST_PROVERS: &[Method] = &[Method::BddClocks, Method::BddSystem];
+/// A strategy that was made from BDDs is mostly proved on BDDs, or by listing its states.
+/// The second tactic tries all methods.
+const FIRST_PROVERS: &[Method] = &[Method::Listing, Method::BddClocks, Method::BddSystem];
 /// With more conjuncts than this, the check of an environment first tries a few of them, with this much work for each.
 const MANY_CONJUNCTS: usize = 64;
 const FEW_CONJUNCTS: usize = 6;

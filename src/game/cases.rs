@@ -28,10 +28,14 @@ pub fn winner(
     let (goals, mut side, mut levels) = ([!goal, goal.clone()], true, FIRST_LEVELS);
     let mut known = None;
     loop {
-        let wanted = Wanted { moves: moves[usize::from(side)], everywhere: false, levels };
-        let (solution, exact) = solve(arena, &goals[usize::from(side)], invariant, wanted);
+        let (goal, needs_moves) = (&goals[usize::from(side)], moves[usize::from(side)]);
+        // Moves make an attempt several times as long, and the later attempts mostly fail.
+        let is_promising = levels == FIRST_LEVELS || known == Some(side);
+        let wanted = Wanted { moves: needs_moves && is_promising, everywhere: false, levels };
+        let (solution, exact) = solve(arena, goal, invariant, wanted);
         if arena.holds_initially(&solution.region) {
-            return (side, wanted.moves.then_some(solution));
+            let again = || solve(arena, goal, invariant, Wanted { moves: true, ..wanted }).0;
+            return (side, if wanted.moves { Some(solution) } else { needs_moves.then(again) });
         }
         known = known.or(exact.then_some(!side));
         match known {

@@ -52,7 +52,7 @@ impl Effort {
         last_at: 70,
     };
     /// The first circuit, which is often checked sooner than it could be made smaller.
-    pub const BARE: Effort = Effort { rounds: 0, ..Effort::QUICK };
+    pub const BARE: Effort = Effort { rounds: 0, minimising: 1 << 12, ..Effort::QUICK };
     /// For the games that the quick effort fails on: their first circuit has too many states.
     pub const EARLY: Effort = Effort { first: 1 << 20, per_node: 1 << 8, per_gate: 1 << 9, ..Effort::QUICK };
 }

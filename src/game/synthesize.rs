@@ -11,6 +11,9 @@ use crate::ltl::{Formula, Signal};
 use crate::run::{self, Budget};
 use crate::spec::Semantics;
 
+/// The checker lists the states of a strategy that reads no more signals than this, so its size hardly matters.
+const FEW_INPUTS: usize = 6;
+
 /// Who wins a game.
 pub struct Outcome {
     pub won: bool,
@@ -156,6 +159,7 @@ fn play(circuit: Circuit, order: &[Lit], controlled: &[Signal], goal: &Acceptanc
     let effort = match request.tactic {
         None => Effort::THOROUGH,
         Some(Tactic::Hasty) if !won => Effort::BARE,
+        Some(Tactic::Second) if !won && arena.other.len() <= FEW_INPUTS => Effort::BARE,
         Some(Tactic::First | Tactic::Hasty) => Effort::QUICK,
         Some(Tactic::Second) => Effort::EARLY,
     };

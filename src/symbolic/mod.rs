@@ -21,6 +21,6 @@ pub use functions::step_functions;
 pub use gates::Gates;
 pub use machine::{Latch, Machine};
 pub use minimise::{Mealy, MealyState, minimised};
-pub use order::{clocks, order_with_gates, structural_order};
+pub use order::{clocks, independent, order_with_gates, structural_order};
 pub use product::{RelationalProduct, clusters};
 pub use sources::beside_sources;

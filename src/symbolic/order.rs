@@ -112,21 +112,27 @@ impl List {
 
 /// Marks the nodes that no input influences. A latch for which `through` fails counts as an input.
 pub fn clocks(circuit: &Circuit, through: impl Fn(Lit) -> bool) -> BitVec {
+    independent(circuit, |leaf| matches!(circuit.node(leaf), Node::Input(_)) || !through(leaf))
+}
+
+/// Marks the nodes that no input or latch influences which `is_source`.
+pub fn independent(circuit: &Circuit, is_source: impl Fn(Lit) -> bool) -> BitVec {
     let (mut readers, mut informed) = (vec![Vec::new(); circuit.nodes().len()], Vec::new());
     for (lit, node) in circuit.nodes().skip(1) {
         match node {
             Node::And(a, b) => [a, b].iter().for_each(|operand| readers[operand.index()].push(lit)),
-            Node::Latch { next, .. } if through(lit) => readers[next.index()].push(lit),
-            _ => informed.push(lit),
+            _ if is_source(lit) => informed.push(lit),
+            Node::Latch { next, .. } => readers[next.index()].push(lit),
+            Node::Input(_) | Node::False => {}
         }
     }
-    let mut clocks: BitVec = BitVec::repeat(true, readers.len());
+    let mut marks: BitVec = BitVec::repeat(true, readers.len());
     while let Some(lit) = informed.pop() {
-        if clocks.replace(lit.index(), false) {
+        if marks.replace(lit.index(), false) {
             informed.extend(&readers[lit.index()]);
         }
     }
-    clocks
+    marks
 }
 
 /// Marks the clocks, and the leaves that unusually many latches read.

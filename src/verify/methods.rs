@@ -8,6 +8,7 @@ use super::control::Control;
 use super::fixpoints::{Fixpoints, Scope};
 use super::ic3::Ic3;
 use super::induction::Induction;
+use super::listing::Listing;
 use super::product::Product;
 use super::prover::Prover;
 use super::random::Random;
@@ -23,6 +24,8 @@ const SMALL_CIRCUIT: usize = 4_000;
 pub enum Method {
     /// Random simulation; finds faults only
     Random,
+    /// Lists all states and inputs, if the inputs are few; proves only
+    Listing,
     /// Proves each case on the part of the circuit that its time slots reach
     Slices,
     /// BDDs, within the reachable values of the counters
@@ -61,10 +64,11 @@ impl Methods {
 
 impl Method {
     /// Its share of the work in sixteenths of a turn, on the first core and on a second. A unit of work takes about
-    /// twice as long on BDDs as in a SAT solver.
+    /// twice as long on BDDs as in a SAT solver, and five times as long as in a simulation.
     pub(super) fn shares(self) -> [u64; 2] {
         match self {
             Method::Random => [3, 0],
+            Method::Listing => [32, 0],
             Method::Slices => [16, 16],
             Method::BddClocks | Method::BddSystem => [16, 3],
             Method::Trajectory => [8, 16],
@@ -86,6 +90,7 @@ impl Method {
     pub(super) fn prover<'a>(self, product: &'a Product, tuning: Tuning) -> Box<dyn Prover<'a> + 'a> {
         match self {
             Method::Random => Box::new(Random::new(product)),
+            Method::Listing => Box::new(Listing::new(product)),
             Method::BddClocks => Box::new(Fixpoints::new(product, Scope::Clocks, tuning)),
             Method::BddSystem => Box::new(Fixpoints::new(product, Scope::System, tuning)),
             Method::Induction => Box::new(Induction::new(product)),

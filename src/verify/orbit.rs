@@ -2,11 +2,12 @@
 
 use bitvec::vec::BitVec;
 
+use super::cone::Extract;
 use super::invariant::Confinement;
 use super::model::{Model, Part};
 use super::preimage::Steps;
 use crate::bdd::Function;
-use crate::circuit::{Circuit, Lit, Node};
+use crate::circuit::{Circuit, Lit, Simulation};
 use crate::collections::Map;
 use crate::run;
 
@@ -28,30 +29,20 @@ pub fn confinement(model: &Model, clocks: &[Lit], shared: &Steps) -> Confinement
 
 /// The values of the `clocks` at each step until the run repeats, and the step that it goes back to.
 fn orbit(circuit: &Circuit, clocks: &[Lit]) -> (Vec<BitVec>, usize) {
-    let cone = circuit.cone(clocks.iter().copied(), |_| true);
-    let as_latch = |lit: &Lit| match circuit.node(*lit) {
-        Node::Latch { next, reset } => Some((*lit, next, reset)),
-        _ => None,
-    };
-    let latches: Vec<(Lit, Lit, bool)> = cone.iter().filter_map(as_latch).collect();
-    let mut nodes: BitVec = BitVec::repeat(false, cone.last().map_or(0, |last| last.index()) + 1);
-    let value = |nodes: &BitVec, lit: Lit| nodes[lit.index()] != lit.is_negated();
-    let mut state: BitVec = latches.iter().map(|(.., reset)| *reset).collect();
+    let cone = Extract::new(circuit, clocks.iter().copied(), &Map::default());
+    let clocks: Vec<Lit> = clocks.iter().map(|clock| cone.of(*clock)).collect();
+    let mut simulation = Simulation::new(&cone.circuit);
     let (mut values, mut steps) = (Vec::new(), Map::<BitVec, usize>::default());
-    while !steps.contains_key(&state) {
-        run::spend(8 + cone.len() as u64 / 4);
-        latches.iter().zip(&state).for_each(|((latch, ..), bit)| nodes.set(latch.index(), *bit));
-        for gate in &cone {
-            if let Node::And(a, b) = circuit.node(*gate) {
-                let both = value(&nodes, a) && value(&nodes, b);
-                nodes.set(gate.index(), both);
-            }
+    loop {
+        run::spend(8 + clocks.len() as u64 / 4);
+        let state = simulation.state().iter().map(|latch| *latch != 0).collect();
+        let first_seen = *steps.entry(state).or_insert(values.len());
+        if first_seen < values.len() {
+            return (values, first_seen);
         }
-        steps.insert(state, values.len());
-        values.push(clocks.iter().map(|clock| value(&nodes, *clock)).collect());
-        state = latches.iter().map(|(_, next, _)| value(&nodes, *next)).collect();
+        simulation.step(|_| unreachable!("no input influences a clock"));
+        values.push(clocks.iter().map(|clock| simulation.value(*clock) != 0).collect());
     }
-    (values, steps[&state])
 }
 
 /// The set of `values`, on their bits from `first` on.

@@ -7,8 +7,9 @@ use bitvec::vec::BitVec;
 use super::step::{Case, Result, Step};
 use super::sums::Sum;
 use crate::circuit::{Circuit, Lit};
-use crate::collections::{Map, strongly_connected};
+use crate::collections::Map;
 use crate::run;
+use crate::verify::cycles::has_fair_cycle;
 
 /// With more cases of one step than this, it is data that is being taken apart.
 const WIDEST: usize = 600;
@@ -132,18 +133,12 @@ impl Graph {
     }
 
     fn has_cycle(&self, (kept, met): &(usize, Vec<usize>)) -> bool {
-        let edges = |from: usize| self.states[from].edges.iter().filter(|edge| edge.allows[*kept]);
-        run::spend(self.cases as u64 / 4);
-        let states = 0..self.states.len();
-        let successors: Vec<Vec<usize>> =
-            states.clone().map(|from| edges(from).map(|edge| edge.to).collect()).collect();
-        let components = strongly_connected(&successors);
-        let mut allowed: Map<usize, BitVec> = Map::default();
-        for from in states {
-            for edge in edges(from).filter(|edge| components[edge.to] == components[from]) {
-                *allowed.entry(components[from]).or_insert_with(|| edge.allows.clone()) |= &edge.allows;
-            }
+        run::spend(self.cases as u64 / 8);
+        let mut edges = Vec::new();
+        for (from, state) in self.states.iter().enumerate() {
+            let staying = state.edges.iter().filter(|edge| edge.allows[*kept]);
+            edges.extend(staying.map(|edge| (from, edge.to, &edge.allows)));
         }
-        allowed.values().any(|allows| met.iter().all(|lit| allows[*lit]))
+        has_fair_cycle(self.states.len(), &edges, met, |allows, lit| allows[*lit])
     }
 }

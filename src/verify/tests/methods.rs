@@ -117,6 +117,11 @@ fn constants_follow_each_input_that_may_stay_low_through_its_delay_line() {
 }
 
 #[test]
+fn listing_alone() {
+    agrees_with_the_explicit_checker(Method::Listing, 300_000, [120, 0]);
+}
+
+#[test]
 fn control_alone() {
     agrees_with_the_explicit_checker(Method::Control, 100_000, [90, 0]);
 }
