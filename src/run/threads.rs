@@ -64,7 +64,11 @@ pub fn spawn<'scope, T: Send + 'scope>(
     budget: Budget,
     job: impl FnOnce() -> T + Send + 'scope,
 ) -> Task<'scope, T> {
-    Task(deep_thread().spawn_scoped(scope, move || budget.run(job)).ok())
+    let on_its_thread = move || {
+        IS_DEEP.set(true);
+        budget.run(job)
+    };
+    Task(deep_thread().spawn_scoped(scope, on_its_thread).ok())
 }
 
 /// Maps `items` on all cores, if it [`may_share`], keeping their order.

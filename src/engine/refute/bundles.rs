@@ -1,7 +1,8 @@
 //! Wide wires and links that no guarantee speaks of. In k copies, all that matters of such a bundle is which copies
 //! have the same word on it, and a few bits can say that. So the game of copies is played on those few.
 
-use super::{links, parts};
+use super::links::{self, Lags, lag};
+use super::parts;
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Signal};
@@ -14,7 +15,7 @@ struct Bundle {
     /// For links: the input that follows each wire.
     ends: Vec<Signal>,
     /// How many steps later than the wires their ends are played.
-    delay: u32,
+    delay: usize,
 }
 
 pub struct Bundles {
@@ -25,7 +26,7 @@ pub struct Bundles {
 }
 
 impl Bundles {
-    pub fn new(spec: &Spec, copies: usize, lags: &Map<Signal, u32>) -> Bundles {
+    pub fn new(spec: &Spec, copies: usize, lags: &Lags) -> Bundles {
         let width = (copies + 1).next_power_of_two().ilog2() as usize;
         let mut taken: Set<Signal> = parts::signals_behind(spec, &spec.guarantee()).into_iter().collect();
         let given = spec.processes.iter().filter(|process| process.given.is_some());
@@ -53,8 +54,7 @@ impl Bundles {
                 end.map(|end| &readers[end.index()]),
                 about(Some(wire)).chain(about(end)).collect::<Vec<_>>(),
             );
-            let lag = |signal: Signal| lags.get(&signal).copied().unwrap_or(0);
-            let delay = end.map_or(0, |end| lag(end).saturating_sub(lag(wire)));
+            let delay = end.map_or(0, |end| lag(lags, end).saturating_sub(lag(lags, wire)));
             // An environment that moves first can pass on only the words of earlier steps.
             let can_pass_on = spec.semantics == Semantics::Moore || delay > 0;
             let is_bundled = if end.is_some() { can_pass_on } else { kind.3.is_empty() };
@@ -103,7 +103,7 @@ impl Bundles {
         let outputs = wide.embed(narrow, |wide, port| codes.get(&port).copied().unwrap_or_else(|| wide.input(port)));
         let mut outputs: Map<Signal, Lit> = outputs.into_iter().collect();
         for (bundle, words) in self.bundles.iter().zip(&words).filter(|(bundle, _)| !bundle.ends.is_empty()) {
-            let mut late = |word: &Vec<Lit>| word.iter().map(|bit| wide.delayed(*bit, bundle.delay as usize)).collect();
+            let mut late = |word: &Vec<Lit>| word.iter().map(|bit| wide.delayed(*bit, bundle.delay)).collect();
             let words: Vec<Vec<Lit>> = words.iter().map(&mut late).collect();
             for ends in (0..self.copies).map(|copy| ports(&bundle.ends, copy)) {
                 let code: Vec<Lit> =

@@ -5,13 +5,14 @@
 
 use super::bundles::Bundles;
 use super::easier::Easier;
+use super::links::{self, Lags, lag};
 use super::parts::{Parts, signals_behind};
 use super::prefix::Game;
-use super::{Draft, Task, links, wording};
+use super::{Draft, Task, wording};
 use crate::assumptions::opposite;
 use crate::automata::is_safety;
 use crate::circuit::{Circuit, Lit, compose};
-use crate::collections::{Map, Set, distinct};
+use crate::collections::{Set, distinct};
 use crate::ltl::{Formula, Lasso, Signal};
 use crate::spec::{Process, Semantics, Spec};
 use crate::verify::refutation::{Argument, Strategy};
@@ -28,8 +29,6 @@ const LOADS: [&[bool]; 4] = [&[true, false], &[true, true], &[true, true, false]
 
 /// The ports that never change.
 type Constants = std::collections::BTreeMap<Signal, bool>;
-/// How many steps late each signal is.
-type Lags = Map<Signal, u32>;
 
 pub fn tasks(games: &[Game]) -> Vec<Task<'_>> {
     let mut tasks = Vec::new();
@@ -157,10 +156,6 @@ impl Copies {
 
 fn in_copy(spec: &Spec, formula: &Formula, copy: usize, lags: &Lags) -> Formula {
     formula.substitute(|signal| Some(Formula::atom(Strategy::port(spec, copy, signal)).next(lag(lags, signal) as u32)))
-}
-
-fn lag(lags: &Lags, signal: Signal) -> usize {
-    lags.get(&signal).map_or(0, |lag| *lag as usize)
 }
 
 /// The given processes and the observer, in each copy.

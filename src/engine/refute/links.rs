@@ -1,9 +1,16 @@
 //! Links that are written as assumptions: inputs that the environment has a reason to keep equal to an output.
 
-use crate::collections::{Set, distinct};
+use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Op, Signal};
 use crate::spec::{Semantics, SignalKind, Spec};
 use crate::verify::refutation::Source;
+
+/// The steps by which some signals run late.
+pub type Lags = Map<Signal, u32>;
+
+pub fn lag(lags: &Lags, signal: Signal) -> usize {
+    lags.get(&signal).map_or(0, |lag| *lag as usize)
+}
 
 /// Each input with the first output that it is equated with, always, in an assumption or in a guarantee's premise.
 pub fn find(spec: &Spec) -> Vec<(Signal, Source)> {
