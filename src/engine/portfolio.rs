@@ -18,6 +18,7 @@ const METHODS: &[&dyn Method] = &[
     &links::Links,
     &token::Token,
     &components::Components,
+    &links::IdealWires(&[&flow::Contracts, &token::Token, &components::Components]),
     &refute::Rules,
     &bounded::Machines,
     &sketch::BY_SAT,

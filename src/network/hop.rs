@@ -36,6 +36,8 @@ pub struct Connection {
     pub turns: Vec<Signal>,
     /// If the lanes are a bus that several processes drive: this one's number, and how many there are.
     pub slot: Option<(usize, usize)>,
+    /// A link that was invented for this connection, because no other would do.
+    pub invented: Option<Link>,
     /// Trials take time, so they wait until a link is asked for.
     hop: OnceCell<Hop>,
 }
@@ -50,6 +52,9 @@ impl Connection {
     /// `passes` tries a link out.
     pub fn hop(&self, lag: usize, passes: &dyn Fn(&Link) -> bool) -> &Hop {
         self.hop.get_or_init(|| {
+            if let Some(link) = &self.invented {
+                return Hop { proven: vec![link.clone()], ..Hop::default() };
+            }
             let cable = Cable { lanes: &self.lanes, groups: &self.groups, lag };
             let mut hop = Hop::default();
             if !self.free.is_empty() {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::Net;
 use crate::circuit::Lit;
+use crate::ltl::Signal;
 
 /// What the reader of a link may assume.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -120,4 +121,15 @@ impl Link {
     pub fn carry(&self, net: &mut Net, word: &[Lit]) -> Ends {
         self.send(net, Lit::TRUE, word)
     }
+}
+
+/// A link between two neighbours, with the signals that it takes up.
+#[derive(Clone)]
+pub struct Line {
+    pub from: usize,
+    pub to: usize,
+    pub wires: Vec<Signal>,
+    /// The inputs that the reader has of it.
+    pub echoes: Vec<Signal>,
+    pub link: Link,
 }

@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use super::adapters::{alarms, messages, mirrors, redundancy, sharing};
 use super::hop::{Connection, Hop};
 use super::probe::Lane;
-use super::{Bench, Link, Net, Service, probe, trial};
+use super::{Bench, Line, Link, Net, Service, probe, trial};
 use crate::circuit::Lit;
-use crate::collections::{Map, Set, connected};
+use crate::collections::{Map, Set, connected, distinct};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
 
@@ -36,7 +36,13 @@ pub struct Medium<'a> {
 
 impl<'a> Medium<'a> {
     /// `guarantees` are the game's, split into conjuncts. The outputs that are `taken` are no wires.
-    pub fn new(spec: &'a Spec, guarantees: &[Formula], taken: &Set<Signal>, registered: bool) -> Medium<'a> {
+    pub fn new(
+        spec: &'a Spec,
+        guarantees: &[Formula],
+        taken: &Set<Signal>,
+        registered: bool,
+        invented: &[Line],
+    ) -> Medium<'a> {
         let mut medium = Medium {
             spec,
             connections: BTreeMap::new(),
@@ -53,6 +59,11 @@ impl<'a> Medium<'a> {
         }
         medium.add_lanes(&mentions, taken);
         medium.add_wires(&mentions, taken);
+        for line in invented {
+            medium.wires.extend(&line.wires);
+            medium.echoes.extend(&line.echoes);
+            medium.connections.entry((line.from, line.to)).or_default().invented = Some(line.link.clone());
+        }
         medium
     }
 
@@ -131,7 +142,26 @@ impl<'a> Medium<'a> {
         self.connections.get(&(from, to))?.bare(self.blank.lag())
     }
 
-    fn passes(&self, link: &Link) -> bool {
+    /// The best stream between two neighbours that has passed its trial.
+    pub fn stream(&self, from: usize, to: usize) -> Option<&Link> {
+        self.connections.get(&(from, to))?;
+        self.hop(from, to).proven.first().filter(|link| link.terms.service == Service::Stream)
+    }
+
+    /// Those of the streams that run over lanes.
+    pub fn streams(&self) -> Vec<Line> {
+        let line = |(&(from, to), connection): (&(usize, usize), &Connection)| {
+            let lanes = Some(&connection.lanes).filter(|lanes| !lanes.is_empty() && connection.free.is_empty())?;
+            let flags = lanes.iter().filter_map(|lane| Some(lane.flag?.signal));
+            let echoes = distinct(lanes.iter().map(|lane| lane.to).chain(flags));
+            let wires = lanes.iter().map(|lane| lane.from).collect();
+            Some(Line { from, to, wires, echoes, link: self.stream(from, to)?.clone() })
+        };
+        self.connections.iter().filter_map(line).collect()
+    }
+
+    /// Tries a link out on the bench.
+    pub fn passes(&self, link: &Link) -> bool {
         trial::passes(self.spec, &self.bench, self.blank.clone(), link)
     }
 
@@ -205,8 +235,7 @@ impl<'a> Medium<'a> {
         }
         if self.has_lanes() {
             // Even a route that has passed its trial may fail where the guarantees allow for it.
-            let is_stream = |link: &Link| link.terms.service == Service::Stream;
-            let is_sound = route.windows(2).all(|hop| self.hop(hop[0], hop[1]).proven.first().is_some_and(is_stream));
+            let is_sound = route.windows(2).all(|hop| self.stream(hop[0], hop[1]).is_some());
             let place = if is_sound { links.len() } else { 0 };
             let votes = self.votes.borrow_mut().entry((from, to)).or_insert_with(|| self.votes(from, to)).clone();
             links.splice(place..place, votes);

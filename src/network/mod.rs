@@ -19,10 +19,11 @@ mod probe;
 mod tests;
 mod trial;
 
+pub use adapters::machines::{Machines, Rhythm, by_machines};
 pub use bench::{Bench, Ending, Waves};
 pub use idioms::{busy_between, held_word, toggled};
 pub use judge::Judge;
-pub use link::{Ends, Link, Service, Terms};
+pub use link::{Ends, Line, Link, Service, Terms};
 pub use medium::Medium;
 pub use monitor::{gates_of, still_possible};
 pub use net::Net;

@@ -93,8 +93,20 @@ impl Net {
         self.drives.insert(wire, all);
         let shown = self.gates.delayed(all, self.lag());
         self.write(wire, shown.negated_if(idle));
+        if lit != Lit::FALSE {
+            self.label(wire);
+        }
+    }
+
+    /// The wire is `lit`, with no register in between. In a registered net, `lit` must not depend on an input.
+    pub fn drive_at_once(&mut self, wire: Signal, lit: Lit) {
+        self.write(wire, lit);
+        self.label(wire);
+    }
+
+    fn label(&mut self, wire: Signal) {
         let label = (wire, self.phrases.join(", "));
-        if lit != Lit::FALSE && !self.labels.contains(&label) {
+        if !self.labels.contains(&label) {
             self.labels.push(label);
         }
     }

@@ -99,7 +99,7 @@ fn the_mirror_that_the_medium_offers_first_passes_the_model_checker() {
     ];
     for (wires, assumption, words) in cables {
         let spec = cable(wires, assumption);
-        let medium = Medium::new(&spec, &[], &Set::default(), true);
+        let medium = Medium::new(&spec, &[], &Set::default(), true, &[]);
         let mut net = medium.blank.clone();
         let pairs = [0, 1].map(|bit| [format!("d_{bit}"), format!("q_{bit}")].map(|name| signal(&spec, &name)));
         let word = pairs.map(|[d, _]| net.gates.input(d));

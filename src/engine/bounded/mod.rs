@@ -64,7 +64,8 @@ impl Method for Machines {
     }
 }
 
-fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Result<Vec<Circuit>, String> {
+/// Model-checked circuits, unless it is told not to `go_on`.
+pub fn search(spec: &Spec, mut go_on: impl FnMut() -> bool) -> Result<Vec<Circuit>, String> {
     let problem = Problem::new(spec)?;
     let queue = |bounds: &[(usize, [usize; 2])], windowed: bool| {
         let mut sizes: Vec<_> =

@@ -3,7 +3,8 @@
 //! The guarantees say which values an output must reflect (`demand`), and so which bits must cross (`cut`). A scheme
 //! sends these over links of the [`crate::network::Medium`], and drafts a few ways to drive each output: `copies`,
 //! `alarms`, `events`, `transaction` with its `ports`, `buffer`, or `local`. The bench chooses among them (`fit`), and the model checker
-//! has the last word (`search`).
+//! has the last word (`search`). Where no adapter suits a cable, one is sought for its `slices` (`invent`). Other methods
+//! use the streams as `ideal` wires.
 
 mod alarms;
 mod buffer;
@@ -14,16 +15,21 @@ mod demand;
 mod draft;
 mod events;
 mod fit;
+mod ideal;
+mod invent;
 mod local;
 mod logic;
 mod ports;
 mod premises;
 mod search;
 mod setting;
+mod slices;
 #[cfg(test)]
 mod tests;
 mod traffic;
 mod transaction;
+
+pub use ideal::IdealWires;
 
 use super::{Answer, Engine, Method};
 use crate::run::Failure;
@@ -42,7 +48,7 @@ impl Method for Links {
     }
 
     fn parts(&self) -> Vec<&'static str> {
-        search::SCHEMES.iter().map(|scheme| scheme.name).collect()
+        search::SCHEMES.iter().map(|scheme| scheme.name).chain([invent::NAME]).collect()
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {

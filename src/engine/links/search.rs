@@ -5,12 +5,12 @@ use std::hash::BuildHasher;
 use super::draft::Draft;
 use super::fit::{Constraints, Misfit, fit};
 use super::setting::{Setting, Topic};
-use super::{alarms, buffer, copies, events, local, transaction};
+use super::{alarms, buffer, copies, events, invent, local, transaction};
 use crate::circuit::{Circuit, Node};
 use crate::collections::{Map, Set};
 use crate::engine::{Answer, Design};
 use crate::ltl::{Formula, Signal};
-use crate::network::Bench;
+use crate::network::{Bench, Line};
 use crate::optimise;
 use crate::run::{self, Failure};
 use crate::spec::Spec;
@@ -24,6 +24,8 @@ const DRAFT_FUEL: u64 = 1 << 25;
 const NODES_PER_SCHEME: usize = 1 << 20;
 /// The search ends when the model checker has rejected so many designs.
 const MOST_REJECTIONS: usize = 12;
+/// An invented code takes at most so many steps for a symbol.
+const SLOWEST_CODE: usize = 4;
 /// So many topics may get links of their own.
 const MOST_TOPICS: usize = 8;
 
@@ -158,13 +160,23 @@ impl Checker {
 
 /// Drafts are made for the `ideal` game, and checked against `spec`.
 pub fn solve(spec: &Spec, ideal: &Spec, registered: bool) -> Result<Answer, Failure> {
-    let mut setting = run::within(SETTING_FUEL, || Ok(run::phase("links", || Setting::new(ideal, registered))))?;
+    let setting = |invented: &[Line]| {
+        run::within(SETTING_FUEL, || Ok(run::phase("links", || Setting::new(ideal, registered, invented))))
+    };
+    let mut plain = setting(&[])?;
+    solve_if_wired(spec, &mut plain).or_else(|failure| match &invent::lines(ideal, &plain.medium, SLOWEST_CODE)[..] {
+        [] => Err(failure),
+        invented => solve_if_wired(spec, &mut setting(invented)?),
+    })
+}
+
+fn solve_if_wired(spec: &Spec, setting: &mut Setting) -> Result<Answer, Failure> {
     if setting.medium.wires.is_empty() {
         return Err(Failure::NotApplicable("no wire is free to carry a link".into()));
     }
     // Other methods seldom get words across, and never through links that assumptions describe. They may as well wait.
     let is_likely = setting.medium.has_lanes() || setting.moves_words(&Topic::joined(&setting.topics()));
-    if is_likely { run::with_priority(|| solve_in(spec, &mut setting)) } else { solve_in(spec, &mut setting) }
+    if is_likely { run::with_priority(|| solve_in(spec, setting)) } else { solve_in(spec, setting) }
 }
 
 fn solve_in(spec: &Spec, setting: &mut Setting) -> Result<Answer, Failure> {

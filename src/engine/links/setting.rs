@@ -8,7 +8,7 @@ use super::demand::{Demand, Demands};
 use crate::circuit::{Copier, Lit};
 use crate::collections::{Map, Set, connected, counted, distinct};
 use crate::ltl::{Formula, Op, Signal};
-use crate::network::{Medium, Net};
+use crate::network::{Line, Medium, Net};
 use crate::spec::Spec;
 use crate::spec::ports::listed;
 
@@ -62,11 +62,11 @@ impl Topic {
 }
 
 impl<'a> Setting<'a> {
-    pub fn new(spec: &'a Spec, registered: bool) -> Setting<'a> {
+    pub fn new(spec: &'a Spec, registered: bool, invented: &[Line]) -> Setting<'a> {
         let mut conjuncts = spec.guarantee().simplified().conjuncts();
         let definitions = Definitions::of(spec, &conjuncts);
         let is_defined = |signal: &Signal| definitions.rules.contains_key(signal);
-        let medium = Medium::new(spec, &conjuncts, &definitions.rules.keys().copied().collect(), registered);
+        let medium = Medium::new(spec, &conjuncts, &definitions.rules.keys().copied().collect(), registered, invented);
         let rules: Set<&Formula> = definitions.rules.values().flatten().collect();
         conjuncts.retain(|conjunct| !rules.contains(conjunct));
         drop(rules);

@@ -1,15 +1,21 @@
 //! Each scheme on the bundled games, at small sizes. Every answer has passed the model checker.
 
-use super::Links;
+use super::{IdealWires, Links};
+use crate::engine::components::Components;
+use crate::engine::flow::Contracts;
 use crate::engine::tests::bundled;
 use crate::engine::{Answer, Method};
 use crate::ltl::{Formula, Signal};
 use crate::run::Failure;
-use crate::spec::{Guarantee, Spec};
+use crate::spec::{Guarantee, Spec, parse_toml};
 
 /// All that the design says of its wires.
 fn words(spec: &Spec) -> Result<String, Failure> {
-    let Answer::Realizable(design) = Links.solve(spec)? else { panic!("links only build designs") };
+    words_by(&Links, spec)
+}
+
+fn words_by(method: &dyn Method, spec: &Spec) -> Result<String, Failure> {
+    let Answer::Realizable(design) = method.solve(spec)? else { panic!("links only build designs") };
     Ok(design.protocol.wires.iter().flat_map(|wire| &wire.slots).map(|slot| slot.carries.clone() + "\n").collect())
 }
 
@@ -53,9 +59,19 @@ const COMBINATIONS: &[Row] = &[
     ("links/hot-plug", &[("n", 2)], "in frames"),
 ];
 
+const INVENTIONS: &[Row] = &[
+    ("links/differential-pairs", &[("n", 5)], "stream of 5 bits about d[0:4], in an invented code"),
+    ("links/transition-bus", &[("n", 5)], "stream of 5 bits about d[0:4], in an invented code"),
+    ("links/toggle-line", &[("n", 2)], "scanned in 2 time slots, in an invented code"),
+    ("links/scrambled-line", &[("n", 2)], "serialised in 3 symbols, in an invented code"),
+    ("links/edge-coupled", &[("n", 2)], "invented code of 2 steps to a symbol"),
+    ("links/laser-duty", &[("n", 2)], "invented code of 3 steps to a symbol"),
+    ("links/noisy-mutex", &[], "in an invented code"),
+];
+
 #[test]
 fn each_design_gets_the_stack_that_it_needs() {
-    for (game, parameters, expected) in DESIGNS.iter().chain(COMBINATIONS) {
+    for (game, parameters, expected) in DESIGNS.iter().chain(COMBINATIONS).chain(INVENTIONS) {
         let words = words(&bundled(game, parameters)).unwrap_or_else(|why| panic!("{game}: {why}"));
         assert!(words.contains(expected), "{game}: {words}");
     }
@@ -77,4 +93,38 @@ fn signals_may_be_active_low() {
 #[test]
 fn a_link_that_cannot_carry_the_word_yields_no_design() {
     assert!(matches!(words(&bundled("designs/ecc-link", &[("n", 2), ("m", 4)])), Err(Failure::Lost(_))));
+}
+
+/// The receiver must see whether two inputs of the sender have been high, and has only a cable that is `assumed`.
+fn commit_over(assumed: &str) -> Spec {
+    let text = format!(
+        "inputs = ['a[2]', 'b', 'rx']\noutputs = ['tx', 'commit']\nassumptions = ['{assumed}']\n\
+         process.s = {{ reads = ['a'], writes = ['tx'] }}\n\
+         process.r = {{ reads = ['b', 'rx'], writes = ['commit'], guarantees = ['(F a[0] && F a[1] && F b) <-> F commit'] }}"
+    );
+    parse_toml(&text, &[]).unwrap()
+}
+
+const OVER_IDEAL_WIRES: IdealWires = IdealWires(&[&Contracts, &Components]);
+
+#[test]
+fn other_methods_work_over_streams() {
+    let games = [
+        (bundled("links/triple-wire-commit", &[("n", 2)]), "with a vote of 2"),
+        (bundled("links/ecc-sequence-detector", &[("n", 2)]), "Hamming code"),
+        (bundled("links/noisy-counter", &[("n", 2)]), "in an invented code"),
+        (commit_over("G (tx ^ X[3] rx)"), "stream of 1 bit"),
+    ];
+    for (spec, expected) in games {
+        let words = words_by(&OVER_IDEAL_WIRES, &spec).unwrap_or_else(|why| panic!("{expected}: {why}"));
+        assert!(words.contains(expected), "{words}");
+    }
+}
+
+#[test]
+fn no_code_is_invented_that_wins_by_breaking_an_assumption() {
+    assert!(matches!(
+        words_by(&OVER_IDEAL_WIRES, &commit_over("G (tx -> X !tx) && G F (rx || tx)")),
+        Err(Failure::NotApplicable(_))
+    ));
 }
