@@ -22,6 +22,7 @@ mod watchdog;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Parser, Subcommand};
 
@@ -29,6 +30,8 @@ pub use allocator::Allocator;
 use output::Error;
 
 use crate::run;
+
+const SHORT_RUN: Duration = Duration::from_millis(20);
 
 const EXAMPLES: &str = "\
 Examples:
@@ -92,8 +95,11 @@ pub(crate) fn main_with(script: Option<PathBuf>, arguments: Vec<OsString>) {
     let on_its_thread = invocation.clone();
     // Reading, printing and dropping formulas all recurse, so even the command itself needs a deep stack.
     let command = run::start(|| execute(on_its_thread));
-    // Without the handler Ctrl-C still ends the process, only less tidily.
-    _ = ctrlc::set_handler(output::interrupt);
+    // The handler takes a thread, which a short run is better off without. But another program's handler must go at once.
+    if invocation.script.is_none() {
+        std::thread::sleep(SHORT_RUN);
+    }
+    output::handle_interrupts();
     match command {
         Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
         Err(_) => execute(invocation),

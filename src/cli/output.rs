@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, Once, PoisonError};
 
 use clap::builder::styling::AnsiColor;
 
@@ -126,12 +126,20 @@ fn complain(kind: &str, colour: AnsiColor, message: &str) {
 /// All of the files, each of them whole, or an error. None may be an input.
 pub fn write_files(files: &[(PathBuf, Vec<u8>)]) -> Result<(), Error> {
     super::inputs::check_targets(files.iter().map(|(path, _)| path.as_path()))?;
+    if !files.is_empty() {
+        handle_interrupts();
+    }
     let _writing = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
     Ok(export::write_whole(files)?)
 }
 
-/// Ends the process after Ctrl-C.
-pub fn interrupt() {
+/// From now on Ctrl-C waits for the files that are being written. Until then it ends the process at once.
+pub fn handle_interrupts() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| _ = ctrlc::set_handler(interrupt));
+}
+
+fn interrupt() {
     let _writing = WRITING.lock().unwrap_or_else(PoisonError::into_inner);
     let erase_progress = if io::stderr().is_terminal() { "\r\x1b[2K" } else { "" };
     _ = writeln!(io::stderr(), "{erase_progress}interrupted");

@@ -2,7 +2,8 @@
 
 use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
 
 use super::arguments::Limits;
 use super::game::{Game, Source};
@@ -107,6 +108,14 @@ impl Results {
     fn named_files(&self) -> impl Iterator<Item = &Path> {
         self.report.iter().chain(&self.trace).map(PathBuf::as_path)
     }
+
+    /// Better to fail now than after an hour of solving.
+    fn prepare(&self) -> Result<(), Error> {
+        inputs::check_targets(self.named_files())?;
+        let Some(folder) = &self.out else { return Ok(()) };
+        std::fs::create_dir_all(folder)
+            .map_err(|error| format!("cannot create the folder {}: {error}", folder.display()).into())
+    }
 }
 
 pub fn run(args: Args) -> Result<Exit, Error> {
@@ -132,23 +141,7 @@ pub fn run(args: Args) -> Result<Exit, Error> {
 }
 
 fn solve(args: &Args, source: &Source, budget: &Budget) -> Result<Exit, Error> {
-    let reader = source.clone();
-    let spec = Arc::new(watch(budget, move || reader.read()).inspect_err(|error| {
-        if let Error::Unknown(_) = error {
-            warn_that_nothing_is_written(&args.results);
-        }
-    })?);
-    inputs::check_targets(args.results.named_files())?;
-    if let Some(folder) = &args.results.out {
-        // Better to fail now than after an hour of solving.
-        std::fs::create_dir_all(folder)
-            .map_err(|error| format!("cannot create the folder {}: {error}", folder.display()))?;
-    }
-    let (game, engine, circuits_wanted) = (spec.clone(), args.engine, !args.realizability);
-    let begun = std::time::Instant::now();
-    let outcome = watch(budget, move || Ok(Outcome::find(&game, engine, circuits_wanted)));
-    let mut outcome =
-        outcome.unwrap_or_else(|(Error::Input(reason) | Error::Unknown(reason))| Outcome::stopped(reason));
+    let (spec, mut outcome, taken) = read_and_solve(args, source, budget)?;
     if let Some(reason) = spec.provenance.narrowed.as_deref().filter(|reason| outcome.reason() == Some(reason)) {
         return Err(reason.to_owned().into());
     }
@@ -161,11 +154,33 @@ fn solve(args: &Args, source: &Source, budget: &Budget) -> Result<Exit, Error> {
     };
     if is_wanted {
         // It has a watchdog of its own, so that it cannot cost the verdict.
-        let (game, diagnose) = (spec.clone(), outcome.diagnoser(&spec, begun.elapsed()));
+        let (game, diagnose) = (spec.clone(), outcome.diagnoser(&spec, taken));
         outcome.diagnosis = watch(budget, move || Ok(diagnose(&game))).unwrap_or(outcome.diagnosis);
     }
     // An answer that came in time is not lost to the time that it takes to write it.
     budget.unlimited().run(|| present(args, source, &spec, outcome))?
+}
+
+/// The game, its outcome, and the time that the engines took.
+/// It is one job, since each change of threads takes a few percent of a short run.
+fn read_and_solve(args: &Args, source: &Source, budget: &Budget) -> Result<(Arc<Spec>, Outcome, Duration), Error> {
+    let (has_read, read) = mpsc::channel();
+    let (its_args, source) = (args.clone(), source.clone());
+    let outcome = watch(budget, move || {
+        let spec = Arc::new(source.read()?);
+        its_args.results.prepare()?;
+        _ = has_read.send((spec.clone(), Instant::now()));
+        Ok(Outcome::find(&spec, its_args.engine, !its_args.realizability))
+    });
+    let Ok((spec, begun)) = read.try_recv() else {
+        let error = outcome.err().expect("a game is read before it is solved");
+        if let Error::Unknown(_) = error {
+            warn_that_nothing_is_written(&args.results);
+        }
+        return Err(error);
+    };
+    let outcome = outcome.unwrap_or_else(|(Error::Input(reason) | Error::Unknown(reason))| Outcome::stopped(reason));
+    Ok((spec, outcome, begun.elapsed()))
 }
 
 fn warn_that_nothing_is_written(results: &Results) {
@@ -193,7 +208,7 @@ fn present(args: &Args, source: &Source, spec: &Spec, mut outcome: Outcome) -> R
     // The reader's warnings have been printed already.
     let unsaid = outcome.warnings.clone();
     outcome.warnings.splice(..0, spec.provenance.warnings.iter().map(ToString::to_string));
-    let summary = Summary::new(spec, &outcome, &recorder);
+    let summary = LazyCell::new(|| Summary::new(spec, &outcome, &recorder));
     let page = || report::html::page(&source.title(), spec, &outcome, &summary);
     files.extend(results.report.clone().map(|path| (path, page().into())));
     files.extend(results.trace.clone().map(|path| (path, report::chrome_trace(&recorder).into())));
@@ -208,11 +223,11 @@ fn present(args: &Args, source: &Source, spec: &Spec, mut outcome: Outcome) -> R
         eprint!("{}", report::attempts(&summary));
     }
     unsaid.iter().for_each(|warning| output::warn(warning));
-    let (headline, exit) = output::headline(summary.verdict);
+    let (headline, exit) = output::headline(outcome.verdict());
     let headline = if results.hide_status { String::new() } else { headline };
     output::print(match results.printed() {
         _ if results.quiet => Vec::new(),
-        _ if results.json => output::json(&summary).into_bytes(),
+        _ if results.json => output::json(&*summary).into_bytes(),
         Some(format) if exit != Exit::Unknown => {
             [headline.into_bytes(), printed(spec, &outcome.netlist, format)?].concat()
         }
