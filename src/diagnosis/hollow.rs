@@ -18,6 +18,8 @@ use crate::verify;
 
 /// All this only serves a warning or a preference, so it gets little. Fuel keeps the circuits the same in every run.
 const FUEL_TO_DETECT: u64 = 1 << 21;
+/// Such a game is solved much sooner, and the warning should not take longer than that.
+const FUEL_FOR_ONE_PROCESS: u64 = 1 << 19;
 const FUEL_TO_IMPROVE: u64 = 1 << 22;
 /// The methods of a race run on threads of their own, which fuel does not reach.
 const TIME_FOR_A_RACE: Duration = Duration::from_millis(500);
@@ -51,7 +53,8 @@ pub fn warning(spec: &Spec, circuits: &[Circuit]) -> Option<String> {
     if !is_possible(spec) || circuits.is_empty() {
         return None;
     }
-    let run = within(FUEL_TO_DETECT, || hollow_run(spec, circuits))??;
+    let fuel = if spec.is_centralised() { FUEL_FOR_ONE_PROCESS } else { FUEL_TO_DETECT };
+    let run = within(fuel, || hollow_run(spec, circuits))??;
     let broken = spec.assumptions.iter().position(|assumption| !run.satisfies(assumption))?;
     Some(format!(
         "the circuits win by making an assumption false: they can bring about that no inputs meet all assumptions, and \
@@ -70,6 +73,9 @@ fn hollow_run(spec: &Spec, circuits: &[Circuit]) -> Option<Lasso> {
     };
     let mut monitors = Monitors::new(spec, &spec.assumption());
     let (satisfiable, forceable) = (monitors.satisfiable(), monitors.forceable(spec));
+    if satisfiable == forceable {
+        return None;
+    }
     let system = compose(circuits).ok()?;
     let (mut with_system, [is_satisfiable]) = monitors.behind(&system, [satisfiable]);
 
