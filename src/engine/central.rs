@@ -16,7 +16,7 @@ use crate::verify::{self, Hints, Method};
 /// The second tactic starts after this time.
 const HEAD_START: Duration = Duration::from_millis(2);
 /// It holds a process's circuit back for this long, so that most games get the same circuit in every run.
-const HOLD_BACK: Duration = Duration::from_millis(200);
+const HOLD_BACK: Duration = Duration::from_millis(50);
 /// A strategy that was made from BDDs is mostly proved on BDDs, or by listing its states.
 /// The second tactic tries all methods.
 const FIRST_PROVERS: &[Method] = &[Method::Listing, Method::BddClocks, Method::BddSystem];

@@ -7,6 +7,7 @@ use crate::automata::Acceptance;
 use crate::bdd::Function;
 use crate::circuit::{Lit, Node};
 use crate::collections::{Set, distinct};
+use crate::run;
 
 /// A case split may double the work, so only this many are nested, and only among few atoms.
 const MOST_SPLITS: usize = 3;
@@ -18,36 +19,40 @@ const FIRST_LEVELS: usize = 2;
 /// `moves` tells whether moves are wanted if the opponent wins, and if the player does.
 ///
 /// Most deep conditions are won for a shallow reason, so both sides try with more and more levels of the tree.
+/// After the player's first attempt, the opponent has all turns for `head_start` units of work.
 /// Only the states of `invariant`, which no step may leave, are looked at.
 pub fn winner(
     arena: &mut Arena,
     goal: &Acceptance,
     invariant: &Function,
     moves: [bool; 2],
+    head_start: u64,
 ) -> (bool, Option<Solution>) {
-    let (goals, mut side, mut levels) = ([!goal, goal.clone()], true, FIRST_LEVELS);
-    let mut known = None;
+    let (goals, mut depths) = ([!goal, goal.clone()], [FIRST_LEVELS; 2]);
+    let (mut side, mut known) = (true, None);
+    let turns_begin = run::spent() + head_start;
     loop {
-        let (goal, needs_moves) = (&goals[usize::from(side)], moves[usize::from(side)]);
+        let index = usize::from(side);
+        let (goal, levels) = (&goals[index], depths[index]);
         // Moves make an attempt several times as long, and the later attempts mostly fail.
         let is_promising = levels == FIRST_LEVELS || known == Some(side);
-        let wanted = Wanted { moves: needs_moves && is_promising, everywhere: false, levels };
+        let wanted = Wanted { moves: moves[index] && is_promising, everywhere: false, levels };
         let (solution, exact) = solve(arena, goal, invariant, wanted);
         if arena.holds_initially(&solution.region) {
             let again = || solve(arena, goal, invariant, Wanted { moves: true, ..wanted }).0;
-            return (side, if wanted.moves { Some(solution) } else { needs_moves.then(again) });
+            return (side, if wanted.moves { Some(solution) } else { moves[index].then(again) });
         }
+        assert!(!exact || known != Some(side), "games are determined");
         known = known.or(exact.then_some(!side));
-        match known {
+        depths[index] += levels / 2;
+        let next = match known {
             Some(winner) if !moves[usize::from(winner)] => return (winner, None),
-            Some(winner) if winner == side => {
-                assert!(!exact, "games are determined");
-                levels += levels / 2;
-            }
-            _ => {
-                arena.change_sides();
-                (side, levels) = (!side, if side { levels } else { levels + levels / 2 });
-            }
+            Some(winner) => winner,
+            None => !side && run::spent() >= turns_begin,
+        };
+        if next != side {
+            arena.change_sides();
+            side = next;
         }
     }
 }

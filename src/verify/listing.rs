@@ -20,6 +20,17 @@ const MOST_INPUTS: usize = 12;
 const ROOM: usize = 1 << 23;
 const LANES: usize = 64;
 
+/// Whether listing is likely to be quicker than BDDs: there are few inputs, and many gates in all and for each latch.
+pub fn suits(product: &Product) -> bool {
+    let gates = product.circuit.gate_count();
+    free_inputs(product) <= MOST_INPUTS / 2 && gates >= 300.max(4 * product.circuit.latches().count())
+}
+
+/// The inputs that are no guesses.
+fn free_inputs(product: &Product) -> usize {
+    product.circuit.inputs().filter(|(signal, _)| signal.index() < product.signals).count()
+}
+
 pub struct Listing<'a> {
     product: &'a Product,
     /// Marks the nodes that no guess influences. `None` if there are too many inputs in any case.
@@ -27,34 +38,34 @@ pub struct Listing<'a> {
     /// One graph serves all queries that need no guess.
     together: Option<Graph>,
     alone: Progress<'a, Graph>,
-    is_closing: bool,
+    /// Whether the last query needed a guess. Those multiply both the letters and the states.
+    is_guessing: bool,
 }
 
 impl<'a> Listing<'a> {
     pub fn new(product: &'a Product) -> Listing<'a> {
         let Product { circuit, signals, .. } = product;
         let is_guess = |lit: Lit| matches!(circuit.node(lit), Node::Input(signal) if signal.index() >= *signals);
-        let has_few_inputs = circuit.inputs().filter(|(_, lit)| !is_guess(*lit)).count() <= MOST_INPUTS;
-        let without_guess = has_few_inputs.then(|| independent(circuit, is_guess));
-        Listing { product, without_guess, together: None, alone: Progress::default(), is_closing: false }
+        let without_guess = (free_inputs(product) <= MOST_INPUTS).then(|| independent(circuit, is_guess));
+        Listing { product, without_guess, together: None, alone: Progress::default(), is_guessing: false }
     }
 }
 
 impl<'a> Prover<'a> for Listing<'a> {
     fn decide(&mut self, query: &'a Query, lemmas: &mut Lemmas) -> Outcome {
-        let Listing { product, without_guess, together, alone, is_closing } = self;
+        let Listing { product, without_guess, together, alone, is_guessing } = self;
         let Some(without_guess) = without_guess else { return Outcome::Pass };
         let needs_no_guess = |query: &&Query| query.lits().all(|lit| without_guess[lit.index()]);
-        let graph = match needs_no_guess(&query) {
-            true => together.get_or_insert_with(|| Graph::new(product, product.queries.iter().filter(needs_no_guess))),
-            false => alone.on(query, lemmas, || Graph::new(product, [query].into_iter())),
+        *is_guessing = !needs_no_guess(&query);
+        let graph = match *is_guessing {
+            false => together.get_or_insert_with(|| Graph::new(product, product.queries.iter().filter(needs_no_guess))),
+            true => alone.on(query, lemmas, || Graph::new(product, [query].into_iter())),
         };
-        let is_complete = graph.finish(is_closing);
-        if is_complete && !graph.has_run(query) { Outcome::NoRun } else { Outcome::Pass }
+        if graph.finish() && !graph.has_run(query) { Outcome::NoRun } else { Outcome::Pass }
     }
 
     fn lead(&self) -> u64 {
-        if self.is_closing { LEAD } else { LEAD / 6 }
+        if !self.is_guessing && self.together.as_ref().is_some_and(Graph::is_closing) { LEAD } else { LEAD / 6 }
     }
 }
 
@@ -122,12 +133,16 @@ impl Graph {
         }
     }
 
-    /// Whether all steps could be taken. Meanwhile it `is_closing` once it has left most of the states that it knows.
-    fn finish(&mut self, is_closing: &mut bool) -> bool {
+    /// Whether it has left most of the states that it knows.
+    fn is_closing(&self) -> bool {
+        2 * self.steps > self.states.len() << self.inputs
+    }
+
+    /// Whether all steps could be taken.
+    fn finish(&mut self) -> bool {
         let latches = self.extract.circuit.latches().count();
         while self.inputs <= MOST_INPUTS && self.words() <= ROOM {
             let all = self.states.len() << self.inputs;
-            *is_closing = 2 * self.steps > all;
             if self.steps == all {
                 return true;
             }

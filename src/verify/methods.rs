@@ -8,7 +8,7 @@ use super::control::Control;
 use super::fixpoints::{Fixpoints, Scope};
 use super::ic3::Ic3;
 use super::induction::Induction;
-use super::listing::Listing;
+use super::listing::{self, Listing};
 use super::product::Product;
 use super::prover::Prover;
 use super::random::Random;
@@ -18,6 +18,8 @@ use super::tuning::Tuning;
 
 /// In nodes.
 const SMALL_CIRCUIT: usize = 4_000;
+/// A method with this fee lets the others have a turn or two first.
+const LATE_ENTRY: u64 = 1 << 18;
 
 /// The methods of the checker, in the order of their first turns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -84,7 +86,11 @@ impl Method {
     /// the other methods may be done by then.
     pub(super) fn entry_fee(self, product: &Product) -> u64 {
         let excess = product.circuit.nodes().len().saturating_sub(SMALL_CIRCUIT) as u64;
-        if matches!(self, Method::BddClocks | Method::BddSystem) { 40 * excess } else { 0 }
+        match self {
+            Method::BddClocks | Method::BddSystem => 40 * excess,
+            Method::Listing if !listing::suits(product) => LATE_ENTRY,
+            _ => 0,
+        }
     }
 
     pub(super) fn prover<'a>(self, product: &'a Product, tuning: Tuning) -> Box<dyn Prover<'a> + 'a> {
