@@ -24,6 +24,8 @@ ROOT = Path(__file__).resolve().parent.parent
 FAMILIES = ["atomic-commit", "atomic-commit-both", "eventual-commit", "eventual-commit-both", "send-all"]
 SIZES = [5, 128, 1000, 10000]
 STUDIES = ["commit", "serial-arbiter", "fire-alarm"]
+LONG_PROOFS = [("facts/equality", "n=1024"), ("../tests/games/firing-squad", "k=16")]
+CABLE_METHODS = ["links-invented", "ideal-wires"]
 DESIGN_SECONDS = 10
 # Refutation has no rival, so leaving it out would only measure the timeout. `separate-games` is plain `contracts`.
 NEVER_SKIPPED = {"refute", "separate-games"}
@@ -89,6 +91,9 @@ class Measurements:
             return [family, *times, f"{runs[-1].mebibytes} MiB", f"{runs[-1].size:,}"]
 
         print_table(["Game", *(f"n = {n:,}" for n in SIZES), "Memory", "Size"], map(row, FAMILIES))
+        proofs = [(game, setting, self.solve(f"{game}.toml", setting, 120)) for game, setting in LONG_PROOFS]
+        rows = [(Path(game).name, setting, f"{run.seconds:.1f}") for game, setting, run in proofs]
+        print_table(["Game", "Parameter", "Seconds"], rows)
 
     def studies(self) -> None:
         runs = [(name, self.solve(f"studies/{name}.toml", "", 120)) for name in STUDIES]
@@ -120,11 +125,21 @@ class Measurements:
         methods = sorted({method for _, run in self.solved_designs for method in run.methods} - NEVER_SKIPPED)
         print_table(["Method", "Rows that it answers first", "Rows lost without it", "Their games"], map(row, methods))
 
+    def cables(self) -> None:
+        def solved(*flags: str) -> list[str]:
+            runs = {game: self.solve(f"links/{game}.toml", "", DESIGN_SECONDS, *flags) for game in games}
+            return [game for game, run in runs.items() if run.answer["verdict"] == "REALIZABLE"]
+
+        games = sorted(path.stem for path in (ROOT / "games/links").glob("*.toml"))
+        rows = [("nothing", solved()), *((f"`{name}`", solved("--skip", name)) for name in CABLE_METHODS)]
+        cells = [(name, len(won), ", ".join(game for game in games if game not in won)) for name, won in rows]
+        print_table(["Left out", f"Solved of {len(games)}", "Not solved"], cells)
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("inflow")
-    parser.add_argument("sections", nargs="*", help="scale, studies, designs, skip or checker; by default all")
+    parser.add_argument("sections", nargs="*", help="scale, studies, designs, skip, cables or checker; by default all")
     parser.add_argument("--competition", metavar="FOLDER", help="also run beside ltlsynt on these TLSF files")
     arguments = parser.parse_args()
 
@@ -137,6 +152,7 @@ def main() -> None:
         "studies": measurements.studies,
         "designs": measurements.designs,
         "skip": measurements.skip,
+        "cables": measurements.cables,
         "checker": lambda: script("beside_abc.py"),
     }
     for name in arguments.sections or sections:

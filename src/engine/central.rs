@@ -61,6 +61,8 @@ fn second_tactic(spec: &Spec, circuits_wanted: bool, first_ends: &Receiver<()>) 
 
 /// The model check uses `provers`, or all of the checker's methods if there are none.
 fn play(spec: &Spec, circuits_wanted: bool, tactic: Tactic, provers: &[Method]) -> Answer {
+    // The second tactic has the other core, so a hasty check would only take turns with it there.
+    let checks = |check: &dyn Fn() -> bool| if tactic == Tactic::Hasty { run::alone(check) } else { check() };
     let formula = spec.assumption().implies(&spec.guarantee());
     let wanted = [circuits_wanted; 2];
     let request = Request { semantics: spec.semantics, wanted, tactic: Some(tactic) };
@@ -70,14 +72,15 @@ fn play(spec: &Spec, circuits_wanted: bool, tactic: Tactic, provers: &[Method]) 
     };
     if outcome.won {
         let circuits = Vec::from_iter(outcome.strategy);
-        let check = || verify::check_by(provers, spec, &circuits, &Hints::default());
-        return match (circuits_wanted && !is_certified).then(check) {
-            Some(Err(_)) => Answer::Unknown("the model checker rejected the strategy".into()),
-            _ => Answer::Realizable(Design { circuits, protocol: Protocol::default() }),
-        };
+        let is_correct = || verify::check_by(provers, spec, &circuits, &Hints::default()).is_ok();
+        if circuits_wanted && !is_certified && !checks(&is_correct) {
+            return Answer::Unknown("the model checker rejected the strategy".into());
+        }
+        return Answer::Realizable(Design { circuits, protocol: Protocol::default() });
     }
     let environment = outcome.strategy.map(|strategy| writing_all_inputs(spec, strategy));
-    if !is_certified && environment.as_ref().is_some_and(|environment| !defeats(spec, environment, &formula, provers)) {
+    let fails = |environment: &Circuit| !checks(&|| defeats(spec, environment, &formula, provers));
+    if !is_certified && environment.as_ref().is_some_and(fails) {
         return Answer::Unknown("the model checker rejected the environment's strategy".into());
     }
     let reason = "the environment has a strategy that keeps its assumptions and breaks a guarantee".into();

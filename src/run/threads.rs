@@ -8,7 +8,7 @@ use std::sync::{Arc, LazyLock};
 use std::thread::{self, JoinHandle, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
-use super::budget::{Budget, Exhausted, check, give_up, is_metered};
+use super::budget::{Budget, Exhausted, check, give_up, is_metered, with_fuel};
 use super::memory;
 use super::pacing::{Lane, Race};
 
@@ -47,6 +47,11 @@ fn cores() -> usize {
 /// Whether work may go to another core. Under [`super::with_fuel`] it stays on this thread, to be metered.
 pub fn may_share() -> bool {
     !is_metered() && cores() > 1
+}
+
+/// Runs `job` on this thread alone, for a caller who knows that the other cores are busy.
+pub fn alone<T>(job: impl FnOnce() -> T) -> T {
+    with_fuel(u64::MAX / 2, job).expect("no job takes that long")
 }
 
 /// A job on a thread of its own.

@@ -19,6 +19,8 @@ const MOST_INPUTS: usize = 12;
 /// The most words that a graph may hold.
 const ROOM: usize = 1 << 23;
 const LANES: usize = 64;
+/// A graph with more batches than this may well never close, and gets no more than its share.
+const FEW_BATCHES: usize = 1 << 14;
 
 /// Whether listing is likely to be quicker than BDDs: there are few inputs, and many gates in all and for each latch.
 pub fn suits(product: &Product) -> bool {
@@ -38,8 +40,9 @@ pub struct Listing<'a> {
     /// One graph serves all queries that need no guess.
     together: Option<Graph>,
     alone: Progress<'a, Graph>,
-    /// Whether the last query needed a guess. Those multiply both the letters and the states.
-    is_guessing: bool,
+    /// The most that it may ask for, and what the graph in hand is worth.
+    most_lead: u64,
+    lead: u64,
 }
 
 impl<'a> Listing<'a> {
@@ -47,25 +50,26 @@ impl<'a> Listing<'a> {
         let Product { circuit, signals, .. } = product;
         let is_guess = |lit: Lit| matches!(circuit.node(lit), Node::Input(signal) if signal.index() >= *signals);
         let without_guess = (free_inputs(product) <= MOST_INPUTS).then(|| independent(circuit, is_guess));
-        Listing { product, without_guess, together: None, alone: Progress::default(), is_guessing: false }
+        let most_lead = if suits(product) { LEAD } else { 1 };
+        Listing { product, without_guess, together: None, alone: Progress::default(), most_lead, lead: 1 }
     }
 }
 
 impl<'a> Prover<'a> for Listing<'a> {
     fn decide(&mut self, query: &'a Query, lemmas: &mut Lemmas) -> Outcome {
-        let Listing { product, without_guess, together, alone, is_guessing } = self;
+        let Listing { product, without_guess, together, alone, most_lead, lead } = self;
         let Some(without_guess) = without_guess else { return Outcome::Pass };
         let needs_no_guess = |query: &&Query| query.lits().all(|lit| without_guess[lit.index()]);
-        *is_guessing = !needs_no_guess(&query);
-        let graph = match *is_guessing {
-            false => together.get_or_insert_with(|| Graph::new(product, product.queries.iter().filter(needs_no_guess))),
-            true => alone.on(query, lemmas, || Graph::new(product, [query].into_iter())),
+        let graph = match needs_no_guess(&query) {
+            true => together.get_or_insert_with(|| Graph::new(product, product.queries.iter().filter(needs_no_guess))),
+            false => alone.on(query, lemmas, || Graph::new(product, [query].into_iter())),
         };
-        if graph.finish() && !graph.has_run(query) { Outcome::NoRun } else { Outcome::Pass }
+        let is_complete = graph.finish(|graph| *lead = graph.lead().min(*most_lead));
+        if is_complete && !graph.has_run(query) { Outcome::NoRun } else { Outcome::Pass }
     }
 
     fn lead(&self) -> u64 {
-        if !self.is_guessing && self.together.as_ref().is_some_and(Graph::is_closing) { LEAD } else { LEAD / 6 }
+        self.lead
     }
 }
 
@@ -133,15 +137,20 @@ impl Graph {
         }
     }
 
-    /// Whether it has left most of the states that it knows.
-    fn is_closing(&self) -> bool {
-        2 * self.steps > self.states.len() << self.inputs
+    /// A small graph is about to close once it has left most of the states that it knows.
+    fn lead(&self) -> u64 {
+        match 2 * self.steps > self.states.len() << self.inputs {
+            _ if self.batches.len() > FEW_BATCHES => 1,
+            true => LEAD,
+            false => LEAD / 6,
+        }
     }
 
-    /// Whether all steps could be taken.
-    fn finish(&mut self) -> bool {
+    /// Whether all steps could be taken. It may be stopped after any call of `on_progress`.
+    fn finish(&mut self, mut on_progress: impl FnMut(&Graph)) -> bool {
         let latches = self.extract.circuit.latches().count();
         while self.inputs <= MOST_INPUTS && self.words() <= ROOM {
+            on_progress(self);
             let all = self.states.len() << self.inputs;
             if self.steps == all {
                 return true;

@@ -67,10 +67,11 @@ impl Methods {
 impl Method {
     /// Its share of the work in sixteenths of a turn, on the first core and on a second. A unit of work takes about
     /// twice as long on BDDs as in a SAT solver, and five times as long as in a simulation.
-    pub(super) fn shares(self) -> [u64; 2] {
+    pub(super) fn shares(self, product: &Product) -> [u64; 2] {
         match self {
             Method::Random => [3, 0],
-            Method::Listing => [32, 0],
+            Method::Listing if listing::suits(product) => [32, 0],
+            Method::Listing => [4, 0],
             Method::Slices => [16, 16],
             Method::BddClocks | Method::BddSystem => [16, 3],
             Method::Trajectory => [8, 16],

@@ -125,7 +125,7 @@ impl<'a> Contest<'a> {
         }
         let agenda = Agenda { refuted: Refuted::new(product, &open), total: open.len(), open, closed, form: None };
         let enter = |method: Method| {
-            let share = method.shares()[core];
+            let share = method.shares(product)[core];
             let spent = method.entry_fee(product);
             (share > 0).then_some(Entrant { method, share, prover: None, spent, answered: 0, passed_at: 0 })
         };
