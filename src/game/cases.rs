@@ -1,8 +1,8 @@
 //! Solving a game by cases on its weak atoms, which change at most once, until only colours are left.
 
 use super::arena::Arena;
-use super::condition;
 use super::zielonka::{Solution, Solver, Wanted};
+use super::{Tactic, condition};
 use crate::automata::Acceptance;
 use crate::bdd::Function;
 use crate::circuit::{Lit, Node};
@@ -14,28 +14,31 @@ const MOST_SPLITS: usize = 3;
 const FEW_WEAK_ATOMS: usize = 16;
 /// The levels of the Zielonka tree that are tried first: enough for GR(1).
 const FIRST_LEVELS: usize = 2;
+/// The first tactic gives both sides equal turns, so the second spends this much work on the opponent alone.
+const OPPONENTS_HEAD_START: u64 = 1 << 22;
 
 /// Whether the player wins from the initial state, and the winner's solution. The winner is left as the arena's player.
 /// `moves` tells whether moves are wanted if the opponent wins, and if the player does.
 ///
 /// Most deep conditions are won for a shallow reason, so both sides try with more and more levels of the tree.
-/// After the player's first attempt, the opponent has all turns for `head_start` units of work.
 /// Only the states of `invariant`, which no step may leave, are looked at.
 pub fn winner(
     arena: &mut Arena,
     goal: &Acceptance,
     invariant: &Function,
     moves: [bool; 2],
-    head_start: u64,
+    tactic: Option<Tactic>,
 ) -> (bool, Option<Solution>) {
     let (goals, mut depths) = ([!goal, goal.clone()], [FIRST_LEVELS; 2]);
     let (mut side, mut known) = (true, None);
-    let turns_begin = run::spent() + head_start;
+    let turns_begin = run::spent() + if tactic == Some(Tactic::Second) { OPPONENTS_HEAD_START } else { 0 };
+    // Moves make an attempt several times as long, and the later attempts mostly fail. But they also guide the variable
+    // order, and so make for smaller strategies. Only the tactics that race do without them.
+    let is_in_a_race = matches!(tactic, Some(Tactic::Hasty | Tactic::Second));
     loop {
         let index = usize::from(side);
         let (goal, levels) = (&goals[index], depths[index]);
-        // Moves make an attempt several times as long, and the later attempts mostly fail.
-        let is_promising = levels == FIRST_LEVELS || known == Some(side);
+        let is_promising = !is_in_a_race || levels == FIRST_LEVELS || known == Some(side);
         let wanted = Wanted { moves: moves[index] && is_promising, everywhere: false, levels };
         let (solution, exact) = solve(arena, goal, invariant, wanted);
         if arena.holds_initially(&solution.region) {

@@ -13,8 +13,6 @@ use crate::spec::Semantics;
 
 /// The checker lists the states of a strategy that reads no more signals than this, so its size hardly matters.
 const FEW_INPUTS: usize = 6;
-/// The first tactic gives both sides equal turns, so the second spends this much work on the opponent alone.
-const OPPONENTS_HEAD_START: u64 = 1 << 22;
 
 /// Who wins a game.
 pub struct Outcome {
@@ -152,11 +150,11 @@ impl Part {
 fn play(circuit: Circuit, order: &[Lit], controlled: &[Signal], goal: &Acceptance, request: Request) -> Outcome {
     let mut arena = run::phase("arena", || Arena::new(circuit, &goal.lits(), order, controlled, request.semantics));
     let (won, solution) = run::phase("game", || {
-        let (invariant, head_start) = match request.tactic {
-            Some(Tactic::Second) => (cases::relevant_states(&mut arena, goal), OPPONENTS_HEAD_START),
-            _ => (Function::constant(true), 0),
+        let invariant = match request.tactic {
+            Some(Tactic::Second) => cases::relevant_states(&mut arena, goal),
+            _ => Function::constant(true),
         };
-        cases::winner(&mut arena, goal, &invariant, request.wanted, head_start)
+        cases::winner(&mut arena, goal, &invariant, request.wanted, request.tactic)
     });
     let effort = match request.tactic {
         None => Effort::THOROUGH,

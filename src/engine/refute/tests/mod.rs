@@ -142,6 +142,12 @@ fn wide_games_are_refuted_by_a_small_part() {
 }
 
 #[test]
+fn the_environment_against_an_unfair_link_is_checked_with_little_work() {
+    let spec = bundled("designs/abp-unfair-ack", &[("n", 1)]);
+    assert!(run::with_fuel(1 << 24, || refuted(&spec)).is_some());
+}
+
+#[test]
 fn rates_refute_wide_words_up_to_the_exact_capacity() {
     let reason = |name, n| by(&bundled(name, &[("n", n)]), "rates", 99).unwrap().reason;
     assert!(reason("designs/uart-no-start-bit", 32).starts_with("rx must tell 2^32 + 1 cases of start and d apart"));
