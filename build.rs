@@ -56,14 +56,30 @@ fn link_statically(out: &Path) -> io::Result<()> {
     println!("cargo::rerun-if-env-changed=CXX");
     println!("cargo::rerun-if-env-changed=INFLOW_DYNAMIC");
     let scripts: Option<Vec<String>> = LIBRARIES.iter().map(|(_, archives)| script(archives)).collect();
-    let is_wanted = env::var_os("INFLOW_DYNAMIC").is_none() && archive("rcrt1.o").is_some();
+    let is_wanted = env::var_os("INFLOW_DYNAMIC").is_none();
     let Some(scripts) = scripts.filter(|_| is_wanted) else { return Ok(()) };
     // The linker takes a library from the first folder that has it in any form, a script included.
     for ((library, _), script) in LIBRARIES.iter().zip(scripts) {
         fs::write(out.join(format!("lib{library}.a")), script)?;
     }
-    println!("cargo::rustc-link-arg-bins=-L{}", out.display());
-    println!("cargo::rustc-link-arg-bins=-static-pie");
+    link_with(out, &[&format!("-L{}", out.display()), "-static-pie"])?;
+    // Linux caches a file that the linker has written through a mapping in small pieces, which are slow to map again.
+    link_with(out, &["-Wl,--no-mmap-output-file"])
+}
+
+/// Passes these arguments to the linker, if an empty program links with them and runs.
+fn link_with(out: &Path, arguments: &[&str]) -> io::Result<()> {
+    let (source, program) = (out.join("probe.rs"), out.join("probe"));
+    fs::write(&source, "fn main() {}")?;
+    let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
+    rustc.arg(&source).arg("-o").arg(&program);
+    rustc.args(env::var("CARGO_ENCODED_RUSTFLAGS").unwrap_or_default().split_terminator('\x1f'));
+    rustc.args(env::var("RUSTC_LINKER").map(|linker| format!("-Clinker={linker}")));
+    rustc.args(arguments.iter().map(|argument| format!("-Clink-arg={argument}")));
+    let succeeds = |command: &mut Command| command.output().is_ok_and(|output| output.status.success());
+    if succeeds(&mut rustc) && succeeds(&mut Command::new(program)) {
+        arguments.iter().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
+    }
     Ok(())
 }
 
