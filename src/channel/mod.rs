@@ -11,7 +11,7 @@ mod network;
 mod promise;
 mod tuning;
 
-pub use code::{Code, Ports, codes};
+pub use code::{Blocks, Code, Ports, Turn, codes};
 pub use contract::{Effort, Loss, Plan, Task, contract_names};
 pub use fact::Fact;
 pub use network::{Blocked, Carried, Constrained, Link, Network, Topology};

@@ -4,7 +4,8 @@
 //! signal, has it forwarded (`wiring`, `classes`), recomputes it from its causes (`copies`), or recovers it from its
 //! effects (`inversion`). Information that is only late is no hidden information: with each signal shifted by its lag,
 //! the game is one of perfect information (`shifted`). What stays hidden is taken at its worst (`games`),
-//! and if that loses, a small game is played on what the process knows (`knowledge`).
+//! and if that loses, a small game is played on what the process knows (`knowledge`). A team that must react
+//! sooner than it can share its news agrees on `prescriptions`.
 
 mod classes;
 mod copies;
@@ -15,6 +16,7 @@ mod hidden;
 mod inversion;
 mod knowledge;
 mod learn;
+mod prescriptions;
 mod retime;
 mod shifted;
 mod table;

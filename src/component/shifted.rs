@@ -1,5 +1,6 @@
 //! The game on streams, as one of perfect information, and its strategy put in place.
 
+use super::prescriptions::{Private, Table, tables};
 use super::retime::started_early;
 use super::wiring::{Carried, Hop, Wiring};
 use super::{Duty, Games, Preference, knowledge};
@@ -30,6 +31,8 @@ pub struct Task<'a> {
 enum Effort {
     /// The streams are arbitrary, up to the assumptions.
     Streams,
+    /// Each member of a team reacts to its own latest signals, as the team has prescribed.
+    Prescriptions,
     /// They come from the copies that compute them.
     Copies,
     /// The other processes keep their guarantees.
@@ -40,8 +43,9 @@ enum Effort {
     Knowledge,
 }
 
-const EFFORTS: [Effort; 6] = [
+const EFFORTS: [Effort; 7] = [
     Effort::Streams,
+    Effort::Prescriptions,
     Effort::Copies,
     Effort::Contracts,
     Effort::Knowledge,
@@ -112,6 +116,9 @@ impl Shifted<'_, '_> {
         if effort == Effort::Knowledge {
             return self.play_on_knowledge(&guarantee, games);
         }
+        if effort == Effort::Prescriptions && (self.task.sites.len() == 1 || !self.commands.is_empty()) {
+            return None;
+        }
         if let Effort::Proxies { negated } = effort {
             let proxies = self.proxies(&guarantee)?;
             guarantee = guarantee.substitute(|it| Some(Formula::atom(*proxies.get(&it)?).negated_if(negated)));
@@ -134,10 +141,10 @@ impl Shifted<'_, '_> {
             return None;
         }
         let formula = Games::at_worst(&assumption.implies(&guarantee), &is_hidden);
-        if effort == Effort::Copies {
-            self.play_against_copies(&formula, games)
-        } else {
-            self.play_on_streams(&formula, games)
+        match effort {
+            Effort::Copies => self.play_against_copies(&formula, games),
+            Effort::Prescriptions => self.play_with_prescriptions(&formula, games),
+            _ => self.play_on_streams(&formula, games),
         }
     }
 
@@ -173,7 +180,7 @@ impl Shifted<'_, '_> {
 
     fn play_on_streams(&mut self, formula: &Formula, games: &mut Games) -> Option<()> {
         let strategy = games.strategy(&self.shifted(formula), &self.task.outputs, &Circuit::default())?.shrunk();
-        let lags: Map<Signal, u32> = strategy.inputs().filter_map(|(it, _)| Some((it, self.lag(it)?))).collect();
+        let lags = self.lags(&strategy);
         let ahead = started_early(&strategy, self.lead);
         for &site in &self.task.sites {
             let outputs = self.wiring.embed(site, &ahead.circuit, |signal| lags[&signal]);
@@ -186,6 +193,42 @@ impl Shifted<'_, '_> {
             }
         }
         Some(())
+    }
+
+    /// The signals in the duties on `output` that its writer has sooner than the team.
+    fn private(&self, output: Signal) -> Vec<Private> {
+        let duties = self.task.duties.iter().filter(|duty| duty.outputs.contains(&output));
+        let private = |signal: Signal| {
+            let own_lag = self.wiring.stream(self.wiring.spec.writer(output)?, signal)?.lag;
+            let age = own_lag + u32::from(self.wiring.spec.semantics == Semantics::Moore);
+            let team_lag = self.lag(signal).filter(|lag| *lag > own_lag && !self.own.contains(&signal))?;
+            Some(Private { signal, age, ahead: team_lag - age })
+        };
+        distinct(duties.flat_map(|duty| duty.formula.signals())).into_iter().filter_map(private).collect()
+    }
+
+    fn play_with_prescriptions(&mut self, formula: &Formula, games: &mut Games) -> Option<()> {
+        let tables = tables(&self.task.outputs, |output| self.private(output))?;
+        let meaning = |signal: Signal| tables.iter().find(|table| table.output == signal).map(Table::formula);
+        let entries: Vec<Signal> = tables.iter().flat_map(|table| table.entries.iter().copied()).collect();
+        let strategy = games.strategy(&self.shifted(formula).substitute(meaning), &entries, &Circuit::default())?;
+        let strategy = strategy.shrunk();
+        let lags = self.lags(&strategy);
+        for &site in &self.task.sites {
+            let entries = Map::from_iter(self.wiring.embed(site, &strategy, |signal| lags[&signal]));
+            let spec = self.wiring.spec;
+            for table in tables.iter().filter(|table| spec.writer(table.output) == Some(site)) {
+                let values: Vec<Lit> =
+                    table.private.iter().map(|it| self.wiring.late(site, it.signal, it.age)).collect();
+                let lit = table.looked_up(&mut self.wiring.circuits[site], &values, &entries);
+                self.wiring.decide(site, table.output, lit);
+            }
+        }
+        Some(())
+    }
+
+    fn lags(&self, strategy: &Circuit) -> Map<Signal, u32> {
+        strategy.inputs().filter_map(|(signal, _)| Some((signal, self.lag(signal)?))).collect()
     }
 
     /// Passes `lit` on to the output's writer. The latches on the way start with the commands that are due first.

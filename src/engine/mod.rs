@@ -9,13 +9,14 @@ pub mod hyper;
 mod links;
 mod method;
 mod parity;
+mod permits;
 pub mod portfolio;
 pub mod refute;
 mod sketch;
 #[cfg(test)]
 mod tests;
-mod token;
 mod unroll;
 
 pub use answer::{Answer, Design, Flow, Protocol, Refutation, Slot, WireUse};
 pub use method::{Engine, Method};
+pub use portfolio::protocol;

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use super::{
-    Answer, Design, Engine, Method, Protocol, bounded, central, components, flow, hyper, links, parity, refute, sketch,
-    token,
+    Answer, Design, Engine, Method, Protocol, bounded, central, components, flow, hyper, links, parity, permits,
+    refute, sketch,
 };
 use crate::collections::distinct;
 use crate::normal::Normal;
@@ -16,9 +16,10 @@ use crate::spec::Spec;
 const METHODS: &[&dyn Method] = &[
     &flow::Contracts,
     &links::Links,
-    &token::Token,
+    &permits::Token,
+    &permits::Waves,
     &components::Components,
-    &links::IdealWires(&[&flow::Contracts, &token::Token, &components::Components]),
+    &links::IdealWires(&[&permits::Token, &permits::Waves, &flow::Contracts, &components::Components]),
     &refute::Rules,
     &bounded::Machines,
     &sketch::BY_SAT,
@@ -67,6 +68,11 @@ pub fn solve(spec: &Spec, engine: Engine, circuits_wanted: bool) -> (Answer, &'s
         }
     }
     (Answer::Unknown(most_telling(&failures)), engine.name())
+}
+
+/// What `explain` says of the wires: the plan of the contracts, or else the links over the cables.
+pub fn protocol(spec: &Spec) -> Option<Protocol> {
+    flow::protocol(spec).or_else(|| links::protocol(spec))
 }
 
 /// A refutation is stored and checked against the game as it was written, so only synthesis gets the normal form.

@@ -116,7 +116,7 @@ impl Explanation {
         let spent_before = run::spent();
         let protocol = match written.processes.len() {
             1 => Some(engine::Protocol::default()),
-            _ => run::with_fuel(PROTOCOL_FUEL, || engine::flow::protocol(&normal.spec)).flatten(),
+            _ => run::with_fuel(PROTOCOL_FUEL, || engine::protocol(&normal.spec)).flatten(),
         };
         let protocol_work = if protocol.is_some() { run::spent() - spent_before } else { 0 };
         let spec = if normal.is_rewritten { &normal.spec } else { written };

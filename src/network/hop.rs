@@ -2,14 +2,15 @@
 
 use std::cell::OnceCell;
 
+use super::adapters::codes::RuledWires;
 use super::adapters::redundancy::{checked, failover, hamming, side_by_side, vote, with_parity};
-use super::adapters::timing::{LineCode, Reading, calibrated, line_coded, muted_until, repeated};
+use super::adapters::timing::{Reading, calibrated, muted_until, repeated};
 use super::adapters::wires::{bare, flagged, in_turns, shielded};
 use super::adapters::{messages, mirrors, sharing};
 use super::probe::{Flag, Lane};
 use super::{Link, Service};
 use crate::collections::distinct;
-use crate::ltl::{Formula, Signal};
+use crate::ltl::Signal;
 
 /// No symbol is sent more often than this to get it through.
 const MOST_REPEATS: usize = 9;
@@ -26,8 +27,8 @@ type Widener = Box<dyn Fn(usize) -> Link>;
 pub struct Connection {
     /// Wires that the formulas do not mention.
     pub free: Vec<Signal>,
-    /// Wires on which the writer must keep rules of its own, with those rules.
-    pub ruled: Option<(Vec<Signal>, Formula)>,
+    /// Wires on which the writer must keep rules of its own.
+    pub ruled: Option<RuledWires>,
     /// The lanes that the assumptions describe.
     pub lanes: Vec<Lane>,
     /// The same, in groups whose faults are independent.
@@ -66,8 +67,8 @@ impl Connection {
             } else if !self.lanes.is_empty() {
                 hop.absorb(Hop::of_lanes(&cable, &self.turns, passes));
             }
-            if let Some((wires, rules)) = &self.ruled {
-                hop.absorb(Hop::of_ruled_wires(wires, rules, lag));
+            if let Some(ruled) = &self.ruled {
+                hop.absorb(Hop::of_ruled_wires(ruled, lag));
             }
             hop
         })
@@ -88,15 +89,14 @@ impl Hop {
         Hop { proven: vec![bare(&as_lanes(wires, false), lag)], ..Hop::default() }
     }
 
-    fn of_ruled_wires(wires: &[Signal], rules: &Formula, lag: usize) -> Hop {
-        let mut unproven = Vec::new();
-        for idle in [false, true] {
-            let link = bare(&as_lanes(wires, idle), lag);
-            unproven.push(shielded(link.clone(), wires.to_vec(), rules.clone()));
-            unproven.push(line_coded(link.clone(), lag, LineCode::ReturnToZero));
-            unproven.push(line_coded(link, lag, LineCode::Manchester));
+    fn of_ruled_wires(ruled: &RuledWires, lag: usize) -> Hop {
+        let RuledWires { wires, rules, .. } = ruled;
+        let shield = |idle: bool| shielded(bare(&as_lanes(wires, idle), lag), wires.clone(), rules.clone());
+        Hop {
+            proven: Vec::from_iter(ruled.in_blocks(lag)),
+            unproven: [false, true].map(shield).into(),
+            ..Hop::default()
         }
-        Hop { unproven, ..Hop::default() }
     }
 
     fn of_lanes(cable: &Cable, turns: &[Signal], passes: &dyn Fn(&Link) -> bool) -> Hop {

@@ -3,10 +3,11 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use super::adapters::codes::RuledWires;
 use super::adapters::{alarms, messages, mirrors, redundancy, sharing};
 use super::hop::{Connection, Hop};
 use super::probe::Lane;
-use super::{Bench, Line, Link, Net, Service, probe, trial};
+use super::{Bench, Ending, Line, Link, Net, Service, probe, trial};
 use crate::circuit::Lit;
 use crate::collections::{Map, Set, connected, distinct};
 use crate::ltl::{Formula, Signal};
@@ -14,6 +15,8 @@ use crate::spec::Spec;
 
 /// No message is built on a sample that takes more steps than this for one word.
 const SLOWEST_SAMPLE: usize = 100;
+/// No slower clock is recognised.
+const LONGEST_PERIOD: usize = 64;
 /// A vote is among at most so many routes.
 const MOST_ROUTES: usize = 7;
 
@@ -128,7 +131,10 @@ impl<'a> Medium<'a> {
                     self.connections.entry((from, to)).or_default().free = free;
                 } else if rules.signals().iter().all(is_local) {
                     self.wires.extend(&ruled);
-                    self.connections.entry((from, to)).or_default().ruled = Some((ruled, rules));
+                    let mut assumed = spec.assumption().conjuncts();
+                    assumed.retain(|it| it.signals().iter().all(|signal| rules.signals().contains(signal)));
+                    let ruled = RuledWires { wires: ruled, rules, assumed: Formula::all(assumed) };
+                    self.connections.entry((from, to)).or_default().ruled = Some(ruled);
                 }
             }
         }
@@ -148,14 +154,16 @@ impl<'a> Medium<'a> {
         self.hop(from, to).proven.first().filter(|link| link.terms.service == Service::Stream)
     }
 
-    /// Those of the streams that run over lanes.
-    pub fn streams(&self) -> Vec<Line> {
+    /// The best stream over each cable, or else a mirror.
+    pub fn lines(&self) -> Vec<Line> {
         let line = |(&(from, to), connection): (&(usize, usize), &Connection)| {
             let lanes = Some(&connection.lanes).filter(|lanes| !lanes.is_empty() && connection.free.is_empty())?;
             let flags = lanes.iter().filter_map(|lane| Some(lane.flag?.signal));
             let echoes = distinct(lanes.iter().map(|lane| lane.to).chain(flags));
             let wires = lanes.iter().map(|lane| lane.from).collect();
-            Some(Line { from, to, wires, echoes, link: self.stream(from, to)?.clone() })
+            let sample = || self.hop(from, to).proven.iter().find(|link| link.terms.service == Service::Sample);
+            let link = self.stream(from, to).cloned().or_else(|| sample().cloned().map(mirrors::kept))?;
+            Some(Line { from, to, wires, echoes, link })
         };
         self.connections.iter().filter_map(line).collect()
     }
@@ -281,6 +289,24 @@ impl<'a> Medium<'a> {
         links
     }
 
+    /// Messages over a stream that need no mark, since the reader knows when they are offered.
+    pub fn expected_messages(&self, from: usize, to: usize, width: usize) -> Option<Link> {
+        let best = self.carriers(from, to, width).into_iter().next();
+        let stream = best.filter(|link| link.terms.service == Service::Stream && width > 0)?;
+        Some(messages::unmarked(stream.clone(), stream.terms.latency?, width))
+    }
+
+    /// The steps at which the assumptions make `input` have `level`, if those are all that equal a phase modulo a period.
+    pub fn clock(&self, input: Signal, level: bool) -> Option<(usize, usize)> {
+        let waves = self.bench.run(&self.blank.system(self.spec)?, 2 * LONGEST_PERIOD, Ending::Cut, 0);
+        let runs = waves.values.get(&input)?.iter().map(|runs| if level { *runs } else { !runs } & waves.valid);
+        let ticks: Vec<usize> = runs.clone().enumerate().filter(|(_, runs)| *runs != 0).map(|(step, _)| step).collect();
+        let (phase, period) = (*ticks.first()?, ticks.get(1)? - ticks[0]);
+        let is_regular =
+            runs.enumerate().all(|(step, runs)| runs == if step % period == phase { waves.valid } else { 0 });
+        is_regular.then_some((phase, period))
+    }
+
     /// Like [`Medium::messages`], for a writer that offers a word only after an answer to the last. That answer is the
     /// acknowledgement, so the way back stays free for it.
     pub fn answered_messages(&self, from: usize, to: usize, width: usize, captures: bool) -> Vec<Link> {
@@ -316,6 +342,8 @@ impl<'a> Medium<'a> {
         let heartbeat = |link: Link| Some(alarms::heartbeat(link.clone(), link.terms.latency?));
         let place = usize::from(!links.is_empty());
         links.splice(place..place, bare.filter(|link| link.terms.width >= width).and_then(heartbeat));
+        let ruled = self.connections.get(&(from, to)).and_then(|connection| connection.ruled.as_ref());
+        links.splice(place..place, ruled.and_then(|ruled| ruled.for_alarms(width, self.blank.lag())));
         links
     }
 

@@ -20,8 +20,9 @@ mod tests;
 mod trial;
 
 pub use adapters::machines::{Machines, Rhythm, by_machines};
+pub use adapters::mirrors::toggling;
 pub use bench::{Bench, Ending, Waves};
-pub use idioms::{busy_between, held_word, toggled};
+pub use idioms::{busy_between, held_word, slot, toggled};
 pub use judge::Judge;
 pub use link::{Ends, Line, Link, Service, Terms};
 pub use medium::Medium;

@@ -11,7 +11,7 @@ mod tests;
 use std::sync::Arc;
 
 pub use self::blocks::Blocks;
-pub use self::level::Level;
+use self::level::Level;
 use self::pulse::Pulse;
 use super::Promise;
 use crate::circuit::{Circuit, Lit};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::wire::{Cargo, Carried, Reader, Wire};
 use super::{Link, Topology};
-use crate::channel::code::{Blocks, Level};
+use crate::channel::code::Blocks;
 use crate::channel::{Clock, Code, Fact, Ports, Promise};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
@@ -75,14 +75,8 @@ impl<'a> Bookings<'a> {
                 Some(Some(_)) => blocked = blocked.max(Blocked::WrongCode(link.wire)),
                 None => {}
             }
-            let code = || -> Arc<dyn Code> {
-                match link.lossy {
-                    Some(level) => Arc::new(Level(level)),
-                    None => Arc::new(Blocks::plain(self.topology.hop())),
-                }
-            };
-            let place =
-                self.wires.entry(link.wire).or_insert_with(|| Wire::new(link.from, code())).room_for(&cargo, deadline);
+            let plain = || Wire::new(link.from, Arc::new(Blocks::plain(self.topology.hop())));
+            let place = self.wires.entry(link.wire).or_insert_with(plain).room_for(&cargo, deadline);
             best = best.into_iter().chain(place.map(|place| (*link, place))).min_by_key(|(_, place)| *place);
         }
         let (link, place) = best.ok_or(blocked)?;
@@ -94,10 +88,10 @@ impl<'a> Bookings<'a> {
     /// The signal on which the link's reader gets what travels at `place`.
     pub fn listen(&mut self, (link, place): Place, promise: Promise) -> Signal {
         // Facts that share a wire by fixed slots share the delay line behind it too, so they need no signal of their own.
-        let copy = if promise.is_timed() && promise != STREAMED { link.heard } else { Signal(self.unused_signal) };
+        let copy = if promise.is_timed() && promise != STREAMED { link.wire } else { Signal(self.unused_signal) };
         self.unused_signal += 1;
         let wire = self.wires.get_mut(&link.wire).expect("the place was booked");
-        wire.cargo(place, promise).readers.push(Reader { process: link.to, heard: link.heard, copy, cancels: None });
+        wire.cargo(place, promise).readers.push(Reader { process: link.to, copy, cancels: None });
         copy
     }
 
@@ -143,7 +137,7 @@ impl<'a> Bookings<'a> {
                 _ => vec![(*signal, wire.code.drive(circuit, data))],
             };
             circuit.outputs.extend(outputs);
-            wire.add_decoders(circuits);
+            wire.add_decoders(*signal, circuits);
         }
         let timetables = self.wires.iter().map(|(signal, wire)| (*signal, wire.timetable()));
         timetables.filter(|(_, carried)| !carried.is_empty()).collect()

@@ -8,22 +8,19 @@ use crate::collections::{Map, Set, distinct};
 use crate::ltl::Signal;
 use crate::spec::{Semantics, Spec};
 
-/// A way from one process to another. The reader hears the wire itself, or an input that is assumed to echo it.
+/// A wire from one process to another.
 #[derive(Clone, Copy)]
 pub struct Link {
     pub from: usize,
     pub to: usize,
     pub wire: Signal,
-    pub heard: Signal,
-    /// The level whose echo may be late or missing, though never invented and not missing for ever.
-    pub lossy: Option<bool>,
 }
 
 impl Link {
     /// One for each wire and each process that reads it.
     pub fn direct(spec: &Spec) -> Vec<Link> {
         let reads = spec.processes.iter().enumerate().flat_map(|(to, it)| it.reads.iter().map(move |wire| (to, *wire)));
-        let link = |(to, wire)| Some(Link { from: spec.writer(wire)?, to, wire, heard: wire, lossy: None });
+        let link = |(to, wire)| Some(Link { from: spec.writer(wire)?, to, wire });
         reads.filter_map(link).collect()
     }
 }

@@ -32,7 +32,6 @@ pub struct Cargo {
 
 pub struct Reader {
     pub process: usize,
-    pub heard: Signal,
     /// Stands for the copy until the timetable is complete, unless that is read straight off the wire.
     pub copy: Signal,
     /// A stream that the reader knows, and takes out of what it hears.
@@ -146,12 +145,12 @@ impl Wire {
     }
 
     /// Defines the readers' copies in their circuits.
-    pub fn add_decoders(&self, circuits: &mut [Circuit]) {
+    pub fn add_decoders(&self, wire: Signal, circuits: &mut [Circuit]) {
         for (step, cargo) in &self.timed {
-            for reader in cargo.readers.iter().filter(|reader| reader.copy != reader.heard) {
+            for reader in cargo.readers.iter().filter(|reader| reader.copy != wire) {
                 let circuit = &mut circuits[reader.process];
                 let known = reader.cancels.as_ref().map_or(Lit::FALSE, |fact| fact.computed_in(circuit));
-                let line = circuit.input(reader.heard);
+                let line = circuit.input(wire);
                 let known = circuit.delayed(known, *step as usize);
                 let copy = circuit.xor(line, known);
                 circuit.outputs.push((reader.copy, copy));
@@ -161,7 +160,7 @@ impl Wire {
         for (turn, cargo) in self.turns() {
             for reader in &cargo.readers {
                 let circuit = &mut circuits[reader.process];
-                let line = circuit.input(reader.heard);
+                let line = circuit.input(wire);
                 let copy = code.decode(circuit, line, cargo.promise, turn);
                 circuit.outputs.push((reader.copy, copy));
             }

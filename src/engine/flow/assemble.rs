@@ -41,7 +41,6 @@ pub fn assemble(
     let (mut circuits, timetables) = network.finish();
     rotas.add_turns(spec, &mut circuits);
     add_strategies(spec, &mut circuits, solved, &plans, &copies);
-    circuits.iter_mut().for_each(|circuit| define_negations(Internal(spec), circuit));
     let processes: Vec<_> = circuits.into_iter().zip(&spec.processes).collect();
     let circuits = run::parallel_map(&processes, |(circuit, process)| closed(circuit, &process.writes));
     let circuits: Vec<Circuit> = circuits.into_iter().collect::<Option<_>>().ok_or(Obstacle::Loop)?;
@@ -100,16 +99,6 @@ fn plans_in_lockstep(topology: &Topology, solved: &[Solved]) -> Vec<Arc<Plan>> {
         Arc::new(plan.in_lockstep(period, period * routes.map(|route| route.hops).max().unwrap_or(0)))
     };
     solved.iter().map(plan).collect()
-}
-
-/// An echo that inverts its wire is heard through an inverter.
-fn define_negations(internal: Internal, circuit: &mut Circuit) {
-    for signal in circuit.inputs().map(|(signal, _)| signal).collect::<Vec<_>>() {
-        if let Some(input) = internal.negated(signal) {
-            let value = !circuit.input(input);
-            circuit.outputs.push((signal, value));
-        }
-    }
 }
 
 /// Connects the signals that the circuit defines for itself, and leaves `writes` as its outputs, false if undefined.

@@ -23,18 +23,8 @@ impl Internal<'_> {
         self.signal(3, output.index())
     }
 
-    pub fn negation(self, input: Signal) -> Signal {
-        self.signal(4, input.index())
-    }
-
-    /// The input of which `signal` is the negation.
-    pub fn negated(self, signal: Signal) -> Option<Signal> {
-        let count = self.0.signals.len();
-        (signal.index() / count == 4).then(|| Signal((signal.index() % count) as u32))
-    }
-
     pub fn first_unused(self) -> u32 {
-        self.signal(5, 0).0
+        self.signal(4, 0).0
     }
 }
 

@@ -8,7 +8,6 @@
 mod assemble;
 mod component;
 mod duties;
-mod links;
 mod planner;
 mod protocol;
 mod search;

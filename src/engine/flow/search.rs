@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::assemble::{Obstacle, assemble};
 use super::component::{Component, Pooling, components};
 use super::duties::{Duty, Internal, duties};
-use super::links::links;
 use super::planner::{Planner, Setting, Solved, Unsolved};
 use super::setback::{Setback, first_success};
 use super::turns::Rotas;
@@ -32,7 +31,7 @@ type Judge<'a> = &'a dyn Fn(&Design) -> Result<(), Failure>;
 
 /// The first design that `judge` takes, or the most telling reason why there is none.
 pub fn first_design(spec: &Spec, judge: Judge) -> Result<Design, Failure> {
-    let links = run::phase("split", || links(spec));
+    let links = run::phase("split", || Link::direct(spec));
     let plain = run::phase("split", || duties(spec));
     let mut in_turns = plain.clone();
     let rotas = run::phase("split", || Rotas::replacing(&mut in_turns, spec));

@@ -107,15 +107,7 @@ fn a_signal_may_be_active_at_either_level() {
     let frames = "inputs = ['t', 'a[2]']\noutputs = ['c', 'x[2]']\nassumptions = ['G (#t -> X !#t)']\n\
         process.s = { reads = ['t', 'a'], writes = ['c'] }\n\
         process.r = { reads = ['t', 'c'], writes = ['x'], guarantees = ['G (#t -> &&[0 <= i < 2] (a[i] <-> X[3] x[i]))'] }";
-    let echo = |assumed: &str| {
-        format!(
-            "inputs = ['a', 'got']\noutputs = ['c', 'x']\nassumptions = ['{assumed}']\n\
-             process.s = {{ reads = ['a'], writes = ['c'] }}\n\
-             process.r = {{ reads = ['got'], writes = ['x'], guarantees = ['a <-> F x'] }}"
-        )
-    };
-    let lossy = |wire: &str| echo(&format!("G (#got -> {wire}) && (G F {wire} -> G F #got)"));
-    for game in [mutex.to_owned(), frames.to_owned(), echo("G (#got <-> c)"), lossy("c"), lossy("!c")] {
+    for game in [mutex, frames] {
         for sign in ["", "!"] {
             let spec = parse_toml(&game.replace('#', sign), &[]).unwrap();
             assert!(super::Contracts.solve(&spec).is_ok(), "{game} with {sign}");

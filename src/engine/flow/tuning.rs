@@ -1,12 +1,5 @@
 //! The thresholds of the flow engine, each with its reason.
 
-// Echoes
-
-/// The work allowed for proving that an input echoes a wire.
-pub const ECHO_FUEL: u64 = 1 << 22;
-/// Assumptions over more signals than this are not taken to describe a wire.
-pub const ECHO_SIGNALS: usize = 6;
-
 // Turns
 
 /// One process's game over fewer exclusive outputs than this is easy as it stands.

@@ -44,6 +44,8 @@ pub struct Demands {
     pub logic: Logic,
     /// By output, what each conjunct demands of it for some values of the other outputs, and for all.
     parts: Map<Signal, Vec<[Demand; 2]>>,
+    /// By output, those conjuncts.
+    conditions: Map<Signal, Vec<Lit>>,
     totals: Map<(Signal, Vec<Signal>), Demand>,
     rests: Map<Signal, Option<bool>>,
 }
@@ -58,8 +60,8 @@ impl Demands {
         is_open: impl Fn(Signal) -> bool,
         is_obtainable: impl Fn(Signal, Signal) -> bool,
     ) -> Demands {
-        let mut demands =
-            Demands { logic: Logic::new(), parts: Map::default(), totals: Map::default(), rests: Map::default() };
+        let (parts, conditions, totals, rests) = Default::default();
+        let mut demands = Demands { logic: Logic::new(), parts, conditions, totals, rests };
         let mut assumed: Map<Signal, Vec<Formula>> = Map::default();
         for assumption in assumptions {
             let inputs = assumption.signals().into_iter().filter(|signal| spec.writer(*signal).is_none());
@@ -78,10 +80,36 @@ impl Demands {
                 }
                 let demand = demands.demand(holds, output, |signal| is_obtainable(output, signal));
                 demands.parts.entry(output).or_default().extend(demand);
+                demands.conditions.entry(output).or_default().push(holds);
             }
         }
         demands.find_rests(conjuncts, is_open);
         demands
+    }
+
+    /// Lets each output that no data decide follow the *registers* of other processes: outputs that data do decide.
+    /// Returns the registers that are followed.
+    pub fn follow_registers(&mut self, spec: &Spec, is_obtainable: impl Fn(Signal, Signal) -> bool) -> Vec<Signal> {
+        let outputs: Vec<Signal> = spec.outputs().into_iter().filter(|it| self.conditions.contains_key(it)).collect();
+        let (registers, others): (Vec<Signal>, Vec<Signal>) =
+            outputs.into_iter().partition(|output| self.on(*output, &[]).is_two_sided());
+        let mut followed = Vec::new();
+        for output in others {
+            let conditions = self.conditions[&output].clone();
+            let mut remote = self.logic.support(conditions.iter().copied());
+            remote.retain(|signal| registers.contains(signal) && spec.writer(*signal) != spec.writer(output));
+            if remote.len() != 1 {
+                continue;
+            }
+            let is_data = |signal: Signal| is_obtainable(output, signal) || remote.contains(&signal);
+            let parts: Vec<_> = conditions.into_iter().filter_map(|it| self.demand(it, output, is_data)).collect();
+            if self.total(parts.iter().map(|[sometimes, _]| *sometimes).collect(), &[]).is_two_sided() {
+                self.parts.insert(output, parts);
+                self.totals.remove(&(output, Vec::new()));
+                followed.extend(remote);
+            }
+        }
+        followed
     }
 
     fn demand(&mut self, holds: Lit, output: Signal, is_data: impl Fn(Signal) -> bool) -> Option<[Demand; 2]> {
@@ -147,7 +175,9 @@ impl Demands {
         *self.totals.entry(key).or_insert(total)
     }
 
-    fn total(&mut self, parts: Vec<Demand>, control: &[Signal]) -> Demand {
+    fn total(&mut self, mut parts: Vec<Demand>, control: &[Signal]) -> Demand {
+        // One that asks for either value alike ties the output to another, and says nothing about the data.
+        parts.retain(|part| self.logic.unique(part.on) != self.logic.unique(part.off));
         let [on, off] = [0, 1].map(|side| {
             let terms = distinct(parts.iter().map(|part| part.lits()[side]));
             let terms: Vec<Lit> = terms.into_iter().map(|term| self.telling(term, control)).collect();

@@ -82,6 +82,10 @@ impl Draft {
         }
         for (event, rest) in port.events.iter().flat_map(|event| rests.iter().map(move |rest| (*event, *rest))) {
             choices.push(Choice { lit: gates.and(event, !sides(rest)[1]), rest });
+            let demanded = sides(rest)[0];
+            if !demand.is_two_sided() && demanded != Lit::FALSE {
+                choices.push(Choice { lit: gates.and(event, demanded), rest });
+            }
             choices.extend((demand.on != !demand.off).then_some(Choice { lit: event, rest }));
         }
         choices.extend(rests.iter().map(|rest| Choice { lit: Lit::FALSE, rest: *rest }));

@@ -1,12 +1,12 @@
-//! Other methods over links: each cable that can carry a stream is replaced by perfect wires, the game is solved on
-//! those, and the adapters are put at their ends.
+//! Other methods over links: each cable that can carry a stream or a mirror is replaced by perfect wires, the game is
+//! solved on those, and the adapters are put at their ends. A mirror serves only a design that does not mind delays.
 
 use super::invent;
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set, counted};
 use crate::engine::{Answer, Design, Engine, Method, Protocol, Slot, WireUse};
 use crate::ltl::{Formula, Signal};
-use crate::network::{Line, Medium, Net};
+use crate::network::{Line, Medium, Net, Service, toggling};
 use crate::optimise;
 use crate::run::{self, Failure};
 use crate::spec::{Process, SignalKind, Spec};
@@ -27,20 +27,21 @@ impl Method for IdealWires {
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
-        let no_stream = || Failure::NotApplicable("the assumptions describe no cable that can carry a stream".into());
+        let no_cable = || Failure::NotApplicable("the assumptions describe no cable that has an adapter".into());
         if !super::slices::has_cable(spec) {
-            return Err(no_stream());
+            return Err(no_cable());
         }
-        let (blank, lines) = run::within(FUEL, || Ok(streams(spec)))?;
+        let (blank, lines) = run::within(FUEL, || Ok(lines(spec)))?;
         if lines.is_empty() {
-            return Err(no_stream());
+            return Err(no_cable());
         }
         let ideal = ideal_game(spec, &lines);
-        let over_ideal_wires = |method: &dyn Method| match method.solve(&ideal)? {
-            Answer::Realizable(design) => adapted(spec, blank.clone(), &lines, design)?.checked(spec),
-            _ => unreachable!("these methods only build designs"),
+        let over_ideal_wires = |method: &dyn Method| {
+            let Answer::Realizable(design) = method.solve(&ideal)? else { unreachable!("it only builds designs") };
+            let over = |lines: &[Line]| adapted(spec, blank.clone(), lines, &design)?.checked(spec);
+            over(&lines).or_else(|failure| over(&for_pulses(&lines).ok_or(failure)?))
         };
-        let mut failure = no_stream();
+        let mut failure = no_cable();
         for method in self.0 {
             match run::attempt(method.name(), "the game with perfect wires", || over_ideal_wires(*method)) {
                 Ok(answer) => return Ok(answer),
@@ -52,16 +53,34 @@ impl Method for IdealWires {
     }
 }
 
-/// A net with idle lanes, and streams of which no two share a signal. Their adapters add no register to an output.
-fn streams(spec: &Spec) -> (Net, Vec<Line>) {
+/// A net with idle lanes, and lines of which no two share a signal, except for the wires of a broadcast.
+/// Their adapters add no register to an output.
+fn lines(spec: &Spec) -> (Net, Vec<Line>) {
     let medium = Medium::new(spec, &spec.guarantee().simplified().conjuncts(), &Set::default(), false, &[]);
-    let mut lines = [medium.streams(), invent::lines(spec, &medium, 1)].concat();
+    let (streams, mirrors): (Vec<Line>, Vec<Line>) = medium.lines().into_iter().partition(is_stream);
+    let invented = invent::lines(spec, &medium, 1, |from, to| mirrors.iter().all(|it| (it.from, it.to) != (from, to)));
+    let mut lines = [streams, invented, mirrors].concat();
     let mut used: Set<Signal> = Set::default();
+    let mut driven: Set<Vec<Signal>> = Set::default();
     lines.retain(|line| {
         let is_cable = line.echoes.len() >= line.link.terms.width;
-        is_cable && line.wires.iter().chain(&line.echoes).all(|signal| used.insert(*signal))
+        let new_wires = if is_cable && driven.insert(line.wires.clone()) { &line.wires[..] } else { &[] };
+        is_cable && new_wires.iter().chain(&line.echoes).all(|signal| used.insert(*signal))
     });
     (medium.blank, lines)
+}
+
+fn is_stream(line: &Line) -> bool {
+    line.link.terms.service == Service::Stream
+}
+
+/// The same lines for a design that signals by pulses, which a mirror could miss. `None` if all are streams.
+fn for_pulses(lines: &[Line]) -> Option<Vec<Line>> {
+    let adapt = |line: &Line| match is_stream(line) {
+        true => line.clone(),
+        false => Line { link: toggling(line.link.clone()), ..line.clone() },
+    };
+    (!lines.iter().all(is_stream)).then(|| lines.iter().map(adapt).collect())
 }
 
 /// The signals that stand for the stream in the ideal game: as its writer writes them, and as its reader reads them.
@@ -113,13 +132,14 @@ fn delay_line(inputs: &[Signal], outputs: &[Signal], steps: usize) -> Circuit {
 }
 
 /// The design for the ideal game, with adapters between its circuits and the cables.
-fn adapted(spec: &Spec, mut net: Net, lines: &[Line], ideal: Design) -> Result<Design, Failure> {
+fn adapted(spec: &Spec, mut net: Net, lines: &[Line], ideal: &Design) -> Result<Design, Failure> {
     let (mut sent, mut received) = (Map::default(), Map::<(usize, Signal), Lit>::default());
     for line in lines {
         let [written, read] = ideal_ends(line);
-        sent.extend(written.iter().map(|wire| (*wire, net.placeholder())));
-        let word: Vec<Lit> = written.iter().map(|wire| sent[wire].lit).collect();
-        let name = format!("stream of {}", counted(word.len(), "bit", "bits"));
+        let mut stand_in = |wire: &Signal| sent.entry(*wire).or_insert_with(|| net.placeholder()).lit;
+        let word: Vec<Lit> = written.iter().map(&mut stand_in).collect();
+        let kind = if is_stream(line) { "stream" } else { "mirror" };
+        let name = format!("{kind} of {}", counted(word.len(), "bit", "bits"));
         let ends = net.describing(&name, |net| line.link.carry(net, &word));
         received.extend(read.iter().map(|signal| (line.to, *signal)).zip(ends.word));
     }
@@ -137,7 +157,7 @@ fn adapted(spec: &Spec, mut net: Net, lines: &[Line], ideal: Design) -> Result<D
         }
     }
     let circuits = net.circuits(spec).ok_or_else(|| Failure::Lost("the adapters form a cycle".into()))?;
-    Ok(Design { circuits: optimise::each(&circuits), protocol: protocol(spec, &net, lines, ideal.protocol) })
+    Ok(Design { circuits: optimise::each(&circuits), protocol: protocol(spec, &net, lines, ideal.protocol.clone()) })
 }
 
 /// The ideal game's protocol without its further processes, and with the adapters on each wire.
@@ -149,8 +169,8 @@ fn protocol(spec: &Spec, net: &Net, lines: &[Line], mut protocol: Protocol) -> P
     }
     protocol.wires.retain(|used| spec.writer(used.wire).is_some());
     for (wire, label) in &net.labels {
-        let line = lines.iter().find(|line| line.wires.contains(wire));
-        let slot = Slot { carries: label.clone(), when: "every step".into(), delay: line.map(|it| delay(it) as u64) };
+        let latency = lines.iter().find(|line| line.wires.contains(wire)).and_then(|line| line.link.terms.latency);
+        let slot = Slot { carries: label.clone(), when: "every step".into(), delay: latency.map(|it| it as u64) };
         match protocol.wires.iter_mut().find(|used| used.wire == *wire) {
             Some(used) => used.slots.push(slot),
             None => protocol.wires.push(WireUse { wire: *wire, slots: vec![slot] }),

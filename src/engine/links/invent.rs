@@ -29,11 +29,12 @@ struct Form {
     roles: Vec<(bool, bool)>,
 }
 
-/// Lines between the neighbours that `medium` has no stream for. Each takes at most `slowest` steps for a symbol.
-pub fn lines(spec: &Spec, medium: &Medium, slowest: usize) -> Vec<Line> {
+/// Lines between the neighbours that are `wanted`, and that `medium` has no stream for. Each takes at most `slowest`
+/// steps for a symbol.
+pub fn lines(spec: &Spec, medium: &Medium, slowest: usize, wanted: impl Fn(usize, usize) -> bool) -> Vec<Line> {
     let mut cables: BTreeMap<(usize, usize), Vec<Slice>> = BTreeMap::new();
     slices(spec).into_iter().for_each(|slice| cables.entry((slice.from, slice.to)).or_default().push(slice));
-    cables.retain(|(from, to), _| medium.stream(*from, *to).is_none());
+    cables.retain(|(from, to), _| wanted(*from, *to) && medium.stream(*from, *to).is_none());
     let mut known: Vec<(Form, Option<Machines>)> = Vec::new();
     let mut line = |slices: &Vec<Slice>| {
         let (form, first) = Form::of(spec, &slices[0]);

@@ -31,7 +31,7 @@ mod transaction;
 
 pub use ideal::IdealWires;
 
-use super::{Answer, Engine, Method};
+use super::{Answer, Engine, Method, Protocol};
 use crate::run::Failure;
 use crate::spec::{Semantics, Spec};
 
@@ -61,5 +61,13 @@ impl Method for Links {
             Some(ideal) => solve(&ideal).or_else(|_| solve(spec)),
             None => solve(spec),
         }
+    }
+}
+
+/// That of a design for a game whose assumptions describe cables.
+pub fn protocol(spec: &Spec) -> Option<Protocol> {
+    match slices::has_cable(spec).then(|| Links.solve(spec))? {
+        Ok(Answer::Realizable(design)) => Some(design.protocol),
+        _ => None,
     }
 }

@@ -164,9 +164,9 @@ pub fn solve(spec: &Spec, ideal: &Spec, registered: bool) -> Result<Answer, Fail
         run::within(SETTING_FUEL, || Ok(run::phase("links", || Setting::new(ideal, registered, invented))))
     };
     let mut plain = setting(&[])?;
-    solve_if_wired(spec, &mut plain).or_else(|failure| match &invent::lines(ideal, &plain.medium, SLOWEST_CODE)[..] {
-        [] => Err(failure),
-        invented => solve_if_wired(spec, &mut setting(invented)?),
+    solve_if_wired(spec, &mut plain).or_else(|failure| {
+        let invented = invent::lines(ideal, &plain.medium, SLOWEST_CODE, |_, _| true);
+        if invented.is_empty() { Err(failure) } else { solve_if_wired(spec, &mut setting(&invented)?) }
     })
 }
 

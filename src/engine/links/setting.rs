@@ -25,7 +25,8 @@ pub struct Setting<'a> {
     /// The conjuncts of the guarantees that define no output.
     conjuncts: Vec<Formula>,
     pub assumptions: Vec<Formula>,
-    /// For each process, the inputs that it reads and the defined outputs that it reads or writes.
+    /// For each process, the inputs that it reads, the defined outputs that it reads or writes, and its registers
+    /// that others follow.
     data: Vec<Set<Signal>>,
     /// The outputs that have an effect on other signals, so that a run must be repeated when one changes.
     pub active: Set<Signal>,
@@ -73,7 +74,7 @@ impl<'a> Setting<'a> {
 
         let is_data = |it: &Signal| is_defined(it) || (spec.writer(*it).is_none() && !medium.echoes.contains(it));
         let ports = spec.processes.iter().map(|process| process.reads.iter().chain(&process.writes));
-        let data: Vec<Set<Signal>> = ports.map(|ports| ports.copied().filter(is_data).collect()).collect();
+        let mut data: Vec<Set<Signal>> = ports.map(|ports| ports.copied().filter(is_data).collect()).collect();
         let within_reach = |reader: usize| -> Set<Signal> {
             (0..data.len()).filter(|source| medium.reaches(*source, reader)).flat_map(|it| data[it].clone()).collect()
         };
@@ -82,14 +83,19 @@ impl<'a> Setting<'a> {
         let is_obtainable = |output, signal| spec.writer(output).is_some_and(|it| obtainable[it].contains(&signal));
         let assumption = spec.assumption().simplified();
         let assumptions = assumption.conjuncts();
-        let demands = Demands::new(spec, &conjuncts, &definitions, &assumptions, is_open, is_obtainable).into();
+        let mut demands = Demands::new(spec, &conjuncts, &definitions, &assumptions, is_open, is_obtainable);
+        let registers = demands.follow_registers(spec, is_obtainable);
+        for &register in &registers {
+            spec.writer(register).into_iter().for_each(|writer| _ = data[writer].insert(register));
+        }
 
         let active = assumption
             .signals()
             .into_iter()
             .chain(definitions.circuit.inputs().chain(spec.observer.inputs()).map(|(it, _)| it))
+            .chain(registers)
             .collect();
-        Setting { spec, medium, demands, definitions, conjuncts, assumptions, data, active }
+        Setting { spec, medium, demands: demands.into(), definitions, conjuncts, assumptions, data, active }
     }
 
     /// A net with idle lanes and the defined outputs.

@@ -49,7 +49,7 @@ const COMBINATIONS: &[Row] = &[
     ("links/lossy-relay", &[("n", 1)], "through relay"),
     ("links/remote-interrupts", &[("n", 2)], "message of 2 bits about irq"),
     ("links/one-wire-id", &[("n", 2)], "in time slot"),
-    ("links/ac-coupled", &[("n", 2)], "Manchester"),
+    ("links/ac-coupled", &[("n", 2)], "as the guarantees allow"),
     ("links/skewed-wires", &[("n", 2)], "two rails"),
     ("links/glitchy-line", &[("n", 1)], "with a vote of 2"),
     ("links/bus-bridge", &[("a", 1), ("n", 2)], "reply of 2 bits"),

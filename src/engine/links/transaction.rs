@@ -13,7 +13,7 @@ use super::traffic::{LINKS, needs};
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::collections::{Set, distinct};
 use crate::ltl::Signal;
-use crate::network::{Link, held_word};
+use crate::network::{Link, held_word, slot};
 
 /// How the initiator learns that a party without a reply has its message.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,6 +48,8 @@ struct Plan {
 struct Layout {
     initiator: usize,
     control: Vec<Signal>,
+    /// If the assumptions make a clock of the request: its phase and period, when it is active high and when low.
+    clock: [Option<(usize, usize)>; 2],
     /// By source, the signals that are mirrored to the initiator because some party needs them.
     gathered: BTreeMap<usize, Vec<Signal>>,
     /// By party.
@@ -187,7 +189,8 @@ impl Layout {
         };
         let requests: BTreeMap<usize, Vec<Lit>> = wanted.iter().map(request).collect();
         let is_joined = !requests.is_empty() && requests.keys().all(|party| setting.medium.reaches(initiator, *party));
-        is_joined.then_some(Layout { initiator, control, gathered, requests, replies })
+        let clock = [true, false].map(|level| setting.medium.clock(*control.first()?, level));
+        is_joined.then_some(Layout { initiator, control, clock, gathered, requests, replies })
     }
 
     /// The same with one word for all parties, as it must be if they share wires. `None` if it is so already.
@@ -221,17 +224,14 @@ impl Builder<'_> {
     fn build(mut self) -> Option<Draft> {
         let Builder { setting, layout, plan, .. } = self;
         let finish = self.draft.net.placeholder();
-        let request = self.level(plan.request);
+        let request = match self.clock() {
+            Some((phase, period)) => slot(&mut self.draft.net.gates, phase, period),
+            None => self.level(plan.request),
+        };
         let (start, port) = plan.opening.build(&mut self.draft.net.gates, request, finish.lit);
         let (launch, mut at_initiator) = self.gather(start)?;
 
-        let offers = |(party, bits): (&usize, &Vec<Lit>)| match plan.receipt == Receipt::Sent
-            || layout.replies.contains_key(party)
-        {
-            true => setting.medium.answered_messages(layout.initiator, *party, bits.len(), plan.captures),
-            false => setting.medium.messages(layout.initiator, *party, bits.len(), plan.captures),
-        };
-        let offers: Vec<Vec<Link>> = layout.requests.iter().map(offers).collect();
+        let offers: Vec<Vec<Link>> = layout.requests.iter().map(|(to, bits)| self.links(*to, bits.len())).collect();
         if offers.iter().all(|links| links.len() <= plan.rank) {
             return None;
         }
@@ -262,6 +262,25 @@ impl Builder<'_> {
             self.draft.open(setting, output, setting.demand(output, &layout.control).completed(), &mut known, &port);
         }
         Some(self.draft)
+    }
+
+    /// The messages to `party`, the best first.
+    fn links(&self, party: usize, width: usize) -> Vec<Link> {
+        let Builder { setting, layout, plan, .. } = *self;
+        let medium = &setting.medium;
+        let marked = match plan.receipt == Receipt::Sent || layout.replies.contains_key(&party) {
+            true => medium.answered_messages(layout.initiator, party, width, plan.captures),
+            false => medium.messages(layout.initiator, party, width, plan.captures),
+        };
+        let knows_request = self.clock().is_some() || plan.request.is_none_or(|(input, _)| setting.has(party, input));
+        let knows_start = knows_request && matches!(plan.opening, Opening::AtReset | Opening::Pulse | Opening::Edge);
+        let unmarked = knows_start.then(|| medium.expected_messages(layout.initiator, party, width)).flatten();
+        unmarked.into_iter().chain(marked).collect()
+    }
+
+    /// The phase and period of the request, if anybody can work it out.
+    fn clock(&self) -> Option<(usize, usize)> {
+        self.plan.request.and_then(|(_, is_low)| self.layout.clock[usize::from(is_low)])
     }
 
     fn level(&mut self, control: Option<Control>) -> Lit {

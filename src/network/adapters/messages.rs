@@ -28,6 +28,23 @@ pub fn serialised(link: Link, width: usize) -> Link {
     })
 }
 
+/// Messages of `width` bits over a stream that takes `delay` steps, for a reader that has the offer too.
+pub fn unmarked(link: Link, delay: usize, width: usize) -> Link {
+    let piece = link.terms.width.min(width);
+    let symbols = width.div_ceil(piece);
+    let terms = Terms { service: Service::Message, width, pace: symbols, ..link.terms };
+    let phrase = format!("at steps that both ends know, in {}", counted(symbols, "symbol", "symbols"));
+    Link::new(terms, phrase, move |net: &mut Net, offer, word: &[Lit]| {
+        let shifter = Shifter::new(&mut net.gates, offer, word, piece);
+        let ends = link.carry(net, shifter.symbol());
+        let gates = &mut net.gates;
+        shifter.shift_on(gates, Lit::TRUE);
+        let taken = last_tick(gates, offer, Lit::TRUE, symbols);
+        let word = last_symbols(gates, Lit::TRUE, &ends.word, symbols)[..width].to_vec();
+        Ends { taken, arrived: gates.delayed(taken, delay), word }
+    })
+}
+
 /// Holds at the `count`-th `tick` from `start` on. Until then, `start` is ignored.
 fn last_tick(gates: &mut Circuit, start: Lit, tick: Lit, count: usize) -> Lit {
     if tick == Lit::TRUE && count == 1 {

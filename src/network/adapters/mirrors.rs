@@ -1,7 +1,7 @@
 //! Adapters that keep the reader up to date with a word, without promising every value.
 
 use crate::circuit::Lit;
-use crate::network::idioms::{busy_between, clock_from, held_word, last_symbols, slot};
+use crate::network::idioms::{busy_between, changed, clock_from, held_word, last_symbols, slot, toggled};
 use crate::network::{Ends, Link, Net, Service, Terms};
 
 /// A mirror of the last word that arrived.
@@ -15,6 +15,15 @@ pub fn kept(link: Link) -> Link {
             None => net.gates.so_far(ends.arrived),
         };
         Ends { arrived, word: held_word(&mut net.gates, ends.arrived, &ends.word), ..ends }
+    })
+}
+
+/// Pulses over a mirror, each as a change of level. One must have arrived before the next is sent.
+pub fn toggling(link: Link) -> Link {
+    Link::new(link.terms, "each pulse as a change of level", move |net: &mut Net, _, word: &[Lit]| {
+        let levels: Vec<Lit> = word.iter().map(|pulse| toggled(&mut net.gates, *pulse)).collect();
+        let ends = link.carry(net, &levels);
+        Ends { word: ends.word.iter().map(|level| changed(&mut net.gates, *level)).collect(), ..ends }
     })
 }
 

@@ -60,31 +60,3 @@ pub fn repeated(link: Link, delay: usize, times: usize, reading: Reading) -> Lin
         Ends { taken, arrived: slot(gates, latency, times), word }
     })
 }
-
-/// What follows each symbol on a line that may not keep one level for long.
-#[derive(Clone, Copy)]
-pub enum LineCode {
-    ReturnToZero,
-    Manchester,
-}
-
-/// A queue over a stream that takes `delay` steps.
-pub fn line_coded(link: Link, delay: usize, code: LineCode) -> Link {
-    let terms = Terms { service: Service::Queue, pace: 2, ..link.terms };
-    let phrase = match code {
-        LineCode::ReturnToZero => "returning to zero after each symbol",
-        LineCode::Manchester => "in a Manchester code",
-    };
-    Link::new(terms, phrase, move |net: &mut Net, _, word: &[Lit]| {
-        let taken = slot(&mut net.gates, 0, 2);
-        let encode = |bit: &Lit| {
-            let filler = match code {
-                LineCode::ReturnToZero => Lit::FALSE,
-                LineCode::Manchester => !net.gates.delayed(*bit, 1),
-            };
-            net.gates.ite(taken, *bit, filler)
-        };
-        let coded: Vec<Lit> = word.iter().map(encode).collect();
-        Ends { taken, arrived: slot(&mut net.gates, delay, 2), ..link.carry(net, &coded) }
-    })
-}

@@ -1,7 +1,8 @@
-//! The game of one process, cut out of the whole and given a token to wait for.
+//! The game of one process, cut out of the whole and given a permit to wait for.
 
 use crate::circuit::Circuit;
 use crate::collections::{Map, Set};
+use crate::component::{Duties, Games};
 use crate::engine::sketch;
 use crate::ltl::{Formula, Signal};
 use crate::run::{self, Failure};
@@ -30,7 +31,32 @@ pub struct Station {
     pub stop: Option<Stop>,
 }
 
+/// For each canonical station that was played.
+#[derive(Default)]
+pub struct Strategies(Map<Station, Result<Circuit, Failure>>);
+
+impl Strategies {
+    pub fn of(&mut self, spec: &Spec, process: usize, station: &Station) -> Result<Circuit, Failure> {
+        let (station, names) = station.canonical();
+        let name = &spec.processes[process].name;
+        match self.0.entry(station).or_insert_with_key(|station| station.strategy(spec, names.len())) {
+            Ok(strategy) => Ok(strategy.renamed(|number| names[number.index()])),
+            Err(Failure::Lost(why)) => Err(Failure::Lost(format!("{name} {why}"))),
+            Err(other) => Err(Failure::RanOut(format!("{name} {other}"))),
+        }
+    }
+}
+
 impl Station {
+    /// The game for `guarantee`, with all that the process cannot see at its worst. It sees any signal past the game's.
+    pub fn of(spec: &Spec, duties: &Duties, process: usize, guarantee: &Formula, writes: Vec<Signal>) -> Station {
+        let is_hidden = |it: Signal| it.index() < spec.signals.len() && !super::sees(&spec.processes[process], it);
+        let guarantee = Games::at_worst(guarantee, &is_hidden);
+        let assumption = Formula::all(duties.assumptions_on(guarantee.signals(), |signal| !is_hidden(signal)));
+        let assumption = (!Games::at_worst(&!assumption, &is_hidden)).negation_normal_form();
+        Station { assumption, guarantee, writes, stop: None }
+    }
+
     /// Lets the station be `acting` only with the token, which it then keeps for a `pause`.
     pub fn waiting(self, stop: Stop, acting: &Formula, pause: u32) -> Station {
         let [holds, arrives, leaves] = [stop.holds, stop.arrives, stop.leaves].map(Formula::atom);
@@ -46,7 +72,7 @@ impl Station {
     }
 
     /// The same over the signals 0, 1, .., which the members of a family then share, and what those stand for.
-    pub fn canonical(&self) -> (Station, Vec<Signal>) {
+    fn canonical(&self) -> (Station, Vec<Signal>) {
         let names = self.assumption.and(&self.guarantee).signals();
         let numbers: Map<Signal, Signal> = names.iter().copied().zip((0..).map(Signal)).collect();
         let renamed = |formula: &Formula| formula.substitute(|it| numbers.get(&it).copied().map(Formula::atom));
@@ -59,10 +85,10 @@ impl Station {
     }
 
     /// For a canonical station of the game `whole`.
-    pub fn strategy(&self, whole: &Spec, signals: usize) -> Result<Circuit, Failure> {
+    fn strategy(&self, whole: &Spec, signals: usize) -> Result<Circuit, Failure> {
         let formula = self.assumption.implies(&self.guarantee);
         let play = || game::synthesize(&formula, &self.writes, &self.bookkeeping(), whole.semantics);
-        let lost = || Failure::Lost("cannot keep its guarantees if it must wait for a token".into());
+        let lost = || Failure::Lost("cannot keep its guarantees if it must wait for a permit".into());
         let strategy = run::with_fuel(GAME_FUEL, play).ok_or(Failure::RanOut("has too large a game".into()))?;
         let strategy = optimise::each(&[strategy.ok_or_else(lost)?]).remove(0);
         // The strategy copies monitors that a solution seldom needs, and a family repeats it many times.

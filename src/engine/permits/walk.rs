@@ -14,13 +14,19 @@ struct Wires {
 
 /// It starts at the first party. To find one is hard in general, so this tries two ways that suit common layouts.
 pub fn closed_walk(spec: &Spec, parties: &[usize], is_free: impl Fn(Signal) -> bool) -> Option<Vec<Hop>> {
-    let mut wires = Wires { onward: vec![Vec::new(); spec.processes.len()], taken: Set::default() };
+    let wires = Wires { onward: onward_wires(spec, is_free), taken: Set::default() };
+    nearest_first(wires.clone(), parties).or_else(|| by_detours(wires, parties))
+}
+
+/// For each process, the free wires that it writes, once for each reader.
+pub fn onward_wires(spec: &Spec, is_free: impl Fn(Signal) -> bool) -> Vec<Vec<Hop>> {
+    let mut onward = vec![Vec::new(); spec.processes.len()];
     for (to, process) in spec.processes.iter().enumerate() {
         for &wire in process.reads.iter().filter(|wire| is_free(**wire)) {
-            spec.writer(wire).into_iter().for_each(|from| wires.onward[from].push(Hop { from, wire, to }));
+            spec.writer(wire).into_iter().for_each(|from| onward[from].push(Hop { from, wire, to }));
         }
     }
-    nearest_first(wires.clone(), parties).or_else(|| by_detours(wires, parties))
+    onward
 }
 
 /// Always goes on to the nearest party not yet met. That suits rings, and wires that many can read.

@@ -1,0 +1,45 @@
+//! Exclusion by permits: a process *acts* only while it has one, and otherwise *rests*.
+//!
+//! A permit is a `token` on a closed `walk`, or a phase of the handshakes that run as `waves` through a `tree`. Either
+//! way the wires keep a contract, which cuts one game over all parties into a small one for each (`station`).
+
+mod conflicts;
+mod premises;
+mod station;
+mod token;
+mod tree;
+mod walk;
+mod waves;
+
+pub use token::Token;
+pub use waves::Waves;
+
+use super::{Answer, Design};
+use crate::circuit::{Circuit, Lit};
+use crate::collections::Map;
+use crate::ltl::Signal;
+use crate::run::Failure;
+use crate::spec::{Process, Semantics, Spec};
+
+/// Takes a design for the verdict, or rejects it.
+type Judge<'a> = &'a dyn Fn(Design) -> Result<Answer, Failure>;
+
+/// Runs `search` on the game, and then with the fairness premises of its guarantees assumed.
+fn solve_by(spec: &Spec, search: impl Fn(&Spec, Judge) -> Result<Answer, Failure>) -> Result<Answer, Failure> {
+    if spec.semantics == Semantics::Mealy {
+        return Err(Failure::NotApplicable("Mealy semantics allows no cycle for a permit".into()));
+    }
+    let judge = |design: Design| design.checked(spec);
+    search(spec, &judge).or_else(|failure| search(&premises::assumed(spec).ok_or(failure)?, &judge))
+}
+
+/// The circuit with exactly the outputs of `process`. One that it lacks is false.
+fn completed(process: &Process, mut circuit: Circuit) -> Circuit {
+    let written: Map<Signal, Lit> = circuit.outputs.iter().copied().collect();
+    circuit.outputs = process.writes.iter().map(|it| (*it, *written.get(it).unwrap_or(&Lit::FALSE))).collect();
+    circuit
+}
+
+fn sees(process: &Process, signal: Signal) -> bool {
+    process.reads.contains(&signal) || process.writes.contains(&signal)
+}
