@@ -73,15 +73,36 @@ impl Games {
 
     /// A formula without the `hidden` signals that implies `formula`, whatever their values are.
     pub fn at_worst(formula: &Formula, hidden: &impl Fn(Signal) -> bool) -> Formula {
-        formula.negation_normal_form().replace(|part| match part.op() {
-            Op::Atom(signal) => hidden(*signal).then(|| Formula::constant(false)),
-            Op::Not(atom) => {
-                Some(if atom.signals().into_iter().any(hidden) { Formula::constant(false) } else { part.clone() })
+        // For each subformula: what implies it, and what implies its negation.
+        let mut bounds: Map<&Formula, [Formula; 2]> = Map::default();
+        let mut blind: Set<&Formula> = Set::default();
+        for f in formula.subformulas() {
+            let is_hidden = matches!(f.op(), Op::Atom(signal) if hidden(*signal));
+            if is_hidden || f.op().operands().any(|operand| blind.contains(operand)) {
+                blind.insert(f);
             }
-            Op::Xor(a, b) if part.signals().into_iter().any(hidden) => {
-                Some(Games::at_worst(&a.and(&!b).or(&b.and(&!a)), hidden))
-            }
-            _ => None,
-        })
+            let both = [0, 1].map(|side| match is_hidden {
+                true => Formula::constant(false),
+                false => bound(f, side, blind.contains(f), &bounds),
+            });
+            bounds.insert(f, both);
+        }
+        bounds[formula][0].clone()
+    }
+}
+
+/// One `side` of the bounds of `f` in negation normal form, from those of its operands.
+fn bound(f: &Formula, side: usize, is_blind: bool, bounds: &Map<&Formula, [Formula; 2]>) -> Formula {
+    let of = |operand: &Formula| &bounds[operand][side];
+    match (f.op(), side == 1) {
+        (Op::Const(_) | Op::Atom(_), is_negated) => f.negated_if(is_negated),
+        (Op::Not(a), _) => bounds[a][1 - side].clone(),
+        (Op::Xor(a, b), _) if is_blind => bounds[a][0].and(&bounds[b][1 - side]).or(&of(b).and(&bounds[a][1])),
+        (Op::Xor(a, b), _) => bounds[a][0].xor(of(b)),
+        (Op::And(parts), true) => Formula::any(parts.iter().map(of).cloned()),
+        (Op::Or(parts), true) => Formula::all(parts.iter().map(of).cloned()),
+        (Op::Until(a, b), true) => of(a).release(of(b)),
+        (Op::Release(a, b), true) => of(a).until(of(b)),
+        _ => f.map_operands(|operand| of(operand).clone()),
     }
 }

@@ -14,6 +14,7 @@ pub enum Answer {
     Unknown(String),
 }
 
+#[derive(Clone)]
 pub struct Design {
     /// One for each process, in their order. Empty if only the verdict was asked for.
     pub circuits: Vec<Circuit>,

@@ -56,6 +56,20 @@ pub trait Method: Sync {
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure>;
 }
 
+/// Checks a design and gives the verdict, or rejects it.
+pub type Judge<'a> = &'a dyn Fn(&Design) -> Result<Answer, Failure>;
+
+/// A method whose designs another one can build on, since it leaves their check to its caller.
+pub trait Designer: Method {
+    /// Proposes one design after the other, until `judge` takes one.
+    fn design(&self, spec: &Spec, judge: Judge) -> Result<Answer, Failure>;
+
+    /// With the model check as the judge.
+    fn design_and_check(&self, spec: &Spec) -> Result<Answer, Failure> {
+        self.design(spec, &|design| design.clone().checked(spec))
+    }
+}
+
 /// Whether some role has three members. Methods for roles then have the better odds, and otherwise those for games.
 pub fn has_large_family(spec: &Spec) -> bool {
     spec.processes.chunk_by(|a, b| a.role == b.role).any(|family| family.len() >= 3)

@@ -18,5 +18,6 @@ mod tests;
 mod unroll;
 
 pub use answer::{Answer, Design, Flow, Protocol, Refutation, Slot, WireUse};
+use method::{Designer, Judge};
 pub use method::{Engine, Method};
 pub use portfolio::protocol;

@@ -10,6 +10,8 @@ use std::time::{Duration, Instant};
 /// A method runs at least this long at a time.
 const TURN: Duration = Duration::from_millis(10);
 const PRIORITY_FACTOR: f64 = 4.0;
+/// The head start lasts so much longer while the first method has priority.
+const GRACE: Duration = Duration::from_millis(60);
 
 struct Account {
     share: f64,
@@ -31,7 +33,8 @@ struct Schedule {
 
 impl Schedule {
     fn revise(&mut self, now: Instant) {
-        let has_head_start = now < self.head_start_ends && !self.accounts[0].is_over;
+        let grace = if self.accounts[0].urgent > 0 { GRACE } else { Duration::ZERO };
+        let has_head_start = now < self.head_start_ends + grace && !self.accounts[0].is_over;
         let seconds = if has_head_start { 0.0 } else { now.saturating_duration_since(self.revised).as_secs_f64() };
         self.revised = now;
         for account in self.accounts.iter_mut().filter(|account| account.is_running) {

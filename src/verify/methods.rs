@@ -18,6 +18,7 @@ use super::tuning::Tuning;
 
 /// In nodes.
 const SMALL_CIRCUIT: usize = 4_000;
+const FEW_QUERIES: usize = 4;
 /// A method with this fee lets the others have a turn or two first.
 const LATE_ENTRY: u64 = 1 << 18;
 
@@ -73,6 +74,7 @@ impl Method {
             Method::Listing if listing::suits(product) => [32, 0],
             Method::Listing => [4, 0],
             Method::Slices => [16, 16],
+            Method::BddClocks if is_one_wide_question(product) => [192, 3],
             Method::BddClocks | Method::BddSystem => [16, 3],
             Method::Trajectory => [8, 16],
             Method::Constants => [6, 6],
@@ -88,6 +90,7 @@ impl Method {
     pub(super) fn entry_fee(self, product: &Product) -> u64 {
         let excess = product.circuit.nodes().len().saturating_sub(SMALL_CIRCUIT) as u64;
         match self {
+            Method::BddClocks if is_one_wide_question(product) => 0,
             Method::BddClocks | Method::BddSystem => 40 * excess,
             Method::Listing if !listing::suits(product) => LATE_ENTRY,
             _ => 0,
@@ -109,4 +112,10 @@ impl Method {
             Method::Bounded => Box::new(Bounded::new(product)),
         }
     }
+}
+
+/// A large circuit with few queries has no slices to share, and only a search that is symbolic in all its inputs at once
+/// is likely to end soon. The other methods have the second core.
+fn is_one_wide_question(product: &Product) -> bool {
+    product.circuit.nodes().len() > SMALL_CIRCUIT && product.queries.len() <= FEW_QUERIES
 }

@@ -4,6 +4,7 @@
 //! `product`). Several methods take turns at it (`portfolio`, `prover`), unless an answered question is the same up to
 //! `renaming`. A run that is found is replayed as a lasso (`witness`).
 
+mod alternatives;
 mod bounded;
 mod cases;
 mod certificate;
@@ -123,9 +124,18 @@ fn holds_with(
     assumptions: &[Formula],
     guarantees: &[Formula],
 ) -> Result<(), Counterexample> {
-    let assumption = Formula::all(assumptions.iter().cloned());
-    let connected = wires::connected(system, &assumption);
-    let (wired, rest) = connected.as_ref().map_or((system, &assumption), |(wired, rest)| (wired, rest));
+    let alternatives = alternatives::alternatives(&Formula::all(assumptions.iter().cloned()));
+    alternatives.iter().try_for_each(|assumption| holds_under(tuning, system, assumption, guarantees))
+}
+
+fn holds_under(
+    tuning: Tuning,
+    system: &Circuit,
+    assumption: &Formula,
+    guarantees: &[Formula],
+) -> Result<(), Counterexample> {
+    let connected = wires::connected(system, assumption);
+    let (wired, rest) = connected.as_ref().map_or((system, assumption), |(wired, rest)| (wired, rest));
     let written: Set<_> = wired.outputs.iter().map(|(signal, _)| *signal).collect();
     let refute = |cases: &[Formula]| {
         let product = tableau::product(wired, rest, cases);
@@ -136,7 +146,7 @@ fn holds_with(
     let joined = Some(cases::regrouped(&cases, &written)).filter(|joined| 2 * joined.len() <= cases.len());
     let at_once = joined.and_then(|joined| run::with_fuel(tuning.case_fuel * cases.len() as u64, || refute(&joined)));
     let Some(lasso) = at_once.unwrap_or_else(|| refute(&cases)) else { return Ok(()) };
-    assert!(lasso.satisfies(&assumption), "a fair run of the tableau meets the assumptions");
+    assert!(lasso.satisfies(assumption), "a fair run of the tableau meets the assumptions");
     let violated = guarantees.iter().position(|guarantee| !lasso.satisfies(guarantee));
     Err(Counterexample { guarantee: violated.expect("a fair run of the tableau violates a guarantee"), lasso })
 }

@@ -5,7 +5,7 @@ mod plans;
 use plans::{PLANS, Plan};
 
 use super::method::has_large_family;
-use super::{Answer, Design, Engine, Flow, Method, Protocol, Slot, WireUse};
+use super::{Answer, Design, Designer, Engine, Flow, Judge, Method, Protocol, Slot, WireUse};
 use crate::collections::distinct;
 use crate::component::{Carried, Duties, Games, Preference, Wiring};
 use crate::optimise;
@@ -37,6 +37,12 @@ impl Method for Components {
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
+        self.design_and_check(spec)
+    }
+}
+
+impl Designer for Components {
+    fn design(&self, spec: &Spec, judge: Judge) -> Result<Answer, Failure> {
         if spec.processes.len() > MOST_PROCESSES {
             return Err(Failure::NotApplicable(format!("the game has more than {MOST_PROCESSES} processes")));
         }
@@ -47,7 +53,7 @@ impl Method for Components {
         for fuel in FUEL {
             games.refuel(fuel);
             for plan in std::mem::take(&mut open) {
-                match run::attempt(plan.name, "the game", || follow(plan, &start, &mut games)) {
+                match run::attempt(plan.name, "the game", || follow(plan, &start, &mut games, judge)) {
                     Ok(answer) => return Ok(answer),
                     Err(Failure::RanOut(_)) => open.push(plan),
                     Err(failure) => failures.push(failure),
@@ -63,12 +69,11 @@ fn too_large() -> Failure {
     Failure::RanOut("the game of a process is too large".into())
 }
 
-fn follow(plan: &Plan, start: &Wiring, games: &mut Games) -> Result<Answer, Failure> {
+fn follow(plan: &Plan, start: &Wiring, games: &mut Games, judge: Judge) -> Result<Answer, Failure> {
     games.ran_out = false;
     let mut attempt = |preference: Preference| {
         let wiring = (plan.build)(start, preference, games)?;
-        Design { circuits: optimise::design(start.spec, &wiring.finish()), protocol: protocol(&wiring.carried) }
-            .checked(start.spec)
+        judge(&Design { circuits: optimise::design(start.spec, &wiring.finish()), protocol: protocol(&wiring.carried) })
     };
     let result = attempt(Preference::Causes).or_else(|first| match plan.has_choice {
         true => attempt(Preference::Effects).map_err(|_| first),

@@ -17,12 +17,11 @@ mod tests;
 mod tuning;
 mod turns;
 
-use super::{Answer, Design, Engine, Method, Protocol};
+use super::{Answer, Designer, Engine, Judge, Method, Protocol};
 use crate::channel;
 use crate::collections::distinct;
-use crate::run::{self, Failure};
+use crate::run::Failure;
 use crate::spec::Spec;
-use crate::verify;
 
 /// Each process plays against contracts on the class bits that it needs, and the network delivers them.
 pub struct Contracts;
@@ -43,15 +42,17 @@ impl Method for Contracts {
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
-        let check = |design: &Design| {
-            let verdict = run::with_priority(|| verify::check(spec, &design.circuits));
-            verdict.map_err(|_| Failure::Lost("the circuits that were found fail the model check".into()))
-        };
-        search::first_design(spec, &check).map(Answer::Realizable)
+        self.design_and_check(spec)
+    }
+}
+
+impl Designer for Contracts {
+    fn design(&self, spec: &Spec, judge: Judge) -> Result<Answer, Failure> {
+        search::first_design(spec, judge)
     }
 }
 
 /// The protocol of the first design that fits the wires. It has not been model-checked.
 pub fn protocol(spec: &Spec) -> Option<Protocol> {
-    search::first_design(spec, &|_| Ok(())).ok().map(|design| design.protocol)
+    search::first_design(spec, &|design| Ok(design.protocol.clone())).ok()
 }

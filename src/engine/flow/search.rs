@@ -27,10 +27,10 @@ const THRIFT: [(Effort, bool); 4] =
     [(Effort::Plain, false), (Effort::Thrifty, false), (Effort::Thrifty, true), (Effort::Patient, false)];
 
 /// Takes a design or rejects it.
-type Judge<'a> = &'a dyn Fn(&Design) -> Result<(), Failure>;
+type Judge<'a, T> = &'a dyn Fn(&Design) -> Result<T, Failure>;
 
-/// The first design that `judge` takes, or the most telling reason why there is none.
-pub fn first_design(spec: &Spec, judge: Judge) -> Result<Design, Failure> {
+/// What `judge` makes of the first design that it takes, or the most telling reason why there is none.
+pub fn first_design<T>(spec: &Spec, judge: Judge<T>) -> Result<T, Failure> {
     let links = run::phase("split", || Link::direct(spec));
     let plain = run::phase("split", || duties(spec));
     let mut in_turns = plain.clone();
@@ -68,25 +68,24 @@ fn logged<T>(name: &'static str, subject: &str, job: impl FnOnce() -> Result<T, 
 /// For each constrained wire that must carry something, the place of its code in [`codes`].
 type Chosen = Map<Signal, usize>;
 
-struct Search<'a> {
+struct Search<'a, T> {
     spec: &'a Spec,
     links: &'a [Link],
     rotas: &'a Rotas,
     components: Vec<Component>,
     planner: &'a mut Planner,
-    judge: Judge<'a>,
+    judge: Judge<'a, T>,
     /// The plans of earlier attempts, by identity. The planner keeps them alive.
     tried: Set<Vec<*const Plan>>,
 }
 
-impl Search<'_> {
-    fn run(&mut self) -> Result<Design, Setback> {
+impl<T> Search<'_, T> {
+    fn run(&mut self) -> Result<T, Setback> {
         let poolings = [Pooling::InCrowds, Pooling::Never, Pooling::Always];
         let attempts = THRIFT.into_iter().flat_map(|thrift| poolings.map(|pooling| (thrift, pooling)));
         first_success(attempts.map(|(thrift, pooling)| {
             let design = self.attempt(thrift, pooling)?;
-            (self.judge)(&design).map_err(Setback::rejected)?;
-            Ok(design)
+            (self.judge)(&design).map_err(Setback::rejected)
         }))
     }
 

@@ -175,6 +175,16 @@ impl Demands {
         *self.totals.entry(key).or_insert(total)
     }
 
+    /// The part of that demand which holds whatever the signals are that `is_ignored`.
+    pub fn regardless(&mut self, output: Signal, control: &[Signal], is_ignored: impl Fn(Signal) -> bool) -> Demand {
+        self.on(output, control).map(|lit| {
+            let mut ignored = self.logic.support([lit]);
+            ignored.retain(|signal| is_ignored(*signal));
+            let always = !self.logic.exists(!lit, &ignored);
+            self.telling(always, &[])
+        })
+    }
+
     fn total(&mut self, mut parts: Vec<Demand>, control: &[Signal]) -> Demand {
         // One that asks for either value alike ties the output to another, and says nothing about the data.
         parts.retain(|part| self.logic.unique(part.on) != self.logic.unique(part.off));

@@ -68,6 +68,11 @@ impl Draft {
     /// are what it may announce, the likeliest first.
     pub fn open(&mut self, setting: &Setting, output: Signal, demand: Demand, known: &mut Copier, port: &Port) {
         let demand = demand.map(|lit| setting.compute(&mut self.net, known, &[lit])[0]);
+        self.open_as(setting, output, demand, port);
+    }
+
+    /// Like [`Draft::open`], for a `demand` that is built in the net already.
+    pub fn open_as(&mut self, setting: &Setting, output: Signal, demand: Demand, port: &Port) {
         let gates = &mut self.net.gates;
         let rests = setting.rest(output).map_or(vec![false, true], |rest| vec![rest]);
         let sides = |rest: bool| if rest { [demand.off, demand.on] } else { [demand.on, demand.off] };

@@ -4,7 +4,7 @@
 use super::invent;
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set, counted};
-use crate::engine::{Answer, Design, Engine, Method, Protocol, Slot, WireUse};
+use crate::engine::{Answer, Design, Designer, Engine, Method, Protocol, Slot, WireUse};
 use crate::ltl::{Formula, Signal};
 use crate::network::{Line, Medium, Net, Service, toggling};
 use crate::optimise;
@@ -15,7 +15,7 @@ use crate::spec::{Process, SignalKind, Spec};
 const FUEL: u64 = 1 << 26;
 
 /// Tries these methods, in order, on the game with perfect wires.
-pub struct IdealWires(pub &'static [&'static dyn Method]);
+pub struct IdealWires(pub &'static [&'static dyn Designer]);
 
 impl Method for IdealWires {
     fn name(&self) -> &'static str {
@@ -36,14 +36,13 @@ impl Method for IdealWires {
             return Err(no_cable());
         }
         let ideal = ideal_game(spec, &lines);
-        let over_ideal_wires = |method: &dyn Method| {
-            let Answer::Realizable(design) = method.solve(&ideal)? else { unreachable!("it only builds designs") };
-            let over = |lines: &[Line]| adapted(spec, blank.clone(), lines, &design)?.checked(spec);
+        let judge = |design: &Design| {
+            let over = |lines: &[Line]| adapted(spec, blank.clone(), lines, design)?.checked(spec);
             over(&lines).or_else(|failure| over(&for_pulses(&lines).ok_or(failure)?))
         };
         let mut failure = no_cable();
         for method in self.0 {
-            match run::attempt(method.name(), "the game with perfect wires", || over_ideal_wires(*method)) {
+            match run::attempt(method.name(), "the game with perfect wires", || method.design(&ideal, &judge)) {
                 Ok(answer) => return Ok(answer),
                 Err(lost @ Failure::Lost(_)) => failure = lost,
                 Err(_) => {}

@@ -2,9 +2,9 @@
 //!
 //! The guarantees say which values an output must reflect (`demand`), and so which bits must cross (`cut`). A scheme
 //! sends these over links of the [`crate::network::Medium`], and drafts a few ways to drive each output: `copies`,
-//! `alarms`, `events`, `transaction` with its `ports`, `buffer`, or `local`. The bench chooses among them (`fit`), and the model checker
-//! has the last word (`search`). Where no adapter suits a cable, one is sought for its `slices` (`invent`). Other methods
-//! use the streams as `ideal` wires.
+//! `alarms`, `events`, `transaction` with its `ports`, `merge`, `buffer`, or `local`. The bench chooses among them
+//! (`fit`), and the model checker has the last word (`search`). Where no adapter suits a cable, one is sought for its
+//! `slices` (`invent`). Other methods use the streams as `ideal` wires.
 
 mod alarms;
 mod buffer;
@@ -19,6 +19,7 @@ mod ideal;
 mod invent;
 mod local;
 mod logic;
+mod merge;
 mod ports;
 mod premises;
 mod search;

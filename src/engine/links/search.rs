@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use super::draft::Draft;
 use super::fit::{Constraints, Misfit, fit};
 use super::setting::{Setting, Topic};
-use super::{alarms, buffer, copies, events, invent, local, transaction};
+use super::{alarms, buffer, copies, events, invent, local, merge, transaction};
 use crate::circuit::{Circuit, Node};
 use crate::collections::{Map, Set};
 use crate::engine::{Answer, Design};
@@ -46,6 +46,7 @@ pub const SCHEMES: &[Scheme] = &[
     Scheme { name: "links-copies", propose: copies::propose, is_wholesale: true },
     Scheme { name: "links-events", propose: events::propose, is_wholesale: true },
     Scheme { name: "links-buffer", propose: buffer::propose, is_wholesale: false },
+    Scheme { name: "links-merge", propose: merge::propose, is_wholesale: false },
     Scheme { name: "links-transaction", propose: transaction::propose, is_wholesale: false },
 ];
 

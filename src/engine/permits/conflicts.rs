@@ -21,15 +21,26 @@ pub struct Conflicts {
 }
 
 impl Conflicts {
-    /// `None` if some guarantee on several processes is no conflict.
-    pub fn of(spec: &Spec, duties: &Duties) -> Option<Conflicts> {
+    /// The ways to share out the guarantees. One on two processes that is no conflict falls to the first, or the second.
+    pub fn variants(spec: &Spec, duties: &Duties) -> Vec<Conflicts> {
+        let mut variants: Vec<Conflicts> = (0..2).filter_map(|choice| Conflicts::of(spec, duties, choice)).collect();
+        variants.dedup_by(|a, b| a.duties == b.duties);
+        variants.retain(|conflicts| !conflicts.all.is_empty());
+        variants
+    }
+
+    fn of(spec: &Spec, duties: &Duties, choice: usize) -> Option<Conflicts> {
         let mut conflicts = Conflicts { all: Vec::new(), duties: vec![Vec::new(); spec.processes.len()], hidden: None };
         for duty in &duties.all {
             if let Some(conflict) = conflict(spec, duty) {
                 conflicts.all.push(conflict);
                 continue;
             }
-            let [process] = duty.writers[..] else { return None };
+            let process = match duty.writers[..] {
+                [only] => only,
+                [_, _] => duty.writers[choice],
+                _ => return None,
+            };
             conflicts.hidden = conflicts.hidden.or_else(|| hidden_condition(spec, process, &duty.formula));
             conflicts.duties[process].push(duty.formula.clone());
         }

@@ -14,23 +14,19 @@ mod waves;
 pub use token::Token;
 pub use waves::Waves;
 
-use super::{Answer, Design};
+use super::Answer;
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
 use crate::ltl::Signal;
 use crate::run::Failure;
 use crate::spec::{Process, Semantics, Spec};
 
-/// Takes a design for the verdict, or rejects it.
-type Judge<'a> = &'a dyn Fn(Design) -> Result<Answer, Failure>;
-
 /// Runs `search` on the game, and then with the fairness premises of its guarantees assumed.
-fn solve_by(spec: &Spec, search: impl Fn(&Spec, Judge) -> Result<Answer, Failure>) -> Result<Answer, Failure> {
+fn design_by(spec: &Spec, search: impl Fn(&Spec) -> Result<Answer, Failure>) -> Result<Answer, Failure> {
     if spec.semantics == Semantics::Mealy {
         return Err(Failure::NotApplicable("Mealy semantics allows no cycle for a permit".into()));
     }
-    let judge = |design: Design| design.checked(spec);
-    search(spec, &judge).or_else(|failure| search(&premises::assumed(spec).ok_or(failure)?, &judge))
+    search(spec).or_else(|failure| search(&premises::assumed(spec).ok_or(failure)?))
 }
 
 /// The circuit with exactly the outputs of `process`. One that it lacks is false.

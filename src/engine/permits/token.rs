@@ -2,13 +2,13 @@
 //!
 //! A holder promises to let go, and may assume that the token comes again.
 
+use super::completed;
 use super::station::{Station, Stop, Strategies};
 use super::walk::closed_walk;
-use super::{Judge, completed};
 use crate::circuit::Circuit;
 use crate::collections::{Map, Set, connected, distinct};
 use crate::component::{Duties, Duty, Hop};
-use crate::engine::{Answer, Design, Engine, Method, Protocol, Slot, WireUse};
+use crate::engine::{Answer, Design, Designer, Engine, Judge, Method, Protocol, Slot, WireUse};
 use crate::ltl::{Formula, Op, Signal};
 use crate::optimise;
 use crate::run::Failure;
@@ -31,14 +31,20 @@ impl Method for Token {
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
-        super::solve_by(spec, search)
+        self.design_and_check(spec)
+    }
+}
+
+impl Designer for Token {
+    fn design(&self, spec: &Spec, judge: Judge) -> Result<Answer, Failure> {
+        super::design_by(spec, |spec| search(spec, judge))
     }
 }
 
 /// One token for all, and then one for each resource.
 fn search(spec: &Spec, judge: Judge) -> Result<Answer, Failure> {
     let duties = Duties::new(spec);
-    let with = |resources: &[Vec<&Duty>]| design(spec, &duties, resources).and_then(judge);
+    let with = |resources: &[Vec<&Duty>]| design(spec, &duties, resources).and_then(|design| judge(&design));
     with(&[duties.all.iter().collect()]).or_else(|failure| match resources(&duties) {
         several if several.len() > 1 => with(&several).map_err(|_| failure),
         _ => Err(failure),

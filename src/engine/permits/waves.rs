@@ -4,13 +4,13 @@
 //! the one above does. No step of this minds a delay. The root's request follows a condition that only the root can
 //! see, and the others take the request for that condition.
 
+use super::completed;
 use super::conflicts::{Conflicts, is_seen};
 use super::station::{Station, Strategies};
 use super::tree::{Edge, Tree};
-use super::{Judge, completed};
 use crate::circuit::{Circuit, Lit};
 use crate::component::Duties;
-use crate::engine::{Answer, Design, Engine, Flow, Method, Protocol, Slot, WireUse};
+use crate::engine::{Answer, Design, Designer, Engine, Flow, Judge, Method, Protocol, Slot, WireUse};
 use crate::ltl::{Formula, Signal};
 use crate::optimise;
 use crate::run::Failure;
@@ -35,25 +35,42 @@ impl Method for Waves {
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
-        super::solve_by(spec, search)
+        self.design_and_check(spec)
+    }
+}
+
+impl Designer for Waves {
+    fn design(&self, spec: &Spec, judge: Judge) -> Result<Answer, Failure> {
+        super::design_by(spec, |spec| search(spec, judge))
     }
 }
 
 fn search(spec: &Spec, judge: Judge) -> Result<Answer, Failure> {
     let duties = Duties::new(spec);
-    let conflicts = Conflicts::of(spec, &duties).filter(|conflicts| !conflicts.all.is_empty());
-    let no_conflicts = || Failure::NotApplicable("the joint guarantees are no conflicts between two processes".into());
-    let conflicts = conflicts.ok_or_else(no_conflicts)?;
+    let mut strategies = Strategies::default();
+    let mut result = Err(Failure::NotApplicable("the joint guarantees are no conflicts between two processes".into()));
+    for conflicts in Conflicts::variants(spec, &duties) {
+        result = result.or_else(|_| search_plans(spec, &duties, &conflicts, &mut strategies, judge));
+    }
+    result
+}
+
+fn search_plans(
+    spec: &Spec,
+    duties: &Duties,
+    conflicts: &Conflicts,
+    strategies: &mut Strategies,
+    judge: Judge,
+) -> Result<Answer, Failure> {
     let demands = match &conflicts.hidden {
         Some(condition) => [true, false].map(|it| Some(condition.negated_if(it).negation_normal_form())).to_vec(),
         None => vec![None],
     };
-    let mut strategies = Strategies::default();
     let mut failure = Failure::NotApplicable("no tree with a wire each way puts every conflict on one branch".into());
-    for tree in trees(spec, &duties, &conflicts) {
+    for tree in trees(spec, duties, conflicts) {
         for (demand, level) in demands.iter().flat_map(|demand| [false, true].map(|level| (demand.as_ref(), level))) {
-            let plan = Plan { spec, duties: &duties, conflicts: &conflicts, tree: &tree, demand, level };
-            match plan.design(&mut strategies).and_then(judge) {
+            let plan = Plan { spec, duties, conflicts, tree: &tree, demand, level };
+            match plan.design(strategies).and_then(|design| judge(&design)) {
                 Ok(answer) => return Ok(answer),
                 Err(why) => failure = why,
             }
