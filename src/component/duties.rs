@@ -24,6 +24,28 @@ impl Duty {
     pub fn answers_for(&self, signal: Signal) -> bool {
         self.outputs.contains(&signal) || self.effects.iter().any(|(effect, _)| *effect == signal)
     }
+
+    /// The one process that should see to it: that of its table, or else the last of those that move last in it.
+    pub fn owner(&self, spec: &Spec) -> Option<usize> {
+        let body = self.formula.as_always().unwrap_or(&self.formula);
+        let movers = latest_signals(body).into_iter().filter_map(|signal| spec.writer(signal));
+        let mover = movers.filter(|mover| self.writers.contains(mover)).max();
+        self.table.filter(|table| self.writers.contains(table)).or(mover).or(self.writers.iter().copied().max())
+    }
+}
+
+/// Those at the last step of a formula with a bounded horizon, and all those of any other.
+fn latest_signals(f: &Formula) -> Vec<Signal> {
+    let mut stack = vec![f];
+    let (mut seen, mut signals) = (Set::default(), Vec::new());
+    while let Some(part) = stack.pop() {
+        let furthest = part.op().operands().map(Formula::horizon).max().flatten();
+        match part.horizon() {
+            None | Some(0) => signals.extend(part.signals()),
+            _ => stack.extend(part.op().operands().filter(|it| it.horizon() == furthest && seen.insert(*it))),
+        }
+    }
+    signals
 }
 
 pub struct Duties {

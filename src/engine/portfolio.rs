@@ -1,5 +1,6 @@
 //! The list of methods, and how an engine runs its own.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use super::{
@@ -119,7 +120,7 @@ fn in_turns(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failur
 }
 
 fn side_by_side(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Failure>> {
-    let jobs = methods.iter().map(|method| (method.share(&game.spec), || attempt(game, *method))).collect();
+    let jobs = methods.iter().map(|method| (method.share(&game.spec), || contained(game, *method))).collect();
     let mut results = run::race(jobs, head_start(&game.spec), Result::is_ok);
     // The memory may have been another method's, so each of those that ran out of it gets a turn alone.
     for (index, method) in methods.iter().enumerate().skip(1) {
@@ -129,6 +130,14 @@ fn side_by_side(game: &Normal, methods: &[&dyn Method]) -> Vec<Result<Answer, Fa
         }
     }
     results.into_iter().map(|result| result.unwrap_or_else(|why| Err(Failure::RanOut(why.to_string())))).collect()
+}
+
+/// A fault in one method must not cost another's answer. The panic's message is on standard error all the same.
+fn contained(game: &Normal, method: &dyn Method) -> Result<Answer, Failure> {
+    match catch_unwind(AssertUnwindSafe(|| run::Budget::current().run(|| attempt(game, method)))) {
+        Ok(result) => result.unwrap_or_else(|why| run::give_up(why)),
+        Err(_) => Err(Failure::RanOut(format!("an internal error in {}", method.name()))),
+    }
 }
 
 fn head_start(spec: &Spec) -> Duration {
@@ -150,6 +159,29 @@ fn most_telling(failures: &[Failure]) -> String {
 mod tests {
     use super::*;
     use crate::engine::tests::bundled;
+
+    struct Faulty;
+
+    impl Method for Faulty {
+        fn name(&self) -> &'static str {
+            "faulty"
+        }
+
+        fn engine(&self) -> Engine {
+            Engine::Flow
+        }
+
+        fn solve(&self, _spec: &Spec) -> Result<Answer, Failure> {
+            panic!("a planted fault")
+        }
+    }
+
+    #[test]
+    fn a_fault_in_one_method_costs_no_answer_of_another() {
+        let spec = bundled("paper/bit-transmission", &[]);
+        let results = side_by_side(&Normal::of(&spec), &[&Faulty, &flow::Contracts]);
+        assert!(matches!(&results[..], [Err(why), Ok(Answer::Realizable(_))] if why.reason().ends_with("in faulty")));
+    }
 
     #[test]
     fn methods_that_were_stopped_tell_why() {

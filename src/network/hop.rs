@@ -217,6 +217,7 @@ impl Cable<'_> {
         }
         let faithful: Vec<Lane> = self.lanes.iter().filter(|lane| !lane.errs()).cloned().collect();
         links.extend((1..count).contains(&faithful.len()).then(|| bare(&faithful, self.lag)));
+        links.sort_by_key(|link| std::cmp::Reverse(link.terms.width));
         // Until the first word is through, a cable may show anything.
         let muted = |link: &Link| (delay > 0).then(|| muted_until(link.clone(), delay, delay));
         links.iter().flat_map(|link| [Some(link.clone()), muted(link)]).flatten().collect()

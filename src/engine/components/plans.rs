@@ -19,8 +19,9 @@ pub struct Plan {
     pub has_choice: bool,
 }
 
-pub static PLANS: [Plan; 3] = [
+pub static PLANS: [Plan; 4] = [
     Plan { name: "sequence", build: sequence, has_choice: true },
+    Plan { name: "assume-guarantee", build: assume_guarantee, has_choice: false },
     Plan { name: "common-view", build: common_view, has_choice: false },
     Plan { name: "hub", build: hub, has_choice: false },
 ];
@@ -32,6 +33,12 @@ fn lost(wiring: &Wiring, process: usize) -> Failure {
 
 fn outputs_of<'a>(duties: impl IntoIterator<Item = &'a &'a Duty>) -> Vec<Signal> {
     distinct(duties.into_iter().flat_map(|duty| duty.outputs.iter().copied()))
+}
+
+/// Those that a formula depends on, and that are not decided yet.
+fn open_outputs(wiring: &Wiring, process: usize) -> Vec<Signal> {
+    let writes = wiring.spec.processes[process].writes.iter().copied();
+    writes.filter(|output| !wiring.duties.is_free(*output) && !wiring.is_decided(*output)).collect()
 }
 
 /// One process after the other, each a best response to those before it.
@@ -71,8 +78,7 @@ fn in_order<'a>(
         let (must, mut may): (Vec<&Duty>, Vec<&Duty>) =
             pending.iter().filter(|duty| duty.writers.contains(&process)).partition(|duty| is_last(duty));
         may.retain(sees_the_rest);
-        let outputs = own.writes.iter().copied().filter(|it| !wiring.duties.is_free(*it) && !wiring.is_decided(*it));
-        let outputs: Vec<Signal> = outputs.collect();
+        let outputs = open_outputs(&wiring, process);
         if outputs.is_empty() {
             continue;
         }
@@ -115,6 +121,31 @@ fn as_many_as_possible<'a, T>(
     Some(best)
 }
 
+/// Each duty has one owner, who may assume that the others keep theirs. Only the final check tells if that is circular.
+fn assume_guarantee<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
+    let (mut wiring, all) = (start.clone(), &start.duties.all);
+    if all.iter().all(|duty| duty.writers.len() <= 1) {
+        return Err(no_joint_guarantee());
+    }
+    let owners: Vec<Option<usize>> = all.iter().map(|duty| duty.owner(start.spec)).collect();
+    for process in 0..start.spec.processes.len() {
+        let owned = |is_own: bool| {
+            let duties = all.iter().zip(&owners).filter(|(_, owner)| (**owner == Some(process)) == is_own);
+            duties.map(|(duty, _)| duty).collect()
+        };
+        let outputs = open_outputs(&wiring, process);
+        let task = Task { sites: vec![process], outputs, duties: owned(true), contracts: owned(false) };
+        if !task.outputs.is_empty() && !wiring.solve(&task, preference, games) {
+            return Err(lost(start, process));
+        }
+    }
+    Ok(wiring)
+}
+
+fn no_joint_guarantee() -> Failure {
+    Failure::NotApplicable("no guarantee ties two processes together".into())
+}
+
 /// The duties that share outputs, directly or not, with the processes that write those.
 fn teams<'a>(wiring: &Wiring<'a>) -> Result<Vec<Task<'a>>, Failure> {
     let all = &wiring.duties.all;
@@ -132,7 +163,7 @@ fn teams<'a>(wiring: &Wiring<'a>) -> Result<Vec<Task<'a>>, Failure> {
 fn common_view<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
     let (mut wiring, teams) = (start.clone(), teams(start)?);
     if teams.iter().all(|team| team.sites.len() == 1) {
-        return Err(Failure::NotApplicable("no guarantee ties two processes together".into()));
+        return Err(no_joint_guarantee());
     }
     match teams.iter().find(|team| !wiring.solve(team, preference, games)) {
         Some(team) => Err(lost(start, team.sites[0])),

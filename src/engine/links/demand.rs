@@ -87,7 +87,7 @@ impl Demands {
         demands
     }
 
-    /// Lets each output that no data decide follow the *registers* of other processes: outputs that data do decide.
+    /// Lets an output that no data decide be a copy of another process's *register*: an output that data do decide.
     /// Returns the registers that are followed.
     pub fn follow_registers(&mut self, spec: &Spec, is_obtainable: impl Fn(Signal, Signal) -> bool) -> Vec<Signal> {
         let outputs: Vec<Signal> = spec.outputs().into_iter().filter(|it| self.conditions.contains_key(it)).collect();
@@ -103,7 +103,8 @@ impl Demands {
             }
             let is_data = |signal: Signal| is_obtainable(output, signal) || remote.contains(&signal);
             let parts: Vec<_> = conditions.into_iter().filter_map(|it| self.demand(it, output, is_data)).collect();
-            if self.total(parts.iter().map(|[sometimes, _]| *sometimes).collect(), &[]).is_two_sided() {
+            let total = self.total(parts.iter().map(|[sometimes, _]| *sometimes).collect(), &[]);
+            if self.copied_by(total) == Some(remote[0]) {
                 self.parts.insert(output, parts);
                 self.totals.remove(&(output, Vec::new()));
                 followed.extend(remote);
@@ -221,6 +222,10 @@ impl Demands {
     /// The input that `output` is a plain copy of, if any.
     pub fn copied(&mut self, output: Signal) -> Option<Signal> {
         let demand = self.on(output, &[]);
+        self.copied_by(demand)
+    }
+
+    fn copied_by(&mut self, demand: Demand) -> Option<Signal> {
         let Demand { on, off } = self.widened(demand);
         if let (Node::Input(input), true) = (self.logic.gates().node(on), on == !off) { Some(input) } else { None }
     }

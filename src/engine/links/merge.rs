@@ -46,7 +46,8 @@ pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
     Ok(())
 }
 
-/// `None` unless the outputs of `party` show the data of several processes, each of which has a request.
+/// `None` unless the outputs of `party` show the data of several processes, each of which has a request,
+/// and nobody else has outputs.
 fn initiators(proposals: &Proposals, party: usize, answer: Option<Signal>) -> Option<Vec<Initiator>> {
     let Proposals { setting, topic, .. } = *proposals;
     let sources = needs(setting, party, &functions(setting, topic, party, &[]));
@@ -61,7 +62,9 @@ fn initiators(proposals: &Proposals, party: usize, answer: Option<Signal>) -> Op
             demands: topic.outputs_of(setting.spec, party).into_iter().map(demand).collect(),
         })
     };
-    (sources.len() > 1).then(|| sources.keys().map(initiator).collect())?
+    let takes_part = |writer: &usize| *writer == party || sources.contains_key(&(*writer, party));
+    (sources.len() > 1 && topic.writers(setting.spec).iter().all(takes_part))
+        .then(|| sources.keys().map(initiator).collect())?
 }
 
 fn plans(answer: Option<Signal>) -> Vec<Plan> {
