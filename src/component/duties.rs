@@ -34,6 +34,14 @@ impl Duty {
     }
 }
 
+/// `F G (a && b)` as `F G a && F G b`.
+fn with_persistences_apart(formula: &Formula) -> Formula {
+    formula.replace(|part| {
+        let parts = part.as_eventually()?.as_always()?.junction_operands(true);
+        Some(Formula::all(parts.iter().map(|it| it.always().eventually())))
+    })
+}
+
 /// Those at the last step of a formula with a bounded horizon, and all those of any other.
 fn latest_signals(f: &Formula) -> Vec<Signal> {
     let mut stack = vec![f];
@@ -82,7 +90,7 @@ impl Duties {
 
         let mut all = Vec::new();
         for (guarantee, written) in spec.guarantees.iter().enumerate() {
-            for formula in written.formula.conjuncts() {
+            for formula in with_persistences_apart(&written.formula).conjuncts() {
                 let (mut outputs, mut effects) = (outputs_behind(&formula), Vec::new());
                 for input in if outputs.is_empty() { formula.signals() } else { Vec::new() } {
                     let tied = tied_to(input);

@@ -59,3 +59,26 @@ impl Table {
         rows[0]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::Simulation;
+    use crate::ltl::random;
+
+    #[test]
+    fn the_writer_looks_up_what_the_formula_says() {
+        let private = [0, 1].map(|index| Private { signal: Signal(index), age: 1, ahead: index });
+        let table = Table { output: Signal(9), private: private.into(), entries: (2..6).map(Signal).collect() };
+        let mut circuit = Circuit::default();
+        let inputs: Vec<Lit> = (0..6).map(|index| circuit.input(Signal(index))).collect();
+        let entries = table.entries.iter().copied().zip(inputs[2..].iter().copied()).collect();
+        let output = table.looked_up(&mut circuit, &inputs[..2], &entries);
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..200 {
+            let (lasso, mut simulation) = (random::lasso(&mut rng, 6), Simulation::new(&circuit));
+            simulation.step(|signal| u64::from(lasso.value(usize::from(signal == Signal(1)), signal)));
+            assert_eq!(simulation.value(output) & 1 == 1, lasso.satisfies(&table.formula()));
+        }
+    }
+}

@@ -111,6 +111,12 @@ impl Shifted<'_, '_> {
         self.own.contains(&signal) || self.lag(signal).is_some()
     }
 
+    /// A contract with hidden signals counts at its worst, which is worth having only if it speaks of the task's outputs.
+    fn is_of_use(&self, contract: &Formula) -> bool {
+        let signals = contract.signals();
+        signals.iter().all(|signal| self.is_visible(*signal)) || signals.iter().any(|signal| self.own.contains(signal))
+    }
+
     fn play(&mut self, effort: Effort, games: &mut Games) -> Option<()> {
         let mut guarantee = Formula::all(self.task.duties.iter().map(|duty| duty.formula.clone()));
         if effort == Effort::Knowledge {
@@ -126,7 +132,7 @@ impl Shifted<'_, '_> {
         let mut contracts: Vec<Formula> = Vec::new();
         if effort == Effort::Contracts {
             contracts.extend(self.task.contracts.iter().map(|duty| duty.formula.clone()));
-            contracts.retain(|contract| contract.signals().into_iter().all(|signal| self.is_visible(signal)));
+            contracts.retain(|contract| self.is_of_use(contract));
             contracts.first()?;
         }
         let mut signals = guarantee.and(&Formula::all(contracts.clone())).signals();

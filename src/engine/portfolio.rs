@@ -25,6 +25,7 @@ const METHODS: &[&dyn Method] = &[
     &bounded::Machines,
     &sketch::BY_SAT,
     &sketch::BY_ANNEALING,
+    &sketch::BY_MORE_ANNEALING,
     &hyper::HyperImplementations,
 ];
 

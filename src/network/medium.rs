@@ -331,7 +331,10 @@ impl<'a> Medium<'a> {
         let snapshots = self.messages(from, to, width, true).into_iter().map(mirrors::snapshots);
         // Only messages can use a queue.
         let place = if is_best_a_queue { 0 } else { links.len() };
-        links.splice(place..place, snapshots.map(mirrors::kept));
+        // A word that never changes is so many alarms.
+        let ruled = self.connections.get(&(from, to)).and_then(|connection| connection.ruled.as_ref());
+        let coded = ruled.filter(|_| !is_best_a_queue).and_then(|ruled| ruled.for_alarms(width, self.blank.lag()));
+        links.splice(place..place, coded.into_iter().chain(snapshots.map(mirrors::kept)));
         links
     }
 
@@ -342,8 +345,6 @@ impl<'a> Medium<'a> {
         let heartbeat = |link: Link| Some(alarms::heartbeat(link.clone(), link.terms.latency?));
         let place = usize::from(!links.is_empty());
         links.splice(place..place, bare.filter(|link| link.terms.width >= width).and_then(heartbeat));
-        let ruled = self.connections.get(&(from, to)).and_then(|connection| connection.ruled.as_ref());
-        links.splice(place..place, ruled.and_then(|ruled| ruled.for_alarms(width, self.blank.lag())));
         links
     }
 

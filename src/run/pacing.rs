@@ -15,8 +15,8 @@ const GRACE: Duration = Duration::from_millis(60);
 
 struct Account {
     share: f64,
-    /// How many of its jobs have priority.
-    urgent: usize,
+    /// How many of its jobs have priority. Each multiplies the share.
+    urgent: i32,
     /// The seconds that it has run, divided by its share.
     used: f64,
     is_running: bool,
@@ -38,7 +38,7 @@ impl Schedule {
         let seconds = if has_head_start { 0.0 } else { now.saturating_duration_since(self.revised).as_secs_f64() };
         self.revised = now;
         for account in self.accounts.iter_mut().filter(|account| account.is_running) {
-            account.used += seconds / account.share / if account.urgent > 0 { PRIORITY_FACTOR } else { 1.0 };
+            account.used += seconds / account.share / PRIORITY_FACTOR.powi(account.urgent);
             account.is_running = false;
         }
         let mut queue: Vec<&mut Account> = self.accounts.iter_mut().filter(|account| !account.is_over).collect();

@@ -24,8 +24,7 @@ fn the_small_realizable_rows_are_solved() {
         let parameters: Vec<&str> = row[2].split(' ').filter(|parameter| parameter.contains('=')).collect();
         let is_small =
             parameters.iter().all(|p| p.split_once('=').unwrap().1.parse::<u32>().unwrap() <= LARGEST_PARAMETER);
-        // No code fits the wire of late-start, which is left to the bounded engine.
-        if row[3] == "REALIZABLE" && is_small && !row[0].starts_with('e') && !row[1].contains("late-start") {
+        if row[3] == "REALIZABLE" && is_small && !row[0].starts_with('e') {
             solve_and_check(source("games").join(row[1]).to_str().unwrap(), &parameters);
             solved += 1;
         }

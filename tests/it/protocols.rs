@@ -3,8 +3,8 @@
 use crate::common::{Folder, game, source};
 
 /// The methods that could answer in place of the one under test.
-const METHODS: [&str; 7] =
-    ["contracts", "links", "token", "components", "solved-sketches", "annealed-sketches", "bounded"];
+const METHODS: [&str; 8] =
+    ["contracts", "links", "token", "waves", "components", "solved-sketches", "annealed-sketches", "bounded"];
 
 /// Solves with `method` alone, checks the files, and returns the JSON.
 fn solve(method: &str, game: &str, parameters: &[&str]) -> String {
@@ -46,6 +46,35 @@ fn a_token_goes_round_rings_and_trees() {
         [("ring-arbiter", &["k=5"][..]), ("tree-arbiter", &["k=4"]), ("traffic-lights", &[]), ("airlock", &[])]
     {
         assert!(solve("token", &game(&format!("designs/{name}")), parameters).contains("the token, to"), "{name}");
+    }
+}
+
+#[test]
+fn each_resource_gets_a_token_of_its_own_where_one_would_block_the_other() {
+    assert_eq!(solve("token", &game("designs/two-banks"), &["k=2"]).matches("the token, to").count(), 8);
+}
+
+#[test]
+fn waves_order_chains_and_clear_stars() {
+    for (name, parameters, carries) in [
+        ("power-sequence", &["k=5"][..], "a request that follows on"),
+        ("readers-writers", &["k=3"], "a request that follows write"),
+        ("stop-the-world", &["k=3"], "a request that follows garbage"),
+        ("level-crossing", &[], "that barrier and all behind it have followed the request"),
+    ] {
+        assert!(solve("waves", &game(&format!("designs/{name}")), parameters).contains(carries), "{name}");
+    }
+}
+
+#[test]
+fn neighbours_rely_on_each_other_s_guarantees_and_a_team_on_prescriptions() {
+    for (name, parameters, plan) in
+        [("muller-pipeline", &["k=6"][..], "assume-guarantee"), ("double-buffer", &[], "common-view")]
+    {
+        let answer: serde_json::Value =
+            serde_json::from_str(&solve("components", &game(&format!("designs/{name}")), parameters)).unwrap();
+        let mut attempts = answer["attempts"].as_array().unwrap().iter();
+        assert!(attempts.any(|it| it["method"] == plan && it["ending"] == "won"), "{name}");
     }
 }
 

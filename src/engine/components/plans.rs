@@ -20,8 +20,8 @@ pub struct Plan {
 }
 
 pub static PLANS: [Plan; 4] = [
-    Plan { name: "sequence", build: sequence, has_choice: true },
     Plan { name: "assume-guarantee", build: assume_guarantee, has_choice: false },
+    Plan { name: "sequence", build: sequence, has_choice: true },
     Plan { name: "common-view", build: common_view, has_choice: false },
     Plan { name: "hub", build: hub, has_choice: false },
 ];

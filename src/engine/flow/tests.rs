@@ -93,7 +93,7 @@ fn members_of_a_family_share_one_game() {
         (include_str!("../../../games/networks/star-commit.toml"), Pooling::InCrowds),
     ] {
         let spec = parse_toml(game, &[("k", 5)]).unwrap();
-        let topology = crate::channel::Topology::new(&spec, super::links::links(&spec));
+        let topology = crate::channel::Topology::new(&spec, crate::channel::Link::direct(&spec));
         let components = components(&spec, &super::duties::duties(&spec));
         let tasks = components.iter().map(|component| component.task(&[], Premise::None, &topology, pooling).0);
         assert_eq!((components.len(), crate::collections::distinct(tasks).len()), (5, 1));

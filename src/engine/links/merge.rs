@@ -56,11 +56,8 @@ fn initiators(proposals: &Proposals, party: usize, answer: Option<Signal>) -> Op
         let control: Vec<Signal> = [request].into_iter().chain(answer).collect();
         let is_others = |signal: Signal| !setting.has(process, signal) && !setting.has(party, signal);
         let demand = |output: Signal| setting.demands.borrow_mut().regardless(output, &control, is_others);
-        Some(Initiator {
-            process,
-            request,
-            demands: topic.outputs_of(setting.spec, party).into_iter().map(demand).collect(),
-        })
+        let demands: Vec<Demand> = topic.outputs_of(setting.spec, party).into_iter().map(demand).collect();
+        demands.iter().any(|demand| demand.is_two_sided()).then_some(Initiator { process, request, demands })
     };
     let takes_part = |writer: &usize| *writer == party || sources.contains_key(&(*writer, party));
     (sources.len() > 1 && topic.writers(setting.spec).iter().all(takes_part))

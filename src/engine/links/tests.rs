@@ -3,6 +3,7 @@
 use super::{IdealWires, Links};
 use crate::engine::components::Components;
 use crate::engine::flow::Contracts;
+use crate::engine::permits::{Token, Waves};
 use crate::engine::tests::bundled;
 use crate::engine::{Answer, Method};
 use crate::ltl::{Formula, Signal};
@@ -57,6 +58,16 @@ const COMBINATIONS: &[Row] = &[
     ("links/doorbell", &[], "time of a pulse"),
     ("links/stalling-pipe", &[("n", 2)], "only when the medium is free"),
     ("links/hot-plug", &[("n", 2)], "in frames"),
+    ("links/tdm-audio", &[("n", 3)], "at steps that both ends know, in 3 symbols"),
+    ("links/gearbox", &[("n", 3)], "at steps that both ends know, in 2 symbols"),
+    ("links/i2s", &[("n", 2)], "at steps that both ends know, in 4 symbols"),
+    ("links/register-file", &[("n", 2)], "reply of 2 bits about reg"),
+    ("links/remote-compare", &[("n", 2)], "message of 2 bits about code"),
+    ("links/two-writers", &[("n", 2)], "message of 2 bits about d_1"),
+    ("links/packet-mux", &[("k", 3), ("n", 1)], "receipt"),
+    ("links/redundant-cables", &[("n", 3)], "stream of 3 bits about d[0:2], over 2 paths"),
+    ("links/stuffed-line", &[("n", 2)], "one symbol in 2 steps, as the guarantees allow"),
+    ("wires/single-pulse", &[("n", 2)], "in the pulse code"),
 ];
 
 const INVENTIONS: &[Row] = &[
@@ -118,6 +129,36 @@ fn other_methods_work_over_streams() {
     for (spec, expected) in games {
         let words = words_by(&OVER_IDEAL_WIRES, &spec).unwrap_or_else(|why| panic!("{expected}: {why}"));
         assert!(words.contains(expected), "{words}");
+    }
+}
+
+#[test]
+fn designs_that_do_not_mind_delays_work_over_mirrors() {
+    let over_mirrors = IdealWires(&[&Token, &Waves, &Contracts]);
+    for (game, expected) in [
+        ("lossy-mutex", "mirror of 1 bit, each pulse as a change of level"),
+        ("slow-wire-arbiter", "the token"),
+        ("lossy-level-crossing", "a request that follows train"),
+        ("lossy-vote", "mirror of 2 bits"),
+    ] {
+        let words = words_by(&over_mirrors, &bundled(&format!("links/{game}"), &[]));
+        assert!(words.as_ref().is_ok_and(|words| words.contains(expected)), "{game}: {words:?}");
+    }
+}
+
+#[test]
+fn a_flag_crosses_an_exact_or_a_lossy_echo_in_either_polarity() {
+    for assumed in ["G (#got <-> c)", "G (#got -> c) && (G F c -> G F #got)", "G (#got -> !c) && (G F !c -> G F #got)"]
+    {
+        for sign in ["", "!"] {
+            let text = format!(
+                "inputs = ['a', 'got']\noutputs = ['c', 'x']\nassumptions = ['{}']\n\
+                 process.s = {{ reads = ['a'], writes = ['c'] }}\n\
+                 process.r = {{ reads = ['got'], writes = ['x'], guarantees = ['a <-> F x'] }}",
+                assumed.replace('#', sign)
+            );
+            assert!(words(&parse_toml(&text, &[]).unwrap()).is_ok(), "{text}");
+        }
     }
 }
 

@@ -91,9 +91,9 @@ pub fn by_sat(casts: &[Cast], semantics: Semantics) -> Result<Vec<Circuit>, Fail
     Err(failure)
 }
 
-pub fn by_annealing(casts: &[Cast], semantics: Semantics) -> Result<Vec<Circuit>, Failure> {
+pub fn by_annealing<const SEED: u64>(casts: &[Cast], semantics: Semantics) -> Result<Vec<Circuit>, Failure> {
     let shapes: &[Shape] = if semantics == Semantics::Moore { &MOORE_BY_ANNEALING } else { &MEALY_BY_ANNEALING };
-    let (mut rng, mut has_searched) = (Rng::with_seed(0), false);
+    let (mut rng, mut has_searched) = (Rng::with_seed(SEED), false);
     for (round, slices) in ROUNDS.into_iter().enumerate().filter(|_| !casts.is_empty()) {
         for (place, &shape) in shapes.iter().enumerate() {
             let cast = &casts[(round + place / 2) % casts.len()];
