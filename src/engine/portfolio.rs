@@ -33,10 +33,11 @@ const METHODS: &[&dyn Method] = &[
 const FIRST_TURN: u64 = 1 << 22;
 const TURN_GROWTH: u64 = 4;
 
-/// The first method settles most games within this time, and wide ones within so much more for each further signal.
-/// On those the other methods hardly ever win, and would take most of the time and memory.
+/// The first method settles most games within this time, and large ones within so much more for each process and
+/// each further signal. On those the other methods hardly ever win, and would take most of the time and memory.
 const HEAD_START: Duration = Duration::from_millis(40);
 const HEAD_START_PER_SIGNAL: Duration = Duration::from_millis(3);
+const HEAD_START_PER_PROCESS: Duration = Duration::from_millis(2);
 const FEW_SIGNALS: usize = 256;
 
 /// All that `--skip` takes.
@@ -142,7 +143,8 @@ fn contained(game: &Normal, method: &dyn Method) -> Result<Answer, Failure> {
 }
 
 fn head_start(spec: &Spec) -> Duration {
-    let wanted = HEAD_START + HEAD_START_PER_SIGNAL * spec.signals.len().saturating_sub(FEW_SIGNALS) as u32;
+    let for_signals = HEAD_START_PER_SIGNAL * spec.signals.len().saturating_sub(FEW_SIGNALS) as u32;
+    let wanted = HEAD_START + for_signals + HEAD_START_PER_PROCESS * spec.processes.len() as u32;
     run::Budget::current().time_left().map_or(wanted, |left| wanted.min(left / 2))
 }
 

@@ -1,13 +1,13 @@
 //! All that joins the processes of a game, and the logical links that can be stacked on it.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::adapters::codes::RuledWires;
 use super::adapters::{alarms, messages, mirrors, redundancy, sharing};
 use super::hop::{Connection, Hop};
 use super::probe::Lane;
-use super::{Bench, Ending, Line, Link, Net, Service, probe, trial};
+use super::{Bench, Ending, Line, Link, Net, Service, Waves, probe, trial};
 use crate::circuit::Lit;
 use crate::collections::{Map, Set, connected, distinct};
 use crate::ltl::{Formula, Signal};
@@ -27,6 +27,8 @@ pub struct Medium<'a> {
     /// The votes over several routes that have passed their trial, by writer and reader.
     votes: RefCell<Map<(usize, usize), Vec<Link>>>,
     bench: Bench,
+    /// Runs in which no process does anything.
+    idle_runs: OnceCell<Option<Waves>>,
     /// Nothing is built in it, and all lanes are idle.
     pub blank: Net,
     /// The outputs that links may drive.
@@ -51,6 +53,7 @@ impl<'a> Medium<'a> {
             connections: BTreeMap::new(),
             votes: RefCell::default(),
             bench: Bench::new(spec),
+            idle_runs: OnceCell::new(),
             blank: Net::new(spec, registered),
             wires: Set::default(),
             echoes: Set::default(),
@@ -298,7 +301,8 @@ impl<'a> Medium<'a> {
 
     /// The steps at which the assumptions make `input` have `level`, if those are all that equal a phase modulo a period.
     pub fn clock(&self, input: Signal, level: bool) -> Option<(usize, usize)> {
-        let waves = self.bench.run(&self.blank.system(self.spec)?, 2 * LONGEST_PERIOD, Ending::Cut, 0);
+        let run = || Some(self.bench.run(&self.blank.system(self.spec)?, 2 * LONGEST_PERIOD, Ending::Cut, 0));
+        let waves = self.idle_runs.get_or_init(run).as_ref()?;
         let runs = waves.values.get(&input)?.iter().map(|runs| if level { *runs } else { !runs } & waves.valid);
         let ticks: Vec<usize> = runs.clone().enumerate().filter(|(_, runs)| *runs != 0).map(|(step, _)| step).collect();
         let (phase, period) = (*ticks.first()?, ticks.get(1)? - ticks[0]);

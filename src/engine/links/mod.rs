@@ -52,6 +52,10 @@ impl Method for Links {
         search::SCHEMES.iter().map(|scheme| scheme.name).chain([invent::NAME]).collect()
     }
 
+    fn share(&self, _spec: &Spec) -> u32 {
+        6
+    }
+
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {
         // Handshakes need registered outputs, which Mealy semantics allows too.
         let solve = |ideal: &Spec| match spec.semantics {

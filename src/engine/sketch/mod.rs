@@ -47,10 +47,10 @@ pub struct Sketches {
 
 /// Finds many and rich functions, if partial solutions pay.
 pub const BY_ANNEALING: Sketches =
-    Sketches { name: "annealed-sketches", shares: [5, 16], search: schedule::by_annealing::<0> };
-/// The same from other starts. Its searches are independent, so a second core doubles their number.
+    Sketches { name: "annealed-sketches", shares: [5, 24], search: schedule::by_annealing::<0> };
+/// The same from other starts. Its searches are independent, so they can use what others leave of a second core.
 pub const BY_MORE_ANNEALING: Sketches =
-    Sketches { shares: [1, 10], search: schedule::by_annealing::<1>, ..BY_ANNEALING };
+    Sketches { shares: [1, 5], search: schedule::by_annealing::<1>, ..BY_ANNEALING };
 /// Finds a few simple functions, even if they are of no use until all are right.
 pub const BY_SAT: Sketches = Sketches { name: "solved-sketches", shares: [1, 2], search: schedule::by_sat };
 
