@@ -59,7 +59,7 @@ fn waves_order_chains_and_clear_stars() {
     for (name, parameters, carries) in [
         ("power-sequence", &["k=5"][..], "a request that follows on"),
         ("readers-writers", &["k=3"], "a request that follows write"),
-        ("stop-the-world", &["k=3"], "a request that follows garbage"),
+        ("stop-the-world", &["k=3"], "a request that follows !garbage"),
         ("level-crossing", &[], "that barrier and all behind it have followed the request"),
     ] {
         assert!(solve("waves", &game(&format!("designs/{name}")), parameters).contains(carries), "{name}");

@@ -67,6 +67,7 @@ const COMBINATIONS: &[Row] = &[
     ("links/packet-mux", &[("k", 3), ("n", 1)], "receipt"),
     ("links/redundant-cables", &[("n", 3)], "stream of 3 bits about d[0:2], over 2 paths"),
     ("links/stuffed-line", &[("n", 2)], "one symbol in 2 steps, as the guarantees allow"),
+    ("links/laser-duty", &[("n", 2)], "one symbol in 3 steps, as the guarantees allow"),
     ("wires/single-pulse", &[("n", 2)], "in the pulse code"),
 ];
 
@@ -76,7 +77,6 @@ const INVENTIONS: &[Row] = &[
     ("links/toggle-line", &[("n", 2)], "scanned in 2 time slots, in an invented code"),
     ("links/scrambled-line", &[("n", 2)], "serialised in 3 symbols, in an invented code"),
     ("links/edge-coupled", &[("n", 2)], "invented code of 2 steps to a symbol"),
-    ("links/laser-duty", &[("n", 2)], "invented code of 3 steps to a symbol"),
     ("links/noisy-mutex", &[], "in an invented code"),
 ];
 
