@@ -19,6 +19,7 @@ use super::tuning::Tuning;
 /// In nodes.
 const SMALL_CIRCUIT: usize = 4_000;
 const FEW_QUERIES: usize = 4;
+const MANY_INPUTS: usize = 512;
 /// A method with this fee lets the others have a turn or two first.
 const LATE_ENTRY: u64 = 1 << 18;
 
@@ -114,8 +115,8 @@ impl Method {
     }
 }
 
-/// A large circuit with few queries has no slices to share, and only a search that is symbolic in all its inputs at once
-/// is likely to end soon. The other methods have the second core.
+/// With few queries there are no slices to share, and with many inputs only a search that is symbolic in all of them is
+/// likely to end soon. The other methods have the second core.
 fn is_one_wide_question(product: &Product) -> bool {
-    product.circuit.nodes().len() > SMALL_CIRCUIT && product.queries.len() <= FEW_QUERIES
+    product.queries.len() <= FEW_QUERIES && product.circuit.inputs().count() >= MANY_INPUTS
 }
