@@ -78,7 +78,8 @@ pub fn has_large_family(spec: &Spec) -> bool {
 impl Design {
     /// The final model check: the one way from circuits to a verdict.
     pub fn checked(self, spec: &Spec) -> Result<Answer, Failure> {
-        match run::with_priority(|| verify::check(spec, &self.circuits)) {
+        // Most designs pass, and a long proof should have a core however many searches run beside it.
+        match run::with_priority(|| run::with_priority(|| verify::check(spec, &self.circuits))) {
             Ok(()) => Ok(Answer::Realizable(self)),
             Err(_) => Err(Failure::Lost("the circuits that were found fail the model check".into())),
         }
