@@ -1,10 +1,12 @@
 //! SAT over the literals of an and-inverter graph, within the budget: CaDiCaL, and a small solver for IC3's questions.
 
 mod local;
+mod logic;
 mod order;
 
 use bitvec::vec::BitVec;
 pub use local::{ClauseId, EVERY_FRAME, Frame, LocalSat};
+pub use logic::Logic;
 
 use crate::circuit::{Circuit, Lit, Node};
 use crate::run::{self, Budget};

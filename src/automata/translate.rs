@@ -151,10 +151,8 @@ impl Translator {
         if let Some(rewritten) = rewritten {
             return self.condition(circuit, &rewritten.next(start).simplified(), false);
         }
-        if let Some((goal, lag)) = f.as_eventually().and_then(|goal| Some((goal, goal.horizon()?))) {
-            let (started, value) = (self.since(circuit, start, lag), self.lines.read(circuit, goal, lag));
-            let met = circuit.and(started, value);
-            return Acceptance::Reaches(circuit.earlier(met));
+        if let Some(goal) = f.as_eventually().filter(|goal| goal.horizon().is_some()) {
+            return self.eventually(circuit, start, goal);
         }
         let tableau = match as_persistence(f).map(|body| (body, body.horizon())) {
             Some((body, Some(lag))) => return Acceptance::Fin(!self.lines.read(circuit, body, lag)),
@@ -165,6 +163,22 @@ impl Translator {
             },
         };
         self.monitor(circuit, start, f, &tableau)
+    }
+
+    /// `X[start] F goal` for a bounded goal. A long window is read step by step, so that it is met as soon as it can be.
+    fn eventually(&mut self, circuit: &mut Circuit, start: u32, goal: &Formula) -> Acceptance {
+        let options = match self.coarse && !self.is_sample(goal) && branchings(goal) == 0 {
+            true => (!goal).conjuncts().iter().map(negation).collect(),
+            false => vec![goal.clone()],
+        };
+        let is_met = |option: &Formula| {
+            let lag = option.horizon().unwrap_or(0);
+            let (started, value) = (self.since(circuit, start, lag), self.lines.read(circuit, option, lag));
+            circuit.and(started, value)
+        };
+        let met: Vec<Lit> = options.iter().map(is_met).collect();
+        let met = circuit.any(met);
+        Acceptance::Reaches(circuit.earlier(met))
     }
 
     fn monitor(&mut self, circuit: &mut Circuit, start: u32, f: &Formula, tableau: &Tableau) -> Acceptance {

@@ -80,6 +80,13 @@ impl Circuit {
         predicates.iter().map(|lit| of(&later, *lit)).collect()
     }
 
+    /// With exactly these outputs. One that it lacks is false.
+    pub fn writing(mut self, signals: &[Signal]) -> Circuit {
+        let written: Map<Signal, Lit> = self.outputs.iter().copied().collect();
+        self.outputs = signals.iter().map(|signal| (*signal, *written.get(signal).unwrap_or(&Lit::FALSE))).collect();
+        self
+    }
+
     /// The same circuit over other signals.
     pub fn renamed(&self, image: impl Fn(Signal) -> Signal) -> Circuit {
         let mut renamed = Circuit::default();

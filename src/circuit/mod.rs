@@ -1,6 +1,7 @@
 //! And-inverter graphs with latches: building, shrinking, composing and simulating them.
 
 mod compose;
+mod formulas;
 mod graph;
 mod idioms;
 mod invariant;

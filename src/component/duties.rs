@@ -1,6 +1,6 @@
 //! The formulas of a game, cut into their smallest parts.
 
-use super::ghosts;
+use super::{Definitions, ghosts};
 use crate::circuit::{Circuit, compose};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Signal};
@@ -34,12 +34,13 @@ impl Duty {
     }
 }
 
-/// `F G (a && b)` as `F G a && F G b`.
-fn with_persistences_apart(formula: &Formula) -> Formula {
-    formula.replace(|part| {
+/// The conjuncts, with `F G (a && b)` as `F G a` and `F G b`.
+fn smallest_parts(formula: &Formula) -> Vec<Formula> {
+    let apart = |part: &Formula| {
         let parts = part.as_eventually()?.as_always()?.junction_operands(true);
         Some(Formula::all(parts.iter().map(|it| it.always().eventually())))
-    })
+    };
+    formula.replace(apart).conjuncts()
 }
 
 /// Those at the last step of a formula with a bounded horizon, and all those of any other.
@@ -60,6 +61,8 @@ pub struct Duties {
     pub all: Vec<Duty>,
     /// Computes the signals that neither a process nor the environment is free to choose.
     pub world: Circuit,
+    /// The outputs that are built as written. Like those of given circuits, they make no duties.
+    pub definitions: Definitions,
     pub assumptions: Vec<Formula>,
     /// For each signal, the assumptions that mention it.
     mentions: Map<Signal, Vec<usize>>,
@@ -69,9 +72,20 @@ pub struct Duties {
 
 impl Duties {
     pub fn new(spec: &Spec) -> Duties {
+        Duties::beside(spec, Definitions::default())
+    }
+
+    /// The duties that are left once the defined outputs are built. `None` if there are no such outputs.
+    pub fn beyond_definitions(spec: &Spec) -> Option<Duties> {
+        let conjuncts: Vec<Formula> = spec.guarantees.iter().flat_map(|it| smallest_parts(&it.formula)).collect();
+        let definitions = Definitions::of(spec, &conjuncts);
+        (!definitions.rules.is_empty()).then(|| Duties::beside(spec, definitions))
+    }
+
+    fn beside(spec: &Spec, definitions: Definitions) -> Duties {
         let world = compose([&spec.observer, &ghosts::model(spec)]).unwrap_or_else(|_| spec.observer.clone());
         let given = spec.processes.iter().filter_map(|process| process.given.as_ref());
-        let fixed = compose(given.chain([&world])).unwrap_or_default();
+        let fixed = compose(given.chain([&world, &definitions.circuit])).unwrap_or_default();
         let causes: Map<Signal, Vec<Signal>> =
             fixed.outputs.iter().map(|&(signal, lit)| (signal, fixed.signals_behind([lit]))).collect();
         let outputs_behind = |formula: &Formula| {
@@ -88,9 +102,10 @@ impl Duties {
             distinct(mentions.get(&input).into_iter().flatten().flat_map(|index| outputs_behind(&assumptions[*index])))
         };
 
+        let rules: Set<Formula> = definitions.rules.values().flatten().cloned().collect();
         let mut all = Vec::new();
         for (guarantee, written) in spec.guarantees.iter().enumerate() {
-            for formula in with_persistences_apart(&written.formula).conjuncts() {
+            for formula in smallest_parts(&written.formula).into_iter().filter(|part| !rules.contains(part)) {
                 let (mut outputs, mut effects) = (outputs_behind(&formula), Vec::new());
                 for input in if outputs.is_empty() { formula.signals() } else { Vec::new() } {
                     let tied = tied_to(input);
@@ -104,8 +119,9 @@ impl Duties {
             }
         }
         let mut bound: Set<Signal> = all.iter().flat_map(|duty| duty.outputs.iter().copied()).collect();
+        bound.extend(definitions.circuit.inputs().map(|(signal, _)| signal));
         bound.extend(assumptions.iter().flat_map(outputs_behind).chain(causes.keys().copied()));
-        Duties { all, world, assumptions, mentions, bound }
+        Duties { all, world, definitions, assumptions, mentions, bound }
     }
 
     /// Whether an output may carry anything at all.

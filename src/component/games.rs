@@ -73,6 +73,11 @@ impl Games {
 
     /// A formula without the `hidden` signals that implies `formula`, whatever their values are.
     pub fn at_worst(formula: &Formula, hidden: &impl Fn(Signal) -> bool) -> Formula {
+        Games::with_literals_as(formula, hidden, &Formula::constant(false))
+    }
+
+    /// The negation normal form, with `stand_in` for each literal of a `hidden` signal.
+    pub fn with_literals_as(formula: &Formula, hidden: &impl Fn(Signal) -> bool, stand_in: &Formula) -> Formula {
         // For each subformula: what implies it, and what implies its negation.
         let mut bounds: Map<&Formula, [Formula; 2]> = Map::default();
         let mut blind: Set<&Formula> = Set::default();
@@ -82,7 +87,7 @@ impl Games {
                 blind.insert(f);
             }
             let both = [0, 1].map(|side| match is_hidden {
-                true => Formula::constant(false),
+                true => stand_in.clone(),
                 false => bound(f, side, blind.contains(f), &bounds),
             });
             bounds.insert(f, both);

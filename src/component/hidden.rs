@@ -5,7 +5,7 @@ use bitvec::vec::BitVec;
 use crate::automata::Buchi;
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::{Map, distinct};
-use crate::ltl::{Formula, Op, Signal};
+use crate::ltl::{Formula, Signal};
 use crate::run;
 
 /// Every letter is tried in every state.
@@ -57,7 +57,8 @@ impl Hidden {
             return None;
         }
         let automaton = Buchi::new(&(!formula).simplified());
-        let guards = automaton.edges.iter().map(|edge| gates(&mut circuit, &edge.guard, &values)).collect();
+        let guards = automaton.edges.iter().map(|edge| &edge.guard);
+        let guards = guards.map(|guard| circuit.bounded_formula(guard, |_, signal, _| values[&signal])).collect();
         let reset: BitVec = circuit.latches().map(|(_, _, reset)| reset).collect();
         Some(Hidden {
             observed: observed.iter().map(|signal| values[signal]).collect(),
@@ -127,18 +128,5 @@ impl Hidden {
             });
         }
         values
-    }
-}
-
-fn gates(circuit: &mut Circuit, guard: &Formula, values: &Map<Signal, Lit>) -> Lit {
-    let operands: Vec<Lit> = guard.op().operands().map(|operand| gates(circuit, operand, values)).collect();
-    match guard.op() {
-        Op::Const(value) => Lit::constant(*value),
-        Op::Atom(signal) => values[signal],
-        Op::Not(_) => !operands[0],
-        Op::And(_) => circuit.all(operands),
-        Op::Or(_) => circuit.any(operands),
-        Op::Xor(..) => circuit.xor(operands[0], operands[1]),
-        Op::Next(..) | Op::Until(..) | Op::Release(..) => unreachable!("a guard is propositional"),
     }
 }

@@ -5,10 +5,11 @@
 //! effects (`inversion`). Information that is only late is no hidden information: with each signal shifted by its lag,
 //! the game is one of perfect information (`shifted`). What stays hidden is taken at its worst (`games`),
 //! and if that loses, a small game is played on what the process knows (`knowledge`). A team that must react
-//! sooner than it can share its news agrees on `prescriptions`.
+//! sooner than it can share its news agrees on `prescriptions`. Outputs that are `defined` outright need no game.
 
 mod classes;
 mod copies;
+mod defined;
 mod duties;
 mod games;
 mod ghosts;
@@ -24,6 +25,7 @@ mod table;
 mod tests;
 mod wiring;
 
+pub use defined::Definitions;
 pub use duties::{Duties, Duty};
 pub use games::Games;
 pub use learn::Preference;

@@ -47,7 +47,9 @@ pub struct Wiring<'a> {
 
 impl<'a> Wiring<'a> {
     pub fn new(spec: &'a Spec, duties: &'a Duties) -> Wiring<'a> {
-        let mut circuits: Vec<Circuit> = spec.processes.iter().map(|it| it.given.clone().unwrap_or_default()).collect();
+        let defined = |process: usize| duties.definitions.of_process(spec, process);
+        let start = |(index, process): (usize, &Process)| process.given.clone().unwrap_or_else(|| defined(index));
+        let mut circuits: Vec<Circuit> = spec.processes.iter().enumerate().map(start).collect();
         let decided = circuits.iter().chain([&duties.world]).flat_map(|it| &it.outputs).map(|it| it.0).collect();
         let (mut streams, mut readers) = (Vec::new(), Map::<Signal, Vec<usize>>::default());
         for (index, (process, circuit)) in spec.processes.iter().zip(&mut circuits).enumerate() {
@@ -152,9 +154,7 @@ impl<'a> Wiring<'a> {
     /// The circuits, in which each output that nothing has decided is false.
     pub fn finish(&self) -> Vec<Circuit> {
         let finish = |(process, circuit): (&Process, &Circuit)| {
-            let mut circuit = circuit.clone();
-            let written: Map<Signal, Lit> = circuit.outputs.iter().copied().collect();
-            circuit.outputs = process.writes.iter().map(|it| (*it, *written.get(it).unwrap_or(&Lit::FALSE))).collect();
+            let circuit = circuit.clone().writing(&process.writes);
             process.given.clone().unwrap_or_else(|| compose([&circuit]).unwrap_or(circuit))
         };
         self.spec.processes.iter().zip(&self.circuits).map(finish).collect()

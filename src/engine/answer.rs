@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use crate::circuit::Circuit;
-use crate::ltl::{Lasso, Signal};
+use crate::ltl::{Formula, Lasso, Signal};
 use crate::verify::refutation::Proof;
 
 pub enum Answer {
@@ -26,6 +26,8 @@ pub struct Design {
 pub struct Protocol {
     pub flows: Vec<Flow>,
     pub wires: Vec<WireUse>,
+    /// Why the protocol works, as hints for the model checker. Each should hold at every step.
+    pub claims: Vec<Formula>,
 }
 
 /// What one process must learn from a neighbour. Processes are given by index.

@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::{Answer, Design, Protocol, Refutation};
-use crate::circuit::{Circuit, Lit, compose};
+use crate::circuit::{Circuit, compose};
 use crate::game::{self, Request, Tactic};
 use crate::ltl::Formula;
 use crate::run::{self, Budget};
@@ -78,7 +78,7 @@ fn play(spec: &Spec, circuits_wanted: bool, tactic: Tactic, provers: &[Method]) 
         }
         return Answer::Realizable(Design { circuits, protocol: Protocol::default() });
     }
-    let environment = outcome.strategy.map(|strategy| writing_all_inputs(spec, strategy));
+    let environment = outcome.strategy.map(|strategy| strategy.writing(&spec.inputs()));
     let fails = |environment: &Circuit| !checks(&|| defeats(spec, environment, &formula, provers));
     if !is_certified && environment.as_ref().is_some_and(fails) {
         return Answer::Unknown("the model checker rejected the environment's strategy".into());
@@ -104,13 +104,6 @@ fn certified(spec: &Spec, game: &Invariant, tactic: Tactic, wanted: [bool; 2]) -
 
 fn moves_in_turn(spec: &Spec, environment: &Circuit) -> bool {
     spec.semantics == Semantics::Moore || environment.is_moore()
-}
-
-/// An input that no formula mentions is false.
-fn writing_all_inputs(spec: &Spec, mut strategy: Circuit) -> Circuit {
-    let outputs = spec.inputs().into_iter().map(|input| (input, strategy.output(input).unwrap_or(Lit::FALSE)));
-    strategy.outputs = outputs.collect();
-    strategy
 }
 
 /// Whether `environment` moves in its turn and makes every run violate `formula`.

@@ -3,7 +3,7 @@
 use super::{Answer, Design};
 use crate::run::{self, Failure};
 use crate::spec::Spec;
-use crate::verify;
+use crate::verify::{self, Hints};
 
 /// The method of synthesis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -78,8 +78,9 @@ pub fn has_large_family(spec: &Spec) -> bool {
 impl Design {
     /// The final model check: the one way from circuits to a verdict.
     pub fn checked(self, spec: &Spec) -> Result<Answer, Failure> {
+        let hints = Hints { claims: self.protocol.claims.clone(), ..Hints::default() };
         // Most designs pass, and a long proof should have a core however many searches run beside it.
-        match run::with_priority(|| run::with_priority(|| verify::check(spec, &self.circuits))) {
+        match run::with_top_priority(|| verify::check_with(spec, &self.circuits, &hints)) {
             Ok(()) => Ok(Answer::Realizable(self)),
             Err(_) => Err(Failure::Lost("the circuits that were found fail the model check".into())),
         }

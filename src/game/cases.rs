@@ -66,20 +66,6 @@ pub fn region(arena: &mut Arena, goal: &Acceptance) -> Function {
     solve(arena, goal, &Function::constant(true), wanted).0.region
 }
 
-/// The states that plays reach before a weak atom changes, and all those in which one has.
-/// Delay lines and monitors have many more, in which the winning regions can be far more intricate.
-pub fn relevant_states(arena: &mut Arena, goal: &Acceptance) -> Function {
-    let changes = goal.atoms().into_iter().filter_map(|atom| match atom {
-        Acceptance::Stays(lit) => Some(!*lit),
-        Acceptance::Reaches(lit) => Some(*lit),
-        _ => None,
-    });
-    let changed = arena.circuit.any(changes);
-    let changed = arena.function(changed);
-    let latches: Vec<_> = arena.latches.iter().map(|latch| latch.var).collect();
-    arena.reachable(&(arena.steps_into(&!&changed) & !&changed), &latches) | changed
-}
-
 fn solve(arena: &mut Arena, goal: &Acceptance, invariant: &Function, wanted: Wanted) -> (Solution, bool) {
     by_cases(arena, goal, [Function::constant(false), invariant.clone()], wanted, MOST_SPLITS)
 }

@@ -6,6 +6,7 @@ mod choices;
 mod condition;
 mod context;
 mod forward;
+mod invariants;
 pub mod safety;
 mod split;
 mod strategy;

@@ -2,9 +2,8 @@
 
 use super::arena::Arena;
 use super::strategy::{self, Effort};
-use super::{Tactic, cases, condition, split};
+use super::{Tactic, cases, condition, invariants, split};
 use crate::automata::{Acceptance, Translator};
-use crate::bdd::Function;
 use crate::circuit::{Circuit, Lit, compose};
 use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Signal};
@@ -31,7 +30,7 @@ pub fn solve(
     semantics: Semantics,
 ) -> Option<Circuit> {
     let request = Request { semantics, wanted: [false, true], tactic: None };
-    let strategy = play(arena.clone(), order, controlled, goal, request).strategy?;
+    let strategy = play(arena.clone(), 0, order, controlled, goal, request).strategy?;
     Some(writing(&[strategy], controlled, &Map::default()))
 }
 
@@ -141,18 +140,29 @@ struct Part {
 impl Part {
     fn play(&self, plant: &Circuit, request: Request) -> Outcome {
         let mut circuit = if self.has_plant { plant.clone() } else { Circuit::default() };
+        let plant_nodes = circuit.nodes().len();
         let mut translator = Translator::coarse(circuit.outputs.clone());
         let goal = run::phase("automata", || translator.translate(&mut circuit, &self.formula));
-        play(circuit, &[], &self.controlled, &goal, request)
+        play(circuit, plant_nodes, &[], &self.controlled, &goal, request)
     }
 }
 
-fn play(circuit: Circuit, order: &[Lit], controlled: &[Signal], goal: &Acceptance, request: Request) -> Outcome {
+/// The first `plant_nodes` of the circuit are a plant.
+fn play(
+    circuit: Circuit,
+    plant_nodes: usize,
+    order: &[Lit],
+    controlled: &[Signal],
+    goal: &Acceptance,
+    request: Request,
+) -> Outcome {
     let mut arena = run::phase("arena", || Arena::new(circuit, &goal.lits(), order, controlled, request.semantics));
     let (won, solution) = run::phase("game", || {
+        let of_plant = invariants::of_plant(&arena, plant_nodes);
         let invariant = match request.tactic {
-            Some(Tactic::Second) => cases::relevant_states(&mut arena, goal),
-            _ => Function::constant(true),
+            None => of_plant & invariants::of_assumptions(&mut arena, goal),
+            Some(Tactic::First | Tactic::Hasty) => of_plant,
+            Some(Tactic::Second) => of_plant & invariants::until_a_change(&mut arena, goal),
         };
         cases::winner(&mut arena, goal, &invariant, request.wanted, request.tactic)
     });

@@ -3,7 +3,7 @@
 use crate::automata::{Acceptance, Translator};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::Map;
-use crate::ltl::{Formula, Op, Signal};
+use crate::ltl::{Formula, Op};
 
 /// False from the step on at which the signals so far violate `formula`. Eventualities count as met.
 pub fn still_possible(gates: &mut Circuit, formula: &Formula) -> Lit {
@@ -21,7 +21,7 @@ fn has_not_failed(gates: &mut Circuit, translator: &mut Translator, f: &Formula)
         }
         // The translator may give such a formula a monitor that only ever tells of its success.
         (_, Some(last)) => {
-            let holds = gates_of(gates, f, &mut |gates, signal, step| {
+            let holds = gates.bounded_formula(f, |gates, signal, step| {
                 let now = gates.input(signal);
                 gates.delayed(now, (last - step) as usize)
             });
@@ -34,31 +34,6 @@ fn has_not_failed(gates: &mut Circuit, translator: &mut Translator, f: &Formula)
             safety_part(gates, &condition)
         }
     }
-}
-
-/// A formula with a bounded horizon, where `leaf` gives each signal at each step.
-pub fn gates_of(gates: &mut Circuit, f: &Formula, leaf: &mut dyn FnMut(&mut Circuit, Signal, u32) -> Lit) -> Lit {
-    type Leaf<'a> = &'a mut dyn FnMut(&mut Circuit, Signal, u32) -> Lit;
-    fn walk(gates: &mut Circuit, f: &Formula, step: u32, leaf: Leaf, done: &mut Map<(Formula, u32), Lit>) -> Lit {
-        if let Some(lit) = done.get(&(f.clone(), step)) {
-            return *lit;
-        }
-        let ahead = if let Op::Next(ahead, _) = f.op() { *ahead } else { 0 };
-        let parts: Vec<Lit> = f.op().operands().map(|part| walk(gates, part, step + ahead, leaf, done)).collect();
-        let lit = match f.op() {
-            Op::Const(value) => Lit::constant(*value),
-            Op::Atom(signal) => leaf(gates, *signal, step),
-            Op::Not(_) => !parts[0],
-            Op::Next(..) => parts[0],
-            Op::And(_) => gates.all(parts),
-            Op::Or(_) => gates.any(parts),
-            Op::Xor(..) => gates.xor(parts[0], parts[1]),
-            Op::Until(..) | Op::Release(..) => unreachable!("the horizon is bounded"),
-        };
-        done.insert((f.clone(), step), lit);
-        lit
-    }
-    walk(gates, f, 0, leaf, &mut Map::default())
 }
 
 /// Each `U` of a formula in negation normal form becomes `W`.

@@ -219,6 +219,11 @@ pub fn with_priority<T>(job: impl FnOnce() -> T) -> T {
     job()
 }
 
+/// [`with_priority`] for a `job` that is all but sure to end the race.
+pub fn with_top_priority<T>(job: impl FnOnce() -> T) -> T {
+    with_priority(|| with_priority(job))
+}
+
 pub fn give_up(reason: Exhausted) -> ! {
     resume_unwind(Box::new(reason))
 }

@@ -66,14 +66,10 @@ pub fn holds(
             Some(Ok(())) => known.append(&mut open),
             Some(Err(found)) => open.retain(|claim| found.lasso.satisfies(claim)),
             None => {
-                let share = fuel / open.len() as u64;
-                open.retain(|claim| {
-                    let alone = || holds_with(tuning, system, &known, std::slice::from_ref(claim));
-                    let verdict = run::with_fuel(share, alone);
-                    known.extend(matches!(verdict, Some(Ok(()))).then(|| claim.clone()));
-                    verdict.is_none()
-                });
-                if let Some(verdict) = run::with_fuel(fuel, || holds_with(tuning, system, &known, guarantees)) {
+                if open.len() > 1 {
+                    try_singly(tuning, system, &mut known, &mut open, fuel);
+                }
+                if let Some(verdict) = run::with_fuel(fuel / 2, || holds_with(tuning, system, &known, guarantees)) {
                     return verdict;
                 }
                 fuel = fuel.saturating_mul(4);
@@ -81,4 +77,14 @@ pub fn holds(
         }
     }
     holds_with(tuning, system, &known, guarantees)
+}
+
+/// Moves each claim that can be proved alone to `known`, and drops those that are false.
+fn try_singly(tuning: Tuning, system: &Circuit, known: &mut Vec<Formula>, open: &mut Vec<Formula>, fuel: u64) {
+    let share = fuel / open.len() as u64;
+    open.retain(|claim| {
+        let verdict = run::with_fuel(share, || holds_with(tuning, system, known, std::slice::from_ref(claim)));
+        known.extend(matches!(verdict, Some(Ok(()))).then(|| claim.clone()));
+        verdict.is_none()
+    });
 }

@@ -20,13 +20,26 @@ const SHALLOW: usize = 2;
 /// The most steps in a timetable that is unrolled.
 const LONGEST: u32 = 1_000;
 
-/// Ever dearer ways to prove latches equal: by one step, by two, and by as many as the timetable has.
-/// Each is tried when k-induction has come to this depth.
-const MERGING_DEPTHS: [usize; 3] = [0, SHALLOW + 1, 7];
-/// The most nodes in all steps of a timetable, for the last of those.
+/// Ever dearer ways to prove latches equal, each with the depth of k-induction at which it is tried. A copy of a counter
+/// that runs d steps late takes d + 1 steps.
+const MERGINGS: [(usize, Merging); 5] = [
+    (0, Merging::Steps(1)),
+    (SHALLOW + 1, Merging::Steps(2)),
+    (7, Merging::Timetable),
+    (11, Merging::Steps(5)),
+    (26, Merging::Steps(16)),
+];
+/// The most nodes in all steps of a timetable, for that merging.
 const LARGEST: usize = 1 << 22;
 /// Where so many latches and most of all seem to be copies of others, no other method has much hope.
 const MANY_COPIES: usize = 1_000;
+
+/// For how many steps the latches are assumed to be equal.
+#[derive(Clone, Copy)]
+enum Merging {
+    Steps(usize),
+    Timetable,
+}
 
 pub struct Induction<'a> {
     product: &'a Product,
@@ -43,10 +56,10 @@ impl<'a> Induction<'a> {
         Induction { product, mergings: 0, candidates: Candidates::new(), merged: 0, progress: Progress::default() }
     }
 
-    fn merge(&mut self, lemmas: &mut Lemmas) {
+    fn merge(&mut self, merging: Merging, lemmas: &mut Lemmas) {
         let circuit = &self.product.circuit;
-        let equal = if self.mergings < 2 {
-            self.candidates.proved(self.product, self.mergings + 1, None)
+        let equal = if let Merging::Steps(steps) = merging {
+            self.candidates.proved(self.product, steps, None)
         } else {
             let longest = LONGEST.min((LARGEST / circuit.nodes().len()) as u32);
             let shape = lemmas.timetable.complete(circuit, longest).filter(|shape| shape.length > shape.stem + 1);
@@ -66,8 +79,8 @@ impl<'a> Prover<'a> for Induction<'a> {
     fn decide(&mut self, query: &'a Query, lemmas: &mut Lemmas) -> Outcome {
         let mut depth = 0;
         loop {
-            if MERGING_DEPTHS.get(self.mergings).is_some_and(|due| depth >= *due) {
-                self.merge(lemmas);
+            if let Some((_, merging)) = MERGINGS.get(self.mergings).filter(|(due, _)| depth >= *due) {
+                self.merge(*merging, lemmas);
             }
             let search = self.progress.on(query, lemmas, || Search::new(Cone::new(self.product, query, lemmas)));
             if search.depth > DEEPEST {

@@ -19,6 +19,7 @@ mod ic3;
 mod induction;
 mod invariant;
 mod listing;
+mod masked;
 mod methods;
 mod model;
 mod orbit;
@@ -136,6 +137,8 @@ fn holds_under(
 ) -> Result<(), Counterexample> {
     let connected = wires::connected(system, assumption);
     let (wired, rest) = connected.as_ref().map_or((system, assumption), |(wired, rest)| (wired, rest));
+    let noiseless = wires::connected(wired, &masked::without_noise(wired, rest, guarantees));
+    let (wired, rest) = noiseless.as_ref().map_or((wired, rest), |(wired, rest)| (wired, rest));
     let written: Set<_> = wired.outputs.iter().map(|(signal, _)| *signal).collect();
     let refute = |cases: &[Formula]| {
         let product = tableau::product(wired, rest, cases);

@@ -37,7 +37,8 @@ pub struct Search {
     has_dead_ends: bool,
     /// Whether the initial state is known to reach `fair` as it was before any fairness constraint applied.
     is_plausible: bool,
-    tours: usize,
+    /// The place in `often` of the last condition whose tour has removed states.
+    last_useful: usize,
     /// How many tours in a row have left `fair` as it was.
     calm: usize,
     /// The latches that `cycle` keeps constant.
@@ -74,7 +75,7 @@ impl Search {
             wave: None,
             has_dead_ends: true,
             is_plausible: false,
-            tours: 0,
+            last_useful: 0,
             calm: 0,
             frozen: Set::default(),
             next_freeze: model.tuning.steps_before_freezing,
@@ -91,13 +92,26 @@ impl Search {
                 while self.freeze(model) {}
                 self.next_freeze = 4 * self.next_freeze + 1;
             }
-            let kept = self.tour(model, self.often[self.tours % self.often.len()], |_| ());
+            let place = self.next_condition();
+            let kept = self.tour(model, self.often[place], |_| ());
             self.has_dead_ends = kept != self.fair;
-            self.calm = if self.has_dead_ends { 0 } else { self.calm + 1 };
-            (self.fair, self.tours) = (kept, self.tours + 1);
+            if self.has_dead_ends {
+                (self.fair, self.last_useful, self.calm) = (kept, place, 0);
+            } else {
+                self.calm += 1;
+            }
             self.remove_dead_ends(model);
         }
         self.is_plausible && (self.often.is_empty() || self.is_reachable(model, |_| ()))
+    }
+
+    /// Each in turn, the nearest to the last useful one first. Along a ring or a chain, a member's fairness starts to
+    /// matter once its neighbour's has, and going round the list the wrong way would take a round for each member.
+    fn next_condition(&self) -> usize {
+        let count = self.often.len();
+        let distance = self.calm.div_ceil(2);
+        let offset = if self.calm.is_multiple_of(2) { count - distance } else { distance };
+        (self.last_useful + offset) % count
     }
 
     pub fn is_anchored(&self) -> bool {

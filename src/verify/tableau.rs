@@ -60,6 +60,29 @@ fn has_few_signals(formula: &Formula, signals: usize) -> bool {
     signals < formula.subformulas().into_iter().filter(is_staggered).count()
 }
 
+/// `excuse ∨ X[delay] (a U b)`, or the same with `R`, where all three look only a bounded way ahead.
+struct Response<'a> {
+    excuse: Formula,
+    delay: u64,
+    is_until: bool,
+    a: &'a Formula,
+    b: &'a Formula,
+}
+
+impl Response<'_> {
+    fn of(f: &Formula) -> Option<Response<'_>> {
+        let Op::Or(options) = f.op() else { return None };
+        let (excuses, unbounded): (Vec<&Formula>, Vec<&Formula>) =
+            options.iter().partition(|it| it.horizon().is_some());
+        let [later] = unbounded[..] else { return None };
+        let (delay, body) = if let Op::Next(steps, body) = later.op() { (u64::from(*steps), body) } else { (0, later) };
+        let (Op::Until(a, b) | Op::Release(a, b)) = body.op() else { return None };
+        let excuse = Formula::any(excuses.into_iter().cloned());
+        let is_until = matches!(body.op(), Op::Until(..));
+        a.horizon().and(b.horizon()).map(|_| Response { excuse, delay, is_until, a, b })
+    }
+}
+
 /// Conjuncts of `f`. One that looks a bounded way ahead is taken apart further, so that a run is dropped at the step
 /// that breaks it, and not when the whole window has passed.
 fn rules(f: &Formula) -> Vec<Formula> {
@@ -112,12 +135,39 @@ impl Tableau {
 
     /// Keeps only the runs on which `f` holds from `step` on.
     fn require_always(&mut self, f: &Formula, step: u64) {
+        if let Some(response) = Response::of(f) {
+            return self.require_response(&response, step);
+        }
         let Tester { lit, lag } = self.tester(f.as_eventually().unwrap_or(f));
         if f.as_eventually().is_some() {
             self.query.often.push(lit);
         } else {
             let begun = self.begun(step + lag, !lit);
             self.query.always.push(self.circuit.or(!begun, lit));
+        }
+    }
+
+    /// One latch tells that the response is still owed. A guess could also say so without a cause, and the search for
+    /// fair runs would have to follow each such debt until it is paid.
+    fn require_response(&mut self, response: &Response, step: u64) {
+        let Response { excuse, delay, is_until, a, b } = response;
+        let excuse = self.tester(excuse);
+        let (a, b, lag) = self.aligned(a, b);
+        let cause_lag = excuse.lag.max(lag + delay);
+        let [a, b] = [a, b].map(|lit| self.late(lit, cause_lag - lag - delay));
+        let begun = self.begun(step + excuse.lag, !excuse.lit);
+        let cause = self.circuit.and(begun, !excuse.lit);
+        let cause = self.circuit.delayed(cause, (cause_lag - excuse.lag) as usize);
+
+        let owed = self.circuit.latch(false);
+        let is_due = self.circuit.or(owed, cause);
+        let stays_owed = self.circuit.and(is_due, if *is_until { !b } else { !a });
+        self.circuit.set_next(owed, stays_owed);
+        if *is_until {
+            self.query.always.push(self.circuit.or(!stays_owed, a));
+            self.query.often.push(!stays_owed);
+        } else {
+            self.query.always.push(self.circuit.or(!is_due, b));
         }
     }
 

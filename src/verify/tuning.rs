@@ -52,6 +52,6 @@ pub const TUNING: Tuning = Tuning {
     steps_before_freezing: 8,
     slice_gain: 8,
     slice_tick: 4,
-    hint_fuel: 1 << 21,
+    hint_fuel: 1 << 24,
     work_alone: 1 << 20,
 };

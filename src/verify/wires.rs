@@ -1,7 +1,7 @@
 //! An assumption `G (rx <-> tx)` is a wire. Built as one, it leaves the same runs, and no method has to keep to it.
 
-use crate::circuit::{Circuit, Lit, compose};
-use crate::collections::{Map, Set};
+use crate::circuit::{Circuit, compose};
+use crate::collections::Set;
 use crate::ltl::{Formula, Op, Signal};
 
 /// `system`, writing also the inputs that `assumption` defines, and what is left of that.
@@ -11,7 +11,7 @@ pub fn connected(system: &Circuit, assumption: &Formula) -> Option<(Circuit, For
     let mut wires = Circuit::default();
     let mut is_built = |rule: &Formula| {
         let Some((signal, value)) = definition(rule, &written) else { return false };
-        let value = gates(&mut wires, &value);
+        let value = wires.proposition(&value);
         wires.outputs.push((signal, value));
         written.insert(signal)
     };
@@ -37,23 +37,6 @@ fn definition(rule: &Formula, written: &Set<Signal>) -> Option<(Signal, Formula)
     })
 }
 
-fn unsigned(f: &Formula) -> (&Formula, bool) {
+pub fn unsigned(f: &Formula) -> (&Formula, bool) {
     if let Op::Not(inner) = f.op() { (inner, true) } else { (f, false) }
-}
-
-fn gates(circuit: &mut Circuit, formula: &Formula) -> Lit {
-    let mut lits: Map<&Formula, Lit> = Map::default();
-    for f in formula.subformulas() {
-        let lit = match f.op() {
-            Op::Const(value) => Lit::constant(*value),
-            Op::Atom(signal) => circuit.input(*signal),
-            Op::Not(a) => !lits[a],
-            Op::And(parts) => circuit.all(parts.iter().map(|part| lits[part])),
-            Op::Or(parts) => circuit.any(parts.iter().map(|part| lits[part])),
-            Op::Xor(a, b) => circuit.xor(lits[a], lits[b]),
-            Op::Next(..) | Op::Until(..) | Op::Release(..) => unreachable!("a definition is about one step"),
-        };
-        lits.insert(f, lit);
-    }
-    lits[formula]
 }

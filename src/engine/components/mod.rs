@@ -46,16 +46,18 @@ impl Designer for Components {
         if spec.processes.len() > MOST_PROCESSES {
             return Err(Failure::NotApplicable(format!("the game has more than {MOST_PROCESSES} processes")));
         }
-        let duties = Duties::new(spec);
-        let start = Wiring::new(spec, &duties);
-        let (mut open, mut failures) = (Vec::from_iter(&PLANS), Vec::new());
+        // A game may need a defined output under its own control, so the plans are also tried with nothing built.
+        let duties: Vec<Duties> = Duties::beyond_definitions(spec).into_iter().chain([Duties::new(spec)]).collect();
+        let starts: Vec<Wiring> = duties.iter().map(|duties| Wiring::new(spec, duties)).collect();
+        let mut open = Vec::from_iter(starts.iter().flat_map(|start| PLANS.iter().map(move |plan| (start, plan))));
+        let mut failures = Vec::new();
         let mut games = Games::new(spec.semantics, 0);
         for fuel in FUEL {
             games.refuel(fuel);
-            for plan in std::mem::take(&mut open) {
-                match run::attempt(plan.name, "the game", || follow(plan, &start, &mut games, judge)) {
+            for (start, plan) in std::mem::take(&mut open) {
+                match run::attempt(plan.name, "the game", || follow(plan, start, &mut games, judge)) {
                     Ok(answer) => return Ok(answer),
-                    Err(Failure::RanOut(_)) => open.push(plan),
+                    Err(Failure::RanOut(_)) => open.push((start, plan)),
                     Err(failure) => failures.push(failure),
                 }
             }
@@ -92,5 +94,9 @@ fn protocol(carried: &[Carried]) -> Protocol {
         WireUse { wire: it.hop.wire, slots: vec![slot] }
     };
     let pairs = distinct(carried.iter().map(|it| (it.hop.from, it.hop.to)));
-    Protocol { flows: pairs.into_iter().map(flow).collect(), wires: carried.iter().map(wire).collect() }
+    Protocol {
+        flows: pairs.into_iter().map(flow).collect(),
+        wires: carried.iter().map(wire).collect(),
+        claims: Vec::new(),
+    }
 }

@@ -105,11 +105,7 @@ fn plans_in_lockstep(topology: &Topology, solved: &[Solved]) -> Vec<Arc<Plan>> {
 fn closed(circuit: &Circuit, writes: &[Signal]) -> Option<Circuit> {
     let defined: Set<Signal> = circuit.outputs.iter().map(|(signal, _)| *signal).collect();
     let mut circuit = circuit.clone();
-    circuit
-        .outputs
-        .extend(writes.iter().filter(|signal| !defined.contains(*signal)).map(|signal| (*signal, Lit::FALSE)));
-    let mut circuit = compose([&circuit]).ok()?;
-    let outputs: Map<Signal, Lit> = circuit.outputs.iter().copied().collect();
-    circuit.outputs = writes.iter().map(|signal| (*signal, outputs[signal])).collect();
-    Some(circuit.shrunk())
+    let undefined = writes.iter().filter(|signal| !defined.contains(*signal));
+    circuit.outputs.extend(undefined.map(|signal| (*signal, Lit::FALSE)));
+    Some(compose([&circuit]).ok()?.writing(writes).shrunk())
 }

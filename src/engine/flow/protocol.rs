@@ -44,7 +44,7 @@ pub fn protocol(spec: &Spec, solved: &[Solved], timetables: &[(Signal, Vec<Carri
         |carried: &Carried| Slot { carries: carries(spec, carried), when: carried.when.clone(), delay: carried.delay };
     let wires =
         timetables.iter().map(|(wire, carried)| WireUse { wire: *wire, slots: carried.iter().map(slot).collect() });
-    Protocol { flows: heard.into_iter().map(flow).collect(), wires: wires.collect() }
+    Protocol { flows: heard.into_iter().map(flow).collect(), wires: wires.collect(), claims: Vec::new() }
 }
 
 /// By receiver and sender, the product of the classes that the receiver's games tell apart.

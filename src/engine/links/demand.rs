@@ -3,11 +3,11 @@
 //! Read on a word that never changes, a guarantee is propositional: `G (valid -> q <-> d)` then demands that `q` is
 //! true if `d` is, for some values of the other outputs, and false if `d` is not.
 
-use super::defined::Definitions;
-use super::logic::Logic;
 use crate::circuit::{Lit, Node};
-use crate::collections::{Map, distinct};
+use crate::collections::{Map, Set, distinct};
+use crate::component::Definitions;
 use crate::ltl::{Formula, Op, Signal};
+use crate::sat::Logic;
 use crate::spec::Spec;
 
 /// A conjunct that depends on more outputs than this says too little about any one of them.
@@ -93,6 +93,7 @@ impl Demands {
         let outputs: Vec<Signal> = spec.outputs().into_iter().filter(|it| self.conditions.contains_key(it)).collect();
         let (registers, others): (Vec<Signal>, Vec<Signal>) =
             outputs.into_iter().partition(|output| self.on(*output, &[]).is_two_sided());
+        let registers = Set::from_iter(registers);
         let mut followed = Vec::new();
         for output in others {
             let conditions = self.conditions[&output].clone();

@@ -120,7 +120,7 @@ impl Draft {
             }
         }
         wires.sort_by_key(|used| used.wire);
-        Protocol { flows: self.flows.clone(), wires }
+        Protocol { flows: self.flows.clone(), wires, claims: Vec::new() }
     }
 }
 

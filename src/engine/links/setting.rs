@@ -3,10 +3,10 @@
 use std::cell::RefCell;
 use std::cmp::Reverse;
 
-use super::defined::Definitions;
 use super::demand::{Demand, Demands};
 use crate::circuit::{Copier, Lit};
 use crate::collections::{Map, Set, connected, counted, distinct};
+use crate::component::Definitions;
 use crate::ltl::{Formula, Op, Signal};
 use crate::network::{Line, Medium, Net};
 use crate::spec::Spec;
@@ -65,7 +65,7 @@ impl Topic {
 impl<'a> Setting<'a> {
     pub fn new(spec: &'a Spec, registered: bool, invented: &[Line]) -> Setting<'a> {
         let mut conjuncts = spec.guarantee().simplified().conjuncts();
-        let definitions = Definitions::of(spec, &conjuncts);
+        let definitions = Definitions::of(spec, &conjuncts).with_given(spec);
         let is_defined = |signal: &Signal| definitions.rules.contains_key(signal);
         let medium = Medium::new(spec, &conjuncts, &definitions.rules.keys().copied().collect(), registered, invented);
         let rules: Set<&Formula> = definitions.rules.values().flatten().collect();
@@ -101,7 +101,9 @@ impl<'a> Setting<'a> {
     /// A net with idle lanes and the defined outputs.
     pub fn foundation(&self) -> Net {
         let mut net = self.medium.blank.clone();
-        self.definitions.add_to(&mut net);
+        for (output, lit) in net.gates.embed(&self.definitions.circuit, |gates, signal| gates.input(signal)) {
+            net.write(output, lit);
+        }
         net
     }
 

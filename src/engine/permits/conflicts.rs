@@ -12,12 +12,18 @@ pub struct Conflict {
     pub sides: [(usize, Formula); 2],
 }
 
+impl Conflict {
+    pub fn processes(&self) -> [usize; 2] {
+        self.sides.each_ref().map(|(process, _)| *process)
+    }
+}
+
 pub struct Conflicts {
     pub all: Vec<Conflict>,
     /// For each process, the other guarantees that it answers for.
     pub duties: Vec<Vec<Formula>>,
-    /// The first condition in those that their process cannot see.
-    pub hidden: Option<Formula>,
+    /// For each process, the first condition in those that it cannot see.
+    pub hidden: Vec<Option<Formula>>,
 }
 
 impl Conflicts {
@@ -30,7 +36,8 @@ impl Conflicts {
     }
 
     fn of(spec: &Spec, duties: &Duties, choice: usize) -> Option<Conflicts> {
-        let mut conflicts = Conflicts { all: Vec::new(), duties: vec![Vec::new(); spec.processes.len()], hidden: None };
+        let count = spec.processes.len();
+        let mut conflicts = Conflicts { all: Vec::new(), duties: vec![Vec::new(); count], hidden: vec![None; count] };
         for duty in &duties.all {
             if let Some(conflict) = conflict(spec, duty) {
                 conflicts.all.push(conflict);
@@ -41,7 +48,8 @@ impl Conflicts {
                 [_, _] => duty.writers[choice],
                 _ => return None,
             };
-            conflicts.hidden = conflicts.hidden.or_else(|| hidden_condition(spec, process, &duty.formula));
+            let hidden = &mut conflicts.hidden[process];
+            *hidden = hidden.take().or_else(|| hidden_condition(spec, process, &duty.formula));
             conflicts.duties[process].push(duty.formula.clone());
         }
         Some(conflicts)
@@ -49,7 +57,7 @@ impl Conflicts {
 
     /// The processes that are in a conflict, or miss a signal.
     pub fn parties(&self, spec: &Spec) -> Vec<usize> {
-        let sides = self.all.iter().flat_map(|conflict| &conflict.sides).map(|(process, _)| *process);
+        let sides = self.all.iter().flat_map(Conflict::processes);
         let misses = |process: &usize| self.duties[*process].iter().any(|it| !is_seen(spec, *process, it));
         distinct(sides.chain((0..self.duties.len()).filter(misses)))
     }

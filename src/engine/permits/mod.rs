@@ -4,7 +4,9 @@
 //! way the wires keep a contract, which cuts one game over all parties into a small one for each (`station`).
 
 mod conflicts;
+mod handshake;
 mod premises;
+mod resources;
 mod station;
 mod token;
 mod tree;
@@ -15,8 +17,6 @@ pub use token::Token;
 pub use waves::Waves;
 
 use super::Answer;
-use crate::circuit::{Circuit, Lit};
-use crate::collections::Map;
 use crate::ltl::Signal;
 use crate::run::Failure;
 use crate::spec::{Process, Semantics, Spec};
@@ -27,13 +27,6 @@ fn design_by(spec: &Spec, search: impl Fn(&Spec) -> Result<Answer, Failure>) -> 
         return Err(Failure::NotApplicable("Mealy semantics allows no cycle for a permit".into()));
     }
     search(spec).or_else(|failure| search(&premises::assumed(spec).ok_or(failure)?))
-}
-
-/// The circuit with exactly the outputs of `process`. One that it lacks is false.
-fn completed(process: &Process, mut circuit: Circuit) -> Circuit {
-    let written: Map<Signal, Lit> = circuit.outputs.iter().copied().collect();
-    circuit.outputs = process.writes.iter().map(|it| (*it, *written.get(it).unwrap_or(&Lit::FALSE))).collect();
-    circuit
 }
 
 fn sees(process: &Process, signal: Signal) -> bool {

@@ -20,6 +20,8 @@ pub struct Stop {
     pub leaves: Signal,
     /// True while the party has the token.
     pub holds: Signal,
+    /// If a party may keep the token for good: true once this one has heard that somebody does.
+    pub is_kept: Option<Signal>,
     pub is_first: bool,
 }
 
@@ -61,14 +63,21 @@ impl Station {
     pub fn waiting(self, stop: Stop, acting: &Formula, pause: u32) -> Station {
         let [holds, arrives, leaves] = [stop.holds, stop.arrives, stop.leaves].map(Formula::atom);
         let stays = Formula::all((0..pause).map(|steps| (!&leaves).next(steps)));
-        let waits = leaves.implies(&holds).and(&acting.implies(&holds.and(&stays))).always();
-        let comes_again = (!arrives.and(&holds)).always().and(&holds.or(&arrives).eventually().always());
-        Station {
-            assumption: self.assumption.and(&comes_again),
-            guarantee: Formula::all([self.guarantee, waits, leaves.eventually().always()]),
-            stop: Some(stop),
-            ..self
+        let mut guarantees =
+            vec![self.guarantee, leaves.implies(&holds).and(&acting.implies(&holds.and(&stays))).always()];
+        let mut assumptions = vec![self.assumption, (!arrives.and(&holds)).always()];
+        let (mut comes, mut goes) = (holds.or(&arrives), leaves);
+        if let Some(is_kept) = stop.is_kept.map(Formula::atom) {
+            let is_final = is_kept.implies(&is_kept.next(1).and(&!&arrives));
+            let may_begin = is_kept.or(&(!&holds).or(acting).or(&!&is_kept).next(1));
+            assumptions.extend([!&is_kept, is_final.always(), may_begin.always()]);
+            guarantees.push(acting.implies(&acting.next(1)).always());
+            comes = comes.or(&is_kept);
+            goes = Formula::any([goes, acting.clone(), is_kept]);
         }
+        assumptions.push(comes.eventually().always());
+        guarantees.push(goes.eventually().always());
+        Station { assumption: Formula::all(assumptions), guarantee: Formula::all(guarantees), stop: Some(stop), ..self }
     }
 
     /// The same over the signals 0, 1, .., which the members of a family then share, and what those stand for.
@@ -78,7 +87,8 @@ impl Station {
         let renamed = |formula: &Formula| formula.substitute(|it| numbers.get(&it).copied().map(Formula::atom));
         let stop = self.stop.and_then(|stop| {
             let [arrives, leaves, holds] = [stop.arrives, stop.leaves, stop.holds].map(|it| numbers.get(&it).copied());
-            Some(Stop { arrives: arrives?, leaves: leaves?, holds: holds?, ..stop })
+            let is_kept = stop.is_kept.and_then(|it| numbers.get(&it).copied());
+            Some(Stop { arrives: arrives?, leaves: leaves?, holds: holds?, is_kept, ..stop })
         });
         let writes = self.writes.iter().filter_map(|signal| numbers.get(signal).copied()).collect();
         (Station { assumption: renamed(&self.assumption), guarantee: renamed(&self.guarantee), writes, stop }, names)

@@ -1,13 +1,15 @@
 //! Exclusion by a token: a process acts only while it holds it, and passes it on along a closed walk through the wires.
 //!
-//! A holder promises to let go, and may assume that the token comes again.
+//! A holder promises to let go, and may assume that the token comes again. In an *election* the first party to act
+//! keeps it instead. The token is then a pulse that has ended, and a wire that stays high says that it is kept.
 
-use super::completed;
+use super::resources::{Resource, is_joint};
+use super::sees;
 use super::station::{Station, Stop, Strategies};
 use super::walk::closed_walk;
-use crate::circuit::Circuit;
-use crate::collections::{Map, Set, connected, distinct};
-use crate::component::{Duties, Duty, Hop};
+use crate::circuit::{Circuit, Lit, compose};
+use crate::collections::{Set, distinct};
+use crate::component::{Duties, Duty, Games, Hop};
 use crate::engine::{Answer, Design, Designer, Engine, Judge, Method, Protocol, Slot, WireUse};
 use crate::ltl::{Formula, Op, Signal};
 use crate::optimise;
@@ -41,78 +43,49 @@ impl Designer for Token {
     }
 }
 
-/// One token for all, and then one for each resource.
 fn search(spec: &Spec, judge: Judge) -> Result<Answer, Failure> {
     let duties = Duties::new(spec);
-    let with = |resources: &[Vec<&Duty>]| design(spec, &duties, resources).and_then(|design| judge(&design));
-    with(&[duties.all.iter().collect()]).or_else(|failure| match resources(&duties) {
-        several if several.len() > 1 => with(&several).map_err(|_| failure),
-        _ => Err(failure),
-    })
+    let mut first_failure = None;
+    for resources in Resource::divisions(&duties) {
+        match design(spec, &duties, &resources).and_then(|design| judge(&design)) {
+            Ok(answer) => return Ok(answer),
+            Err(failure) => _ = first_failure.get_or_insert(failure),
+        }
+    }
+    Err(first_failure.unwrap_or_else(|| Failure::NotApplicable("the joint guarantees are no exclusions".into())))
 }
 
-/// The groups of duties that share no output. Those that need no token join the first that does.
-fn resources(duties: &Duties) -> Vec<Vec<&Duty>> {
-    let groups = connected(duties.all.iter().map(|duty| duty.outputs.iter().copied()));
-    let groups = groups.into_iter().map(|group| Vec::from_iter(group.into_iter().map(|index| &duties.all[index])));
-    let (mut shared, local): (Vec<_>, Vec<_>) = groups.partition(|group| group.iter().any(|duty| is_joint(duty)));
-    shared.iter_mut().take(1).for_each(|first| first.extend(local.iter().flatten()));
-    shared
-}
-
-fn is_joint(duty: &Duty) -> bool {
-    duty.writers.len() > 1
-}
-
-fn design(spec: &Spec, duties: &Duties, resources: &[Vec<&Duty>]) -> Result<Design, Failure> {
-    let not_applicable = |why: &str| Failure::NotApplicable(why.into());
+fn design(spec: &Spec, duties: &Duties, resources: &[Resource]) -> Result<Design, Failure> {
     let mut circuits = vec![Circuit::default(); spec.processes.len()];
     let mut strategies = Strategies::default();
-    let mut hops: Vec<Hop> = Vec::new();
+    let mut protocol = Protocol::default();
     for resource in resources {
-        let joint: Vec<&Duty> = resource.iter().copied().filter(|duty| is_joint(duty)).collect();
-        let rest = resting_values(&joint).ok_or_else(|| not_applicable("the joint guarantees are no exclusions"))?;
-        let parties = distinct(joint.iter().flat_map(|duty| duty.writers.iter().copied()));
-        let taken: Set<Signal> = hops.iter().map(|hop| hop.wire).collect();
+        let parties = resource.parties();
+        let taken: Set<Signal> = protocol.wires.iter().map(|used| used.wire).collect();
         let walk = closed_walk(spec, &parties, |wire| duties.is_free(wire) && !taken.contains(&wire))
-            .ok_or_else(|| not_applicable("no closed walk over unused wires meets all parties"))?;
+            .ok_or_else(|| Failure::NotApplicable("no closed walk over unused wires meets all parties".into()))?;
 
         let mut of_process = vec![Vec::new(); spec.processes.len()];
-        resource.iter().for_each(|duty| duty.writers.iter().for_each(|writer| of_process[*writer].push(*duty)));
+        resource.duties.iter().for_each(|duty| duty.writers.iter().for_each(|writer| of_process[*writer].push(*duty)));
         for (process, own) in of_process.iter().enumerate().filter(|(it, _)| spec.processes[*it].given.is_none()) {
-            let stop = parties.contains(&process).then(|| stop_on(&walk, process, spec)).flatten();
-            let party = Party { spec, duties, rest: &rest, process, own, stop };
+            let stop = parties.contains(&process).then(|| stop_on(&walk, process, spec, resource)).flatten();
+            let party = Party { spec, duties, resource, process, own, stop };
             party.add_to(&mut circuits[process], &walk, &mut strategies)?;
         }
-        hops.extend(walk);
+        // All that a party waits for follows from this in a few steps.
+        protocol.claims.extend(walk.first().map(|hop| Formula::atom(hop.wire).eventually()));
+        protocol.wires.extend(walk.iter().map(|hop| wire_use(spec, hop, resource)));
     }
-    let circuits: Vec<Circuit> = spec.processes.iter().zip(circuits).map(|(it, own)| completed(it, own)).collect();
-    Ok(Design { circuits: optimise::design(spec, &circuits), protocol: protocol(spec, &hops) })
-}
-
-/// For each output of the joint duties, the value that can only help them. `None` if one has no such value.
-fn resting_values(joint: &[&Duty]) -> Option<Map<Signal, bool>> {
-    let mut rest = Map::default();
-    for duty in joint {
-        let mut stack = vec![duty.formula.clone()];
-        while let Some(formula) = stack.pop() {
-            let (atom, value) = if let Op::Not(atom) = formula.op() { (atom, false) } else { (&formula, true) };
-            match atom.op() {
-                Op::Atom(signal) if duty.answers_for(*signal) => {
-                    (*rest.entry(*signal).or_insert(value) == value).then_some(())?
-                }
-                Op::Xor(..) if atom.signals().iter().any(|signal| duty.answers_for(*signal)) => return None,
-                op => stack.extend(op.operands().cloned()),
-            }
-        }
-    }
-    (!rest.is_empty()).then_some(rest)
+    let circuits = circuits.into_iter().zip(&spec.processes).map(|(circuit, it)| circuit.writing(&it.writes));
+    Ok(Design { circuits: optimise::design(spec, &Vec::from_iter(circuits)), protocol })
 }
 
 /// The token stays at its first visit, and passes straight through at the others.
-fn stop_on(walk: &[Hop], process: usize, spec: &Spec) -> Option<Stop> {
-    let (place, holds) = (walk.iter().position(|hop| hop.from == process)?, Signal(spec.signals.len() as u32));
-    Some(Stop { arrives: wire_before(walk, place), leaves: walk[place].wire, holds, is_first: place == 0 })
+fn stop_on(walk: &[Hop], process: usize, spec: &Spec, resource: &Resource) -> Option<Stop> {
+    let place = walk.iter().position(|hop| hop.from == process)?;
+    let [holds, is_kept] = [0, 1].map(|offset| Signal(spec.signals.len() as u32 + offset));
+    let is_kept = resource.is_election.then_some(is_kept);
+    Some(Stop { arrives: wire_before(walk, place), leaves: walk[place].wire, holds, is_kept, is_first: place == 0 })
 }
 
 fn wire_before(walk: &[Hop], place: usize) -> Signal {
@@ -122,7 +95,7 @@ fn wire_before(walk: &[Hop], place: usize) -> Signal {
 struct Party<'a> {
     spec: &'a Spec,
     duties: &'a Duties,
-    rest: &'a Map<Signal, bool>,
+    resource: &'a Resource<'a>,
     process: usize,
     own: &'a [&'a Duty],
     stop: Option<Stop>,
@@ -134,7 +107,7 @@ impl Party<'_> {
         let joint = self.own.iter().filter(|duty| is_joint(duty));
         let pause = joint.flat_map(|duty| duty.formula.subformulas()).filter_map(Formula::horizon).max().unwrap_or(0);
         let mut strategy = |pause: u32| strategies.of(self.spec, self.process, &self.station(pause));
-        let strategy = strategy(pause).or_else(|_| strategy(0))?;
+        let strategy = self.with_line_code(strategy(pause).or_else(|_| strategy(0))?);
         let written = circuit.embed(&strategy, |circuit, signal| circuit.input(signal));
         circuit.outputs.extend(written);
 
@@ -147,30 +120,74 @@ impl Party<'_> {
         Ok(())
     }
 
-    /// The party's duties while all others rest.
-    fn station(&self, pause: u32) -> Station {
-        let writes = &self.spec.processes[self.process].writes;
-        let effects = self.own.iter().flat_map(|duty| &duty.effects).filter(|(_, cause)| *cause == self.process);
-        let own = distinct(writes.iter().copied().chain(effects.map(|(signal, _)| *signal)));
-        let others_rest = |duty: &&Duty| {
-            let is_others = |signal: &Signal| is_joint(duty) && !own.contains(signal);
-            duty.formula.substitute(|it| self.rest.get(&it).filter(|_| is_others(&it)).map(|it| Formula::constant(*it)))
+    /// In an election, puts the token and the news that it is kept on one wire.
+    fn with_line_code(&self, strategy: Circuit) -> Circuit {
+        let Some(Stop { arrives, leaves, is_kept: Some(is_kept), .. }) = self.stop else { return strategy };
+        let mut circuit = Circuit::default();
+        let now = circuit.input(arrives);
+        let before = circuit.delayed(now, 1);
+        let [ended, lasts] = [!now, now].map(|level| circuit.and(before, level));
+        let connect = |circuit: &mut Circuit, signal: Signal| match signal {
+            _ if signal == arrives => ended,
+            _ if signal == is_kept => lasts,
+            _ => circuit.input(signal),
         };
-        let guarantee = Formula::all(self.own.iter().map(others_rest));
-        let alone = Station::of(self.spec, self.duties, self.process, &guarantee, writes.clone());
-        let acting = own.iter().filter_map(|it| Some(Formula::atom(*it).negated_if(*self.rest.get(it)?)));
+        circuit.outputs = circuit.embed(&strategy, connect);
+        let news = [circuit.proposition(&self.acting()), circuit.delayed(lasts, 1)];
+        let line = circuit.any(news.into_iter().chain([circuit.output(leaves).unwrap_or(Lit::FALSE)]));
+        circuit.outputs.retain(|(signal, _)| *signal != leaves);
+        circuit.outputs.push((leaves, line));
+        compose([&circuit]).unwrap_or(strategy)
+    }
+
+    /// Its outputs, and the inputs that follow them.
+    fn signals(&self) -> Vec<Signal> {
+        let effects = self.own.iter().flat_map(|duty| &duty.effects).filter(|(_, cause)| *cause == self.process);
+        distinct(self.spec.processes[self.process].writes.iter().copied().chain(effects.map(|(signal, _)| *signal)))
+    }
+
+    fn acting(&self) -> Formula {
+        let acts = |signal: Signal| Some(Formula::atom(signal).negated_if(*self.resource.rest.get(&signal)?));
+        Formula::any(self.signals().into_iter().filter_map(acts))
+    }
+
+    fn station(&self, pause: u32) -> Station {
+        let own = self.signals();
+        let guarantee = Formula::all(self.own.iter().map(|duty| self.own_part(duty, &own)));
+        let writes = self.spec.processes[self.process].writes.clone();
+        let alone = Station::of(self.spec, self.duties, self.process, &guarantee, writes);
         match self.stop {
-            Some(stop) => alone.waiting(stop, &Formula::any(acting), pause),
+            Some(stop) => alone.waiting(stop, &self.acting(), pause),
             None => alone,
         }
     }
+
+    /// The duty while all others rest. In an election they do so until one of them keeps the token.
+    fn own_part(&self, duty: &Duty, own: &[Signal]) -> Formula {
+        let by_another = |stop: Stop| Some(Formula::atom(stop.is_kept?).and(&!Formula::atom(stop.holds)));
+        let another_acts = self.stop.and_then(by_another).unwrap_or(Formula::constant(false));
+        let of_others = |signal: Signal| {
+            let rest = self.resource.rest.get(&signal).filter(|_| is_joint(duty) && !own.contains(&signal))?;
+            Some(another_acts.negated_if(*rest))
+        };
+        let formula = duty.formula.substitute(of_others);
+        if !self.resource.is_election {
+            return formula;
+        }
+        // Each party answers for its own outputs, and until then for its own inputs. From then on, whatever the others'
+        // inputs ask for is due, and whatever they permit is allowed.
+        let process = &self.spec.processes[self.process];
+        let is_hidden = |signal: Signal| signal.index() < self.spec.signals.len() && !sees(process, signal);
+        let is_others_output = |signal: Signal| is_hidden(signal) && self.spec.writer(signal).is_some();
+        let formula = Games::with_literals_as(&formula, &is_others_output, &Formula::constant(true));
+        let is_liveness = formula.subformulas().iter().any(|part| matches!(part.op(), Op::Until(..)));
+        Games::with_literals_as(&formula, &is_hidden, &another_acts.negated_if(is_liveness))
+    }
 }
 
-fn protocol(spec: &Spec, walk: &[Hop]) -> Protocol {
-    let wire = |hop: &Hop| {
-        let [from, to] = [hop.from, hop.to].map(|process| &spec.processes[process].name);
-        let when = format!("one step each time that {from} lets it go");
-        WireUse { wire: hop.wire, slots: vec![Slot { carries: format!("the token, to {to}"), when, delay: None }] }
-    };
-    Protocol { flows: Vec::new(), wires: walk.iter().map(wire).collect() }
+fn wire_use(spec: &Spec, hop: &Hop, resource: &Resource) -> WireUse {
+    let [from, to] = [hop.from, hop.to].map(|process| &spec.processes[process].name);
+    let news = if resource.is_election { ", and for good once a process keeps it" } else { "" };
+    let when = format!("one step each time that {from} lets it go{news}");
+    WireUse { wire: hop.wire, slots: vec![Slot { carries: format!("the token, to {to}"), when, delay: None }] }
 }

@@ -38,9 +38,13 @@ impl Tree {
         Some(tree)
     }
 
+    /// The edges from a process to the root.
+    pub fn way_up(&self, process: usize) -> impl Iterator<Item = Edge> {
+        std::iter::successors(self.to_parent[process], |edge| self.to_parent[edge.down.from])
+    }
+
     pub fn is_above(&self, upper: usize, lower: usize) -> bool {
-        let parent = |process: &usize| self.to_parent[*process].map(|edge| edge.down.from);
-        std::iter::successors(parent(&lower), parent).any(|ancestor| ancestor == upper)
+        self.way_up(lower).any(|edge| edge.down.from == upper)
     }
 }
 

@@ -1,14 +1,16 @@
 //! Permits on demand: four-phase handshakes that run down a tree and back, as Segall's propagation with feedback.
 //!
 //! While request and acknowledgement on an edge are both at one level, the processes below it rest. At all other times
-//! the one above does. No step of this minds a delay. The root's request follows a condition that only the root can
-//! see, and the others take the request for that condition.
+//! the one above does. No step of this minds a delay. The root sends one wave to all its children, or one to each, and
+//! so keeps them apart. A wave's request follows a condition that only the root can see, and the others take the request
+//! for that condition. Without one, it comes again and again.
 
-use super::completed;
-use super::conflicts::{Conflicts, is_seen};
+use super::conflicts::{Conflict, Conflicts, is_seen};
+use super::handshake::Handshake;
 use super::station::{Station, Strategies};
 use super::tree::{Edge, Tree};
 use crate::circuit::{Circuit, Lit};
+use crate::collections::distinct;
 use crate::component::Duties;
 use crate::engine::{Answer, Design, Designer, Engine, Flow, Judge, Method, Protocol, Slot, WireUse};
 use crate::ltl::{Formula, Signal};
@@ -62,14 +64,14 @@ fn search_plans(
     strategies: &mut Strategies,
     judge: Judge,
 ) -> Result<Answer, Failure> {
-    let demands = match &conflicts.hidden {
-        Some(condition) => [true, false].map(|it| Some(condition.negated_if(it).negation_normal_form())).to_vec(),
-        None => vec![None],
-    };
-    let mut failure = Failure::NotApplicable("no tree with a wire each way puts every conflict on one branch".into());
-    for tree in trees(spec, duties, conflicts) {
-        for (demand, level) in demands.iter().flat_map(|demand| [false, true].map(|level| (demand.as_ref(), level))) {
-            let plan = Plan { spec, duties, conflicts, tree: &tree, demand, level };
+    let mut failure =
+        Failure::NotApplicable("no tree with a wire each way keeps the sides of each conflict apart".into());
+    let trees = trees(spec, duties, conflicts);
+    let layouts = [false, true].into_iter().flat_map(|is_divided| trees.iter().map(move |tree| (tree, is_divided)));
+    for layout in layouts.filter_map(|(tree, is_divided)| Layout::new(conflicts, tree, is_divided)) {
+        let signs = if layout.demands.iter().any(Option::is_some) { &[true, false][..] } else { &[false] };
+        for (&is_negated, level) in signs.iter().flat_map(|sign| [false, true].map(|level| (sign, level))) {
+            let plan = Plan { spec, duties, conflicts, layout: &layout, is_negated, level };
             match plan.design(strategies).and_then(|design| judge(&design)) {
                 Ok(answer) => return Ok(answer),
                 Err(why) => failure = why,
@@ -79,152 +81,184 @@ fn search_plans(
     Err(failure)
 }
 
-/// Those whose root sees the hidden condition, and in which one side of each conflict is above the other.
+/// Those whose root sees the first hidden condition. Without one, the root is a party or has the most wires.
 fn trees(spec: &Spec, duties: &Duties, conflicts: &Conflicts) -> Vec<Tree> {
     let parties = conflicts.parties(spec);
-    let roots: Vec<usize> = match &conflicts.hidden {
-        Some(condition) => (0..spec.processes.len()).filter(|process| is_seen(spec, *process, condition)).collect(),
-        None => parties.clone(),
+    let processes = 0..spec.processes.len();
+    let roots: Vec<usize> = match conflicts.hidden.iter().flatten().next() {
+        Some(condition) => processes.filter(|process| is_seen(spec, *process, condition)).take(MOST_ROOTS).collect(),
+        None => {
+            let wires = |it: &usize| spec.processes[*it].reads.iter().filter(|wire| duties.is_free(**wire)).count();
+            distinct(parties.iter().copied().take(MOST_ROOTS).chain(processes.max_by_key(wires)))
+        }
     };
-    let is_ordered = |tree: &Tree| {
-        let mut pairs = conflicts.all.iter().map(|conflict| conflict.sides.each_ref().map(|(process, _)| *process));
-        pairs.all(|[one, other]| tree.is_above(one, other) || tree.is_above(other, one))
-    };
-    let tree = |root: usize| Tree::spanning(spec, root, &parties, |wire| duties.is_free(wire));
-    roots.into_iter().take(MOST_ROOTS).filter_map(tree).filter(is_ordered).collect()
+    roots.into_iter().filter_map(|root| Tree::spanning(spec, root, &parties, |wire| duties.is_free(wire))).collect()
 }
 
-/// The two signals of an edge, as one of its ends has them.
-#[derive(Clone, Copy)]
-struct Handshake {
-    request: Signal,
-    acknowledgement: Signal,
+/// The waves that the root sends.
+struct Layout<'a> {
+    tree: &'a Tree,
+    /// For each wave, the root's edges that it takes.
+    edges: Vec<&'a [Edge]>,
+    /// For each wave, the condition that its processes cannot see.
+    demands: Vec<Option<&'a Formula>>,
+    /// For each process below the root.
+    wave_of: Vec<Option<usize>>,
 }
 
-impl Handshake {
-    fn is_complete(self) -> Formula {
-        Formula::atom(self.request).iff(&Formula::atom(self.acknowledgement))
+impl<'a> Layout<'a> {
+    /// `None` unless the sides of each conflict are in different waves, or one is above the other.
+    fn new(conflicts: &'a Conflicts, tree: &'a Tree, is_divided: bool) -> Option<Layout<'a>> {
+        let children = &tree.to_children[tree.root][..];
+        let wires = distinct(children.iter().map(|edge| edge.down.wire)).len();
+        if is_divided && wires < children.len().max(2) {
+            return None;
+        }
+        let edges: Vec<&[Edge]> = if is_divided { children.chunks(1).collect() } else { vec![children] };
+        let wave = |process: usize| {
+            let top = tree.way_up(process).last()?.down.to;
+            edges.iter().position(|edges| edges.iter().any(|edge| edge.down.to == top))
+        };
+        let wave_of: Vec<Option<usize>> = (0..tree.to_parent.len()).map(wave).collect();
+        let mut demands = vec![None; edges.len()];
+        for (wave, hidden) in wave_of.iter().zip(&conflicts.hidden).filter_map(|(wave, it)| wave.zip(it.as_ref())) {
+            demands[wave].get_or_insert(hidden);
+        }
+        let is_kept_apart = |conflict: &Conflict| {
+            let [one, other] = conflict.processes();
+            let is_in_two_waves = wave_of[one].zip(wave_of[other]).is_some_and(|(a, b)| a != b);
+            is_in_two_waves || tree.is_above(one, other) || tree.is_above(other, one)
+        };
+        conflicts.all.iter().all(is_kept_apart).then_some(Layout { tree, edges, demands, wave_of })
     }
 
-    fn is_complete_at(self, level: bool) -> Formula {
-        Formula::all([self.request, self.acknowledgement].map(|signal| Formula::atom(signal).negated_if(!level)))
+    /// The edges below a process, in groups that share a request.
+    fn below(&self, process: usize) -> Vec<&'a [Edge]> {
+        match &self.tree.to_children[process][..] {
+            [] => Vec::new(),
+            _ if process == self.tree.root => self.edges.clone(),
+            children => vec![children],
+        }
     }
-
-    /// The request waits for its acknowledgement.
-    fn kept_by_parent(self) -> Formula {
-        starts_low_and_stays(self.request, &!self.is_complete())
-    }
-
-    /// The acknowledgement follows the request.
-    fn kept_by_child(self) -> Formula {
-        let is_complete = self.is_complete();
-        starts_low_and_stays(self.acknowledgement, &is_complete).and(&is_complete.eventually().always())
-    }
-}
-
-fn starts_low_and_stays(signal: Signal, condition: &Formula) -> Formula {
-    let level = Formula::atom(signal);
-    (!&level).and(&condition.implies(&level.iff(&level.next(1))).always())
 }
 
 struct Plan<'a> {
     spec: &'a Spec,
     duties: &'a Duties,
     conflicts: &'a Conflicts,
-    tree: &'a Tree,
-    /// What the root's request follows.
-    demand: Option<&'a Formula>,
+    layout: &'a Layout<'a>,
+    /// Whether the requests follow the negations of the demands.
+    is_negated: bool,
     /// The level of a complete handshake at which the lower processes rest.
     level: bool,
 }
 
 impl Plan<'_> {
     fn design(&self, strategies: &mut Strategies) -> Result<Design, Failure> {
-        let circuits = (0..self.spec.processes.len()).map(|process| self.circuit(process, strategies));
-        let circuits: Vec<Circuit> = circuits.collect::<Result<_, _>>()?;
+        // The root has the largest game, so any other that is lost should be played first.
+        let (root, count) = (self.layout.tree.root, self.spec.processes.len());
+        let circuits = (root + 1..count).chain(0..=root).map(|process| self.circuit(process, strategies));
+        let mut circuits: Vec<Circuit> = circuits.collect::<Result<_, _>>()?;
+        circuits.rotate_right(root + 1);
         Ok(Design { circuits: optimise::design(self.spec, &circuits), protocol: self.protocol() })
     }
 
-    fn above(&self, process: usize) -> Option<Handshake> {
-        self.tree.to_parent[process].map(|edge| Handshake { request: edge.down.wire, acknowledgement: edge.up.wire })
+    /// What the request of a wave follows.
+    fn demand(&self, wave: usize) -> Option<Formula> {
+        Some(self.layout.demands[wave]?.negated_if(self.is_negated).negation_normal_form())
     }
 
-    /// All children count as one, on two signals that the game does not have.
-    fn below(&self, process: usize) -> Option<Handshake> {
-        let [request, acknowledgement] = [0, 1].map(|offset| Signal(self.spec.signals.len() as u32 + offset));
-        (!self.tree.to_children[process].is_empty()).then_some(Handshake { request, acknowledgement })
+    fn above(&self, process: usize) -> Option<Handshake> {
+        let edge = self.layout.tree.to_parent[process]?;
+        Some(Handshake { request: edge.down.wire, acknowledgement: edge.up.wire })
+    }
+
+    /// The children in a group count as one, on two signals that the game does not have.
+    fn below(&self, group: usize) -> Handshake {
+        let [request, acknowledgement] = [0, 1].map(|it| Signal((self.spec.signals.len() + 2 * group + it) as u32));
+        Handshake { request, acknowledgement }
     }
 
     fn circuit(&self, process: usize, strategies: &mut Strategies) -> Result<Circuit, Failure> {
         let strategy = strategies.of(self.spec, process, &self.station(process))?;
-        let (children, below) = (&self.tree.to_children[process], self.below(process));
+        let groups = self.layout.below(process);
         let mut circuit = Circuit::default();
-        let connect = |circuit: &mut Circuit, signal: Signal| match below {
-            Some(below) if below.acknowledgement == signal => all_acknowledge(circuit, children),
-            _ => circuit.input(signal),
+        let connect = |circuit: &mut Circuit, signal: Signal| match (0..groups.len())
+            .find(|group| self.below(*group).acknowledgement == signal)
+        {
+            Some(group) => all_acknowledge(circuit, groups[group]),
+            None => circuit.input(signal),
         };
         circuit.outputs = circuit.embed(&strategy, connect);
-        if let Some(request) = below.and_then(|below| circuit.output(below.request)) {
-            circuit.outputs.extend(children.iter().map(|edge| (edge.down.wire, request)));
+        for (group, edges) in groups.iter().enumerate() {
+            let request = circuit.output(self.below(group).request).unwrap_or(Lit::FALSE);
+            circuit.outputs.extend(edges.iter().map(|edge| (edge.down.wire, request)));
         }
-        Ok(completed(&self.spec.processes[process], circuit))
+        Ok(circuit.writing(&self.spec.processes[process].writes))
     }
 
     fn station(&self, process: usize) -> Station {
-        let (above, below) = (self.above(process), self.below(process));
+        let above = self.above(process).zip(self.layout.wave_of[process]);
         let mut assumed = Vec::new();
-        let mut kept = self.resting(process);
-        kept.extend(self.conflicts.duties[process].iter().map(|duty| self.with_request_for_demand(duty, above)));
-        if let Some(above) = above {
+        let mut kept = distinct(self.conflicts.all.iter().filter_map(|conflict| self.rule(process, conflict)));
+        let mut duties = Formula::all(self.conflicts.duties[process].iter().cloned());
+        if let Some((above, wave)) = above {
             assumed.push(above.kept_by_parent());
             kept.push(above.kept_by_child());
-        }
-        if let Some(below) = below {
-            assumed.push(below.kept_by_child());
-            kept.push(below.kept_by_parent());
-            kept.extend(above.map(|above| nested(above, below)));
-            kept.extend(self.demand.filter(|_| above.is_none()).map(|demand| follows(below.request, demand)));
+            match self.demand(wave) {
+                Some(demand) => duties = with_request_for(&demand, above, &duties),
+                None => assumed.push(above.cycles()),
+            }
         }
         let mut writes = self.spec.processes[process].writes.clone();
-        writes.extend(below.map(|below| below.request));
-        let station = Station::of(self.spec, self.duties, process, &Formula::all(kept), writes);
+        for group in 0..self.layout.below(process).len() {
+            let below = self.below(group);
+            assumed.push(below.kept_by_child());
+            kept.push(below.kept_by_parent());
+            kept.push(match above {
+                Some((above, _)) => above.nested(below),
+                None => self.demand(group).map_or_else(|| below.cycles(), |demand| below.follows(&demand)),
+            });
+            writes.push(below.request);
+        }
+        let station = Station::of(self.spec, self.duties, process, &Formula::all(kept).and(&duties), writes);
         Station { assumption: station.assumption.and(&Formula::all(assumed)), ..station }
     }
 
-    /// When the process must rest, for each of its conflicts.
-    fn resting(&self, process: usize) -> Vec<Formula> {
-        let rule = |(own, resting): &(usize, Formula), other: usize| {
-            let when = match (*own == process).then(|| self.tree.is_above(process, other))? {
-                true => !self.below(process)?.is_complete_at(self.level),
-                false => self.above(process)?.is_complete_at(self.level),
-            };
-            Some(when.implies(resting).always())
+    /// What the process does about a conflict: rest at the right times, or as the root let only one side act.
+    fn rule(&self, process: usize, conflict: &Conflict) -> Option<Formula> {
+        let Layout { tree, wave_of, .. } = self.layout;
+        let group_of = |lower: usize| wave_of[lower].filter(|_| process == tree.root);
+        let is_at_rest = |lower: usize| self.below(group_of(lower).unwrap_or(0)).is_complete_at(self.level);
+        let sides = conflict.processes();
+        let Some(side) = sides.iter().position(|it| *it == process) else {
+            let is_between_waves = group_of(sides[0])? != group_of(sides[1])?;
+            return is_between_waves.then(|| Formula::any(sides.map(is_at_rest)).always());
         };
-        let sides = self.conflicts.all.iter().map(|conflict| &conflict.sides);
-        sides.filter_map(|[one, other]| rule(one, other.0).or_else(|| rule(other, one.0))).collect()
-    }
-
-    fn with_request_for_demand(&self, duty: &Formula, above: Option<Handshake>) -> Formula {
-        let Some((demand, above)) = self.demand.zip(above) else { return duty.clone() };
-        let (opposite, request) = ((!demand).negation_normal_form(), Formula::atom(above.request));
-        duty.replace(|part| (part == demand || *part == opposite).then(|| request.negated_if(part != demand)))
+        let when = match tree.is_above(process, sides[1 - side]) {
+            true => !is_at_rest(sides[1 - side]),
+            false => self.above(process)?.is_complete_at(self.level),
+        };
+        Some(when.implies(&conflict.sides[side].1).always())
     }
 
     fn protocol(&self) -> Protocol {
+        let Layout { tree, wave_of, .. } = self.layout;
         let name = |process: usize| &self.spec.processes[process].name;
-        let request = match self.demand {
-            Some(demand) => format!("a request that follows {}", self.spec.show(demand)),
-            None => format!("the request of {}", name(self.tree.root)),
-        };
         let mut protocol = Protocol::default();
-        for Edge { down, up } in self.tree.to_parent.iter().flatten() {
+        for Edge { down, up } in tree.to_parent.iter().flatten() {
+            let demand = wave_of[down.to].and_then(|wave| self.demand(wave));
+            let request = match &demand {
+                Some(demand) => format!("a request that follows {}", self.spec.show(demand)),
+                None => format!("the request of {}", name(tree.root)),
+            };
             let acknowledgement = format!("that {} and all behind it have followed the request", name(up.from));
-            for (wire, carries) in [(down.wire, request.clone()), (up.wire, acknowledgement)] {
+            for (wire, carries) in [(down.wire, request), (up.wire, acknowledgement)] {
                 let slots = vec![Slot { carries, when: "by a four-phase handshake".into(), delay: None }];
                 protocol.wires.push(WireUse { wire, slots });
             }
-            let flow = |demand: &Formula| Flow { from: down.from, to: down.to, about: demand.signals(), classes: None };
-            protocol.flows.extend(self.demand.map(flow));
+            let flow = |demand: Formula| Flow { from: down.from, to: down.to, about: demand.signals(), classes: None };
+            protocol.flows.extend(demand.map(flow));
         }
         protocol.wires.sort_by_key(|used| used.wire);
         protocol.wires.dedup_by_key(|used| used.wire);
@@ -232,22 +266,9 @@ impl Plan<'_> {
     }
 }
 
-/// A wave passes a process on its way down before it does on its way back.
-fn nested(above: Handshake, below: Handshake) -> Formula {
-    let (request, passed_on) = (Formula::atom(above.request), Formula::atom(below.request));
-    let has_passed = request.iff(&passed_on);
-    let is_back = above.is_complete().implies(&has_passed.and(&below.is_complete()));
-    starts_low_and_stays(below.request, &has_passed).and(&is_back.always())
-}
-
-/// The request is not raised before there is a demand, and settles where the demand does.
-fn follows(request: Signal, demand: &Formula) -> Formula {
-    let request = Formula::atom(request);
-    let settles = |level: bool| {
-        let [demand, request] = [demand, &request].map(|it| it.negated_if(level).always().eventually());
-        demand.implies(&request)
-    };
-    Formula::all([(!&request).weak_until(demand), settles(false), settles(true)])
+fn with_request_for(demand: &Formula, above: Handshake, duties: &Formula) -> Formula {
+    let (opposite, request) = ((!demand).negation_normal_form(), Formula::atom(above.request));
+    duties.replace(|part| (part == demand || *part == opposite).then(|| request.negated_if(part != demand)))
 }
 
 /// Muller's C-element: it takes a level once all acknowledgements have it.

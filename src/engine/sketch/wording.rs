@@ -19,7 +19,7 @@ pub fn protocol(spec: &Spec, circuits: &[Circuit]) -> Protocol {
             wires.push(WireUse { wire, slots: vec![slot] });
         }
     }
-    Protocol { flows: Vec::new(), wires }
+    Protocol { wires, ..Protocol::default() }
 }
 
 fn carries(spec: &Spec, circuit: &Circuit, lit: Lit) -> String {

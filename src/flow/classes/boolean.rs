@@ -7,47 +7,10 @@ use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Op};
 
-/// Builds the Boolean operators of `formula` as gates. `leaf` gets each atom, `U` and `R`, with the `X`s above it.
-pub fn gates_of(
-    circuit: &mut Circuit,
-    formula: &Formula,
-    mut leaf: impl FnMut(&mut Circuit, &Formula, u32) -> Lit,
-) -> Lit {
-    type Leaf<'a> = &'a mut dyn FnMut(&mut Circuit, &Formula, u32) -> Lit;
-    fn walk(
-        circuit: &mut Circuit,
-        f: &Formula,
-        offset: u32,
-        leaf: Leaf<'_>,
-        done: &mut Map<(Formula, u32), Lit>,
-    ) -> Lit {
-        if let Some(lit) = done.get(&(f.clone(), offset)) {
-            return *lit;
-        }
-        let lit = match f.op() {
-            Op::Const(value) => Lit::constant(*value),
-            Op::Atom(_) | Op::Until(..) | Op::Release(..) => leaf(circuit, f, offset),
-            Op::Next(steps, a) => walk(circuit, a, offset.saturating_add(*steps), leaf, done),
-            op => {
-                let lits: Vec<Lit> = op.operands().map(|operand| walk(circuit, operand, offset, leaf, done)).collect();
-                match op {
-                    Op::And(_) => circuit.all(lits),
-                    Op::Or(_) => circuit.any(lits),
-                    Op::Xor(..) => circuit.xor(lits[0], lits[1]),
-                    _ => !lits[0],
-                }
-            }
-        };
-        done.insert((f.clone(), offset), lit);
-        lit
-    }
-    walk(circuit, formula, 0, &mut leaf, &mut Map::default())
-}
-
 /// The value that a formula with a horizon had that many steps ago, which is known by now. False before that.
 pub fn past_value(circuit: &mut Circuit, formula: &Formula) -> Lit {
     let horizon = formula.horizon().expect("the formula has a horizon");
-    let value = gates_of(circuit, formula, |circuit, atom, offset| {
+    let value = circuit.formula(formula, |circuit, atom, offset| {
         let input = circuit.input(atom.signals()[0]);
         circuit.delayed(input, (horizon - offset) as usize)
     });

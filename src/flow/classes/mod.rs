@@ -11,7 +11,7 @@ mod partition;
 mod steps;
 mod view;
 
-pub use boolean::{formula_of, gates_of, past_value};
+pub use boolean::{formula_of, past_value};
 pub use limit::{Flag, LimitClasses, late_states};
 pub use monitors::Monitors;
 pub use partition::Partition;

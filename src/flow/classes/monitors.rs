@@ -1,6 +1,6 @@
 //! A guarantee as small monitors side by side, sorted by who can run them.
 
-use super::{Sight, View, gates_of};
+use super::{Sight, View};
 use crate::automata::Translator;
 use crate::bdd::Function;
 use crate::circuit::{Circuit, Lit, Node};
@@ -52,8 +52,8 @@ impl Monitors {
             is_weak &= limit.is_some();
             limit.unwrap_or(Lit::FALSE)
         };
-        let assumed = gates_of(&mut circuit, &assumption, &mut monitor);
-        let guaranteed = gates_of(&mut circuit, &guarantee, &mut monitor);
+        let assumed = circuit.formula(&assumption, &mut monitor);
+        let guaranteed = circuit.formula(&guarantee, &mut monitor);
         let accepting = circuit.or(!assumed, guaranteed);
         Some(Monitors { assumed, leaves, ..Monitors::new(circuit, is_weak.then_some(accepting)?, view)? })
     }

@@ -6,7 +6,7 @@
 
 use num_bigint::BigUint;
 
-use super::{Partition, Role, Sight, View, formula_of, gates_of};
+use super::{Partition, Role, Sight, View, formula_of};
 use crate::bdd::{Function, Var};
 use crate::circuit::{Circuit, Lit};
 use crate::collections::{Map, Set, distinct};
@@ -57,7 +57,7 @@ struct Layers {
 
 impl Layers {
     fn add(&mut self, layer: &Formula, repeats: bool) -> Lit {
-        gates_of(&mut self.circuit, layer, |circuit, leaf, offset| {
+        self.circuit.formula(layer, |circuit, leaf, offset| {
             *self.inputs.entry((leaf.clone(), offset, repeats)).or_insert_with_key(|place| {
                 self.places.push(place.clone());
                 circuit.input(Signal(self.places.len() as u32 - 1))

@@ -2,11 +2,10 @@
 
 use std::hash::BuildHasher;
 
+use super::Sat;
 use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::Map;
 use crate::ltl::{Formula, Signal};
-use crate::network::gates_of;
-use crate::sat::Sat;
 
 /// Functions of the signals at one step.
 pub struct Logic {
@@ -33,7 +32,7 @@ impl Logic {
 
     /// `f` must be propositional.
     pub fn of(&mut self, f: &Formula) -> Lit {
-        gates_of(self.gates_mut(), f, &mut |gates, signal, _| gates.input(signal))
+        self.gates_mut().proposition(f)
     }
 
     pub fn support(&self, roots: impl IntoIterator<Item = Lit>) -> Vec<Signal> {

@@ -1,11 +1,10 @@
-//! Outputs that the guarantees leave no choice about, such as those of a reference model or a counter, and
-//! those of given circuits.
+//! Outputs that the guarantees leave no choice about, such as those of a reference model or a counter.
+//! They are built as they are written, which takes no game at any width.
 
-use super::logic::Logic;
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::collections::{Map, Set};
 use crate::ltl::{Formula, Signal};
-use crate::network::{Net, gates_of};
+use crate::sat::Logic;
 use crate::spec::Spec;
 
 #[derive(Default)]
@@ -39,16 +38,11 @@ impl Definitions {
             }
         }
         let mut definitions = Definitions::default();
-        for given in spec.processes.iter().filter_map(|process| process.given.as_ref()) {
-            let outputs = definitions.circuit.embed(given, |gates, signal| gates.input(signal));
-            definitions.rules.extend(outputs.iter().map(|(output, _)| (*output, Vec::new())));
-            definitions.circuit.outputs.extend(outputs);
-        }
         let mut copier = Copier::default();
         for output in spec.outputs() {
-            let Some(rules) = rules.get(&output).filter(|_| !definitions.rules.contains_key(&output)) else { continue };
+            let Some(rules) = rules.get(&output) else { continue };
             let [on, off] = [0, 1].map(|side| logic.gates_mut().any(rules.iter().map(|rule| rule.forces[side])));
-            if logic.can_hold(&[!on, !off]) {
+            if logic.can_hold(&[!on, !off]) || logic.can_hold(&[on, off]) {
                 continue;
             }
             let circuit = &mut definitions.circuit;
@@ -62,10 +56,21 @@ impl Definitions {
         definitions
     }
 
-    pub fn add_to(&self, net: &mut Net) {
-        for (output, lit) in net.gates.embed(&self.circuit, |gates, signal| gates.input(signal)) {
-            net.write(output, lit);
+    /// Counts the outputs of given circuits as defined too.
+    pub fn with_given(mut self, spec: &Spec) -> Definitions {
+        for given in spec.processes.iter().filter_map(|process| process.given.as_ref()) {
+            let outputs = self.circuit.embed(given, |gates, signal| gates.input(signal));
+            self.rules.extend(outputs.iter().map(|(output, _)| (*output, Vec::new())));
+            self.circuit.outputs.extend(outputs);
         }
+        self
+    }
+
+    /// The part of the circuit that belongs to one process.
+    pub fn of_process(&self, spec: &Spec, process: usize) -> Circuit {
+        let mut circuit = self.circuit.clone();
+        circuit.outputs.retain(|(output, _)| spec.writer(*output) == Some(process));
+        circuit.shrunk()
     }
 }
 
@@ -73,19 +78,22 @@ fn rule<'a>(spec: &Spec, logic: &mut Logic, conjunct: &'a Formula) -> Option<(Si
     let body = conjunct.as_always()?;
     let last = body.horizon().filter(|steps| *steps <= 1)?;
     let mut read = [Set::default(), Set::default()];
-    gates_of(&mut Circuit::default(), body, &mut |_, signal, step| {
+    Circuit::default().bounded_formula(body, |_, signal, step| {
         read[usize::from(step == last)].insert(signal);
         Lit::FALSE
     });
     let output = *read[1].iter().next().filter(|_| read[1].len() == 1)?;
-    let process = &spec.processes[spec.writer(output)?];
+    let process = Some(&spec.processes[spec.writer(output)?]).filter(|process| process.given.is_none())?;
     if !read[0].iter().all(|signal| spec.writer(*signal) == spec.writer(output) || process.reads.contains(signal)) {
         return None;
     }
     let forces = [Lit::FALSE, Lit::TRUE].map(|value| {
-        !gates_of(logic.gates_mut(), body, &mut |gates, signal, step| {
-            if step == last { value } else { gates.input(signal) }
-        })
+        !logic.gates_mut().bounded_formula(
+            body,
+            |gates, signal, step| {
+                if step == last { value } else { gates.input(signal) }
+            },
+        )
     });
     Some((output, Rule { conjunct, forces, is_invariant: last == 0 }))
 }
