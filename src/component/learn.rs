@@ -4,13 +4,17 @@ use super::wiring::Wiring;
 use crate::collections::distinct;
 use crate::ltl::Signal;
 
-/// What the wires carry where a process needs another's output.
+/// What the wires carry.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Preference {
-    /// The signals that it was computed from. They come a step sooner, and are often fewer.
+    /// For another's output, the signals that it was computed from. They come a step sooner, and are often fewer.
     Causes,
     /// The output itself.
     Effects,
+    /// For a family of inputs, whether all are high.
+    Conjunctions,
+    /// Whether any is.
+    Disjunctions,
 }
 
 impl Wiring<'_> {

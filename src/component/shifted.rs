@@ -69,7 +69,7 @@ impl Wiring<'_> {
     pub fn solve(&mut self, task: &Task, preference: Preference, games: &mut Games) -> bool {
         let own: Set<Signal> = task.outputs.iter().copied().collect();
         let mut wanted = distinct(task.duties.iter().flat_map(|duty| duty.formula.signals()));
-        wanted.retain(|signal| !own.contains(signal));
+        wanted.retain(|signal| !own.contains(signal) && !self.stand_ins.contains_key(signal));
         let Some(commands) = self.commands(task) else { return false };
         // The commands are decided later, but their wires are taken now.
         commands.values().flatten().for_each(|hop| self.reserve(hop.wire));
@@ -108,7 +108,7 @@ impl Shifted<'_, '_> {
     }
 
     fn is_visible(&self, signal: Signal) -> bool {
-        self.own.contains(&signal) || self.lag(signal).is_some()
+        self.own.contains(&signal) || self.lag(*self.wiring.stand_ins.get(&signal).unwrap_or(&signal)).is_some()
     }
 
     /// A contract with hidden signals counts at its worst, which is worth having only if it speaks of the task's outputs.
@@ -147,11 +147,23 @@ impl Shifted<'_, '_> {
             return None;
         }
         let formula = Games::at_worst(&assumption.implies(&guarantee), &is_hidden);
+        let formula = self.with_summaries(formula);
         match effort {
             Effort::Copies => self.play_against_copies(&formula, games),
             Effort::Prescriptions => self.play_with_prescriptions(&formula, games),
             _ => self.play_on_streams(&formula, games),
         }
+    }
+
+    /// The assumptions on a family may contradict each other once they speak of one summary, unless the team acts as one.
+    /// So the duties on nothing but its outputs must hold in any case.
+    fn with_summaries(&self, formula: Formula) -> Formula {
+        let summarised = formula.substitute(|signal| self.wiring.stand_ins.get(&signal).copied().map(Formula::atom));
+        if summarised == formula {
+            return formula;
+        }
+        let is_own = |duty: &&Formula| duty.signals().iter().all(|signal| self.own.contains(signal));
+        Formula::all(self.task.duties.iter().map(|duty| &duty.formula).filter(is_own).cloned()).and(&summarised)
     }
 
     /// For each hidden signal, the visible output that depends on it and on the fewest others.

@@ -41,6 +41,8 @@ pub struct Wiring<'a> {
     decided: Set<Signal>,
     readers: Map<Signal, Vec<usize>>,
     pub carried: Vec<Carried>,
+    /// For some inputs, the summary that games take in their place.
+    pub(super) stand_ins: Map<Signal, Signal>,
     /// The signals that stand for bits of a code, past the game's own: what each is, and about which signals.
     code_bits: Vec<(String, Vec<Signal>)>,
 }
@@ -57,7 +59,8 @@ impl<'a> Wiring<'a> {
             streams.push(seen.map(|signal| (*signal, Stream { lit: circuit.input(*signal), lag: 0 })).collect());
             process.reads.iter().for_each(|signal| readers.entry(*signal).or_default().push(index));
         }
-        Wiring { spec, duties, circuits, streams, decided, readers, carried: Vec::new(), code_bits: Vec::new() }
+        let (carried, stand_ins, code_bits) = Default::default();
+        Wiring { spec, duties, circuits, streams, decided, readers, carried, stand_ins, code_bits }
     }
 
     pub fn stream(&self, process: usize, signal: Signal) -> Option<Stream> {
@@ -101,14 +104,16 @@ impl<'a> Wiring<'a> {
         Signal((self.spec.signals.len() + self.code_bits.len() - 1) as u32)
     }
 
+    pub(super) fn free_wires_into(&self, to: usize) -> impl Iterator<Item = Hop> {
+        let wires =
+            self.spec.processes[to].reads.iter().filter(|it| self.duties.is_free(**it) && !self.is_decided(**it));
+        wires.filter_map(move |&wire| Some(Hop { from: self.spec.writer(wire)?, wire, to }))
+    }
+
     /// A shortest way to `target` from a process that `is_source`, over free wires that are not `taken`.
     pub fn way(&self, is_source: impl Fn(usize) -> bool, target: usize, taken: &Set<Signal>) -> Option<Vec<Hop>> {
-        let is_free =
-            |wire: &&Signal| self.duties.is_free(**wire) && !self.is_decided(**wire) && !taken.contains(*wire);
-        let into = |to: usize| {
-            let wires = self.spec.processes[to].reads.iter().filter(is_free);
-            wires.filter_map(move |&wire| self.spec.writer(wire).map(|from| (Hop { from, wire, to }, from)))
-        };
+        let into =
+            |to: usize| self.free_wires_into(to).filter(|hop| !taken.contains(&hop.wire)).map(|it| (it, it.from));
         let mut way = shortest_way(target, into, |it| is_source(it) && self.spec.processes[it].given.is_none())?;
         way.reverse();
         Some(way)

@@ -26,5 +26,5 @@ pub use idioms::{busy_between, held_word, slot, toggled};
 pub use judge::Judge;
 pub use link::{Ends, Line, Link, Service, Terms};
 pub use medium::Medium;
-pub use monitor::still_possible;
+pub use monitor::{shield, still_possible};
 pub use net::Net;

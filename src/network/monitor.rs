@@ -1,15 +1,38 @@
 //! Whether a run can still go on to satisfy a formula, as a literal.
 
 use crate::automata::{Acceptance, Translator};
-use crate::circuit::{Circuit, Lit};
+use crate::circuit::{Circuit, Lit, Node};
 use crate::collections::Map;
-use crate::ltl::{Formula, Op};
+use crate::ltl::{Formula, Op, Signal};
 
 /// False from the step on at which the signals so far violate `formula`. Eventualities count as met.
 pub fn still_possible(gates: &mut Circuit, formula: &Formula) -> Lit {
     let parts = without_eventualities(&formula.simplified(), &mut Map::default()).conjuncts();
     let alive = has_not_failed(gates, &mut Translator::default(), &Formula::all(parts));
     gates.one_step_on(&[alive])[0]
+}
+
+/// A value for `output`: the `wanted` one, unless that is sure to violate `rules` in this step.
+pub fn shield(gates: &mut Circuit, rules: &Formula, output: Signal, wanted: Lit) -> Lit {
+    let alive = still_possible(gates, rules);
+    let [not_low, not_high] = [false, true].map(|level| surely_fails(gates, alive, output, level));
+    let allowed = gates.and(wanted, !not_high);
+    gates.or(allowed, not_low)
+}
+
+/// A function of the latches alone: `alive` is false if `output` has this level, whatever the other signals are.
+fn surely_fails(gates: &mut Circuit, alive: Lit, output: Signal, level: bool) -> Lit {
+    let mut surely = Map::from_iter([(Lit::TRUE, Lit::TRUE), (Lit::FALSE, Lit::FALSE)]);
+    for lit in gates.cone([alive], |_| false) {
+        let [holds, fails] = match gates.node(lit) {
+            Node::And(a, b) => [gates.and(surely[&a], surely[&b]), gates.or(surely[&!a], surely[&!b])],
+            Node::Input(signal) if signal == output => [level, !level].map(Lit::constant),
+            Node::Input(_) => [Lit::FALSE; 2],
+            _ => [lit, !lit],
+        };
+        surely.extend([(lit, holds), (!lit, fails)]);
+    }
+    surely[&!alive]
 }
 
 /// A function of the latches, for a safety formula in negation normal form.

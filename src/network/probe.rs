@@ -4,7 +4,8 @@
 use std::collections::BTreeMap;
 
 use super::{Bench, Ending, Net, Waves};
-use crate::collections::{Map, Set};
+use crate::circuit::Lit;
+use crate::collections::{Map, Set, distinct};
 use crate::ltl::{Formula, Signal};
 use crate::spec::Spec;
 
@@ -18,6 +19,9 @@ const LONGEST_DELAY: usize = 40;
 const ALIKE: f64 = 1.9;
 /// A flag that is up in fewer steps than this may be right by chance.
 const FEWEST_FLAGGED: u32 = 100;
+/// So few drivers of a bus show through each other's noise. Each further one takes runs of its own, up to the most.
+const FEW_DRIVERS: usize = 3;
+const MOST_DRIVERS: usize = 64;
 
 /// A signal with a polarity, some steps ago.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -68,19 +72,45 @@ pub fn lanes(spec: &Spec, bench: &Bench) -> BTreeMap<(usize, usize), Vec<Lane>> 
         return found;
     }
     let horizon = assumption.subformulas().into_iter().filter_map(Formula::horizon).max().unwrap_or(0);
-    let record = Record::new(spec, bench, &mentioned, LONGEST_DELAY.min(horizon as usize));
-    for (reader, process) in spec.processes.iter().enumerate() {
-        let read: Vec<Signal> = inputs.iter().copied().filter(|input| process.reads.contains(input)).collect();
-        for writer in (0..spec.processes.len()).filter(|writer| *writer != reader) {
-            let written: Vec<Signal> = outputs.iter().copied().filter(|it| spec.writer(*it) == Some(writer)).collect();
-            let pairs = record.pairs(&written, &read);
-            if !pairs.is_empty() {
-                found.insert((writer, reader), pairs.iter().map(|(from, to)| record.lane(*from, *to, &read)).collect());
+    let record = |held: Held| Record::new(spec, bench, &mentioned, LONGEST_DELAY.min(horizon as usize), held);
+    let from = |record: &Record, writer: usize| {
+        let written: Vec<Signal> = outputs.iter().copied().filter(|it| spec.writer(*it) == Some(writer)).collect();
+        let readers = (0..spec.processes.len()).filter(|reader| *reader != writer && !written.is_empty());
+        let cable = |reader: usize| {
+            let read = Vec::from_iter(inputs.iter().copied().filter(|it| spec.processes[reader].reads.contains(it)));
+            let lanes = record.pairs(&written, &read).into_iter().map(|(from, to)| record.lane(from, to, &read));
+            ((writer, reader), lanes.collect::<Vec<Lane>>())
+        };
+        readers.map(cable).filter(|(_, lanes)| !lanes.is_empty()).collect::<Vec<_>>()
+    };
+    let (all_at_random, rivals) = (record(&|_| None), rivals(spec));
+    for writer in 0..spec.processes.len() {
+        let mut cables = from(&all_at_random, writer);
+        // Many drivers drown each other, so all but two are held at one level.
+        for level in [false, true] {
+            if let Some(rival) = rivals.get(&writer).filter(|_| cables.is_empty()) {
+                cables = from(&record(&|process| (process != writer && process != *rival).then_some(level)), writer);
             }
         }
+        found.extend(cables);
     }
     found
 }
+
+/// For each process that is one of many in an assumption, as the drivers of a bus are: another of those.
+fn rivals(spec: &Spec) -> Map<usize, usize> {
+    let mut rivals = Map::default();
+    for conjunct in spec.assumption().conjuncts() {
+        let writers = distinct(conjunct.signals().into_iter().filter_map(|signal| spec.writer(signal)));
+        if (FEW_DRIVERS + 1..=MOST_DRIVERS).contains(&writers.len()) {
+            rivals.extend(writers.iter().copied().zip(writers.iter().copied().cycle().skip(1)));
+        }
+    }
+    rivals
+}
+
+/// The level of all outputs of a process, unless they are random.
+type Held<'a> = &'a dyn Fn(usize) -> Option<bool>;
 
 struct Record {
     runs: Map<Signal, Vec<Run>>,
@@ -88,12 +118,15 @@ struct Record {
 }
 
 impl Record {
-    fn new(spec: &Spec, bench: &Bench, signals: &[Signal], horizon: usize) -> Record {
+    fn new(spec: &Spec, bench: &Bench, signals: &[Signal], horizon: usize, held: Held) -> Record {
         let mut net = Net::new(spec, true);
         for output in spec.outputs() {
             let noise = net.fresh();
             let noise = net.gates.input(noise);
-            net.drive(output, noise, false);
+            match spec.writer(output).and_then(held) {
+                Some(level) => net.drive(output, Lit::FALSE, level),
+                None => net.drive(output, noise, false),
+            }
         }
         let system = net.system(spec).expect("all outputs are registered");
         let waves: Vec<Waves> = (0..SEEDS).map(|seed| bench.run(&system, STEPS, Ending::Cut, seed)).collect();

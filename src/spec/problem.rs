@@ -45,6 +45,13 @@ pub struct Process {
     pub given: Option<Circuit>,
 }
 
+impl Process {
+    /// Whether it reads or writes `signal`.
+    pub fn sees(&self, signal: Signal) -> bool {
+        self.reads.contains(&signal) || self.writes.contains(&signal)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Guarantee {
     pub formula: Formula,

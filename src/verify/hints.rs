@@ -63,7 +63,8 @@ pub fn holds(
     while !open.is_empty() {
         // Together, claims can support each other.
         match run::with_fuel(fuel, || holds_with(tuning, system, &known, &open)) {
-            Some(Ok(())) => known.append(&mut open),
+            // The search for fair runs takes its conditions in order, and a claim is the likeliest to end it.
+            Some(Ok(())) => known = [std::mem::take(&mut open), known].concat(),
             Some(Err(found)) => open.retain(|claim| found.lasso.satisfies(claim)),
             None => {
                 if open.len() > 1 {

@@ -1,12 +1,12 @@
 //! One game for each process or team, on the streams that the wires can bring it (see [`crate::component`]).
 
+mod hubs;
 mod plans;
-
-use plans::{PLANS, Plan};
 
 use super::method::has_large_family;
 use super::{Answer, Design, Designer, Engine, Flow, Judge, Method, Protocol, Slot, WireUse};
 use crate::collections::distinct;
+use crate::component::Preference::{Causes, Conjunctions, Disjunctions, Effects};
 use crate::component::{Carried, Duties, Games, Preference, Wiring};
 use crate::optimise;
 use crate::run::{self, Failure};
@@ -15,7 +15,24 @@ use crate::spec::Spec;
 /// Each process looks at the circuits of all others.
 const MOST_PROCESSES: usize = 128;
 /// The work for one game in each round. A plan is tried again only if one of its games ran out.
-const FUEL: [u64; 3] = [1 << 23, 1 << 25, 1 << 28];
+const FUEL: [u64; 4] = [1 << 21, 1 << 23, 1 << 25, 1 << 28];
+
+/// Who decides which outputs, and in which order.
+struct Plan {
+    name: &'static str,
+    build: for<'a> fn(&Wiring<'a>, Preference, &mut Games) -> Result<Wiring<'a>, Failure>,
+    /// It is tried with each.
+    preferences: &'static [Preference],
+}
+
+const PLANS: &[Plan] = &[
+    Plan { name: "assume-guarantee", build: plans::assume_guarantee, preferences: &[Causes] },
+    Plan { name: "sequence", build: plans::sequence, preferences: &[Causes, Effects] },
+    Plan { name: "common-view", build: plans::common_view, preferences: &[Causes] },
+    Plan { name: "summaries", build: plans::summaries, preferences: &[Conjunctions, Disjunctions] },
+    Plan { name: "hub", build: hubs::hub, preferences: &[Causes] },
+    Plan { name: "shields", build: hubs::shields, preferences: &[Causes] },
+];
 
 pub struct Components;
 
@@ -77,10 +94,10 @@ fn follow(plan: &Plan, start: &Wiring, games: &mut Games, judge: Judge) -> Resul
         let wiring = (plan.build)(start, preference, games)?;
         judge(&Design { circuits: optimise::design(start.spec, &wiring.finish()), protocol: protocol(&wiring.carried) })
     };
-    let result = attempt(Preference::Causes).or_else(|first| match plan.has_choice {
-        true => attempt(Preference::Effects).map_err(|_| first),
-        false => Err(first),
-    });
+    let mut result = attempt(plan.preferences[0]);
+    for preference in &plan.preferences[1..] {
+        result = result.or_else(|first| attempt(*preference).map_err(|_| first));
+    }
     result.map_err(|failure| if games.ran_out { too_large() } else { failure })
 }
 

@@ -7,24 +7,6 @@ use crate::run::Failure;
 
 /// How often a process that has lost is moved ahead of the others.
 const MOST_REORDERINGS: usize = 3;
-/// How many processes are tried as the hub, those with the most wires first.
-const MOST_HUBS: usize = 2;
-
-type Build = for<'a> fn(&Wiring<'a>, Preference, &mut Games) -> Result<Wiring<'a>, Failure>;
-
-pub struct Plan {
-    pub name: &'static str,
-    pub build: Build,
-    /// Whether the [`Preference`] can matter.
-    pub has_choice: bool,
-}
-
-pub static PLANS: [Plan; 4] = [
-    Plan { name: "assume-guarantee", build: assume_guarantee, has_choice: false },
-    Plan { name: "sequence", build: sequence, has_choice: true },
-    Plan { name: "common-view", build: common_view, has_choice: false },
-    Plan { name: "hub", build: hub, has_choice: false },
-];
 
 fn lost(wiring: &Wiring, process: usize) -> Failure {
     let name = &wiring.spec.processes[process].name;
@@ -36,13 +18,13 @@ fn outputs_of<'a>(duties: impl IntoIterator<Item = &'a &'a Duty>) -> Vec<Signal>
 }
 
 /// Those that a formula depends on, and that are not decided yet.
-fn open_outputs(wiring: &Wiring, process: usize) -> Vec<Signal> {
+pub fn open_outputs(wiring: &Wiring, process: usize) -> Vec<Signal> {
     let writes = wiring.spec.processes[process].writes.iter().copied();
     writes.filter(|output| !wiring.duties.is_free(*output) && !wiring.is_decided(*output)).collect()
 }
 
 /// One process after the other, each a best response to those before it.
-fn sequence<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
+pub fn sequence<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
     let mut order: Vec<usize> = (0..start.spec.processes.len()).collect();
     let mut losers = Vec::new();
     loop {
@@ -122,7 +104,11 @@ fn as_many_as_possible<'a, T>(
 }
 
 /// Each duty has one owner, who may assume that the others keep theirs. Only the final check tells if that is circular.
-fn assume_guarantee<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
+pub fn assume_guarantee<'a>(
+    start: &Wiring<'a>,
+    preference: Preference,
+    games: &mut Games,
+) -> Result<Wiring<'a>, Failure> {
     let (mut wiring, all) = (start.clone(), &start.duties.all);
     if all.iter().all(|duty| duty.writers.len() <= 1) {
         return Err(no_joint_guarantee());
@@ -147,7 +133,7 @@ fn no_joint_guarantee() -> Failure {
 }
 
 /// The duties that share outputs, directly or not, with the processes that write those.
-fn teams<'a>(wiring: &Wiring<'a>) -> Result<Vec<Task<'a>>, Failure> {
+pub fn teams<'a>(wiring: &Wiring<'a>) -> Vec<Task<'a>> {
     let all = &wiring.duties.all;
     let team = |group: Vec<usize>| {
         let duties: Vec<&Duty> = group.into_iter().map(|index| &all[index]).collect();
@@ -155,45 +141,39 @@ fn teams<'a>(wiring: &Wiring<'a>) -> Result<Vec<Task<'a>>, Failure> {
         Task { sites, outputs: outputs_of(&duties), duties, contracts: Vec::new() }
     };
     let groups = connected(all.iter().map(|duty| duty.outputs.iter().copied()));
-    let teams: Vec<Task> = groups.into_iter().map(team).filter(|task| !task.sites.is_empty()).collect();
-    Ok(teams)
+    groups.into_iter().map(team).filter(|task| !task.sites.is_empty()).collect()
 }
 
 /// Each team plays as one process that knows what all members do, and each member runs that strategy.
-fn common_view<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
-    let (mut wiring, teams) = (start.clone(), teams(start)?);
+pub fn common_view<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
+    let teams = teams(start);
     if teams.iter().all(|team| team.sites.len() == 1) {
         return Err(no_joint_guarantee());
     }
-    match teams.iter().find(|team| !wiring.solve(team, preference, games)) {
-        Some(team) => Err(lost(start, team.sites[0])),
-        None => Ok(wiring),
-    }
+    each_in_lockstep(start.clone(), &teams, preference, games)
 }
 
-/// One process hears what a team needs, and tells the writers their outputs in advance.
-fn hub<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
-    let processes = &start.spec.processes;
-    let mut hubs: Vec<usize> = (0..processes.len()).filter(|index| processes[*index].given.is_none()).collect();
-    let wires = |index: &usize| processes[*index].reads.iter().filter(|it| start.spec.writer(**it).is_some()).count();
-    hubs.sort_by_key(|index| std::cmp::Reverse(wires(index)));
-    let mut teams = teams(start)?;
-    let mut with_hub = |hub: usize| {
-        let mut wiring = start.clone();
-        for team in &mut teams {
-            let members = std::mem::replace(&mut team.sites, vec![hub]);
-            let mut next = wiring.clone();
-            let is_solved = next.solve(team, preference, games);
-            team.sites = members;
-            // What the hub cannot do, a team may do by itself.
-            if is_solved {
-                wiring = next;
-            } else if team.sites == [hub] || !wiring.solve(team, preference, games) {
-                return None;
-            }
-        }
-        Some(wiring)
-    };
-    let found = hubs.iter().take(MOST_HUBS).find_map(|hub| with_hub(*hub));
-    found.ok_or_else(|| Failure::Lost("no process can decide for the others in time".into()))
+/// Like [`common_view`], on the conjunction or disjunction of the inputs that the members of a family read.
+pub fn summaries<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games) -> Result<Wiring<'a>, Failure> {
+    let (mut wiring, teams) = (start.clone(), teams(start));
+    let mut has_summary = false;
+    for team in &teams {
+        has_summary |= wiring.summarise(team, preference == Preference::Conjunctions);
+    }
+    if !has_summary {
+        return Err(Failure::NotApplicable("the wires can gather no family of inputs".into()));
+    }
+    each_in_lockstep(wiring, &teams, preference, games)
+}
+
+fn each_in_lockstep<'a>(
+    mut wiring: Wiring<'a>,
+    teams: &[Task],
+    preference: Preference,
+    games: &mut Games,
+) -> Result<Wiring<'a>, Failure> {
+    match teams.iter().find(|team| !wiring.solve(team, preference, games)) {
+        Some(team) => Err(lost(&wiring, team.sites[0])),
+        None => Ok(wiring),
+    }
 }

@@ -1,6 +1,5 @@
 //! The guarantees as waves see them: each is a conflict between two processes, or the duty of one.
 
-use super::sees;
 use crate::collections::distinct;
 use crate::component::{Duties, Duty, Games};
 use crate::ltl::{Formula, Signal};
@@ -64,7 +63,7 @@ impl Conflicts {
 }
 
 pub fn is_seen(spec: &Spec, process: usize, formula: &Formula) -> bool {
-    formula.signals().into_iter().all(|signal| sees(&spec.processes[process], signal))
+    formula.signals().into_iter().all(|signal| spec.processes[process].sees(signal))
 }
 
 fn conflict(spec: &Spec, duty: &Duty) -> Option<Conflict> {
@@ -72,7 +71,7 @@ fn conflict(spec: &Spec, duty: &Duty) -> Option<Conflict> {
     if matches!(duty.writers[..], [only] if is_seen(spec, only, body)) {
         return None;
     }
-    let owner = |it: Signal| spec.writer(it).or_else(|| spec.processes.iter().position(|process| sees(process, it)));
+    let owner = |it: Signal| spec.writer(it).or_else(|| spec.processes.iter().position(|process| process.sees(it)));
     let [Some(one), Some(other)] = distinct(body.signals().into_iter().map(owner))[..] else { return None };
     let side = |process: usize| {
         let resting = Games::at_worst(body, &|signal| owner(signal) != Some(process));
@@ -83,7 +82,7 @@ fn conflict(spec: &Spec, duty: &Duty) -> Option<Conflict> {
 
 /// A largest proposition in `formula` of which the process sees nothing.
 fn hidden_condition(spec: &Spec, process: usize, formula: &Formula) -> Option<Formula> {
-    let is_hidden = |signal: &Signal| !sees(&spec.processes[process], *signal);
+    let is_hidden = |signal: &Signal| !spec.processes[process].sees(*signal);
     let is_condition = |it: &&Formula| it.horizon() == Some(0) && it.as_const().is_none();
     let conditions = formula.subformulas().into_iter().rev().filter(is_condition);
     conditions.into_iter().find(|condition| condition.signals().iter().all(is_hidden)).cloned()

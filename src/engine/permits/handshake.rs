@@ -43,9 +43,9 @@ impl Handshake {
         starts_low_and_stays(self.request, &request.iff(demand)).and(&catches_up)
     }
 
-    /// The request rises and falls again and again.
+    /// The parent starts ever new handshakes. A child cannot make this false by not answering.
     pub fn cycles(self) -> Formula {
-        Formula::all([false, true].map(|level| Formula::atom(self.request).negated_if(level).eventually().always()))
+        (!self.is_complete()).eventually().always()
     }
 }
 

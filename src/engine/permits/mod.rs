@@ -17,9 +17,8 @@ pub use token::Token;
 pub use waves::Waves;
 
 use super::Answer;
-use crate::ltl::Signal;
 use crate::run::Failure;
-use crate::spec::{Process, Semantics, Spec};
+use crate::spec::{Semantics, Spec};
 
 /// Runs `search` on the game, and then with the fairness premises of its guarantees assumed.
 fn design_by(spec: &Spec, search: impl Fn(&Spec) -> Result<Answer, Failure>) -> Result<Answer, Failure> {
@@ -27,8 +26,4 @@ fn design_by(spec: &Spec, search: impl Fn(&Spec) -> Result<Answer, Failure>) -> 
         return Err(Failure::NotApplicable("Mealy semantics allows no cycle for a permit".into()));
     }
     search(spec).or_else(|failure| search(&premises::assumed(spec).ok_or(failure)?))
-}
-
-fn sees(process: &Process, signal: Signal) -> bool {
-    process.reads.contains(&signal) || process.writes.contains(&signal)
 }

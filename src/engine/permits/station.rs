@@ -52,7 +52,7 @@ impl Strategies {
 impl Station {
     /// The game for `guarantee`, with all that the process cannot see at its worst. It sees any signal past the game's.
     pub fn of(spec: &Spec, duties: &Duties, process: usize, guarantee: &Formula, writes: Vec<Signal>) -> Station {
-        let is_hidden = |it: Signal| it.index() < spec.signals.len() && !super::sees(&spec.processes[process], it);
+        let is_hidden = |it: Signal| it.index() < spec.signals.len() && !spec.processes[process].sees(it);
         let guarantee = Games::at_worst(guarantee, &is_hidden);
         let assumption = Formula::all(duties.assumptions_on(guarantee.signals(), |signal| !is_hidden(signal)));
         let assumption = (!Games::at_worst(&!assumption, &is_hidden)).negation_normal_form();

@@ -4,7 +4,6 @@
 //! keeps it instead. The token is then a pulse that has ended, and a wire that stays high says that it is kept.
 
 use super::resources::{Resource, is_joint};
-use super::sees;
 use super::station::{Station, Stop, Strategies};
 use super::walk::closed_walk;
 use crate::circuit::{Circuit, Lit, compose};
@@ -177,7 +176,7 @@ impl Party<'_> {
         // Each party answers for its own outputs, and until then for its own inputs. From then on, whatever the others'
         // inputs ask for is due, and whatever they permit is allowed.
         let process = &self.spec.processes[self.process];
-        let is_hidden = |signal: Signal| signal.index() < self.spec.signals.len() && !sees(process, signal);
+        let is_hidden = |signal: Signal| signal.index() < self.spec.signals.len() && !process.sees(signal);
         let is_others_output = |signal: Signal| is_hidden(signal) && self.spec.writer(signal).is_some();
         let formula = Games::with_literals_as(&formula, &is_others_output, &Formula::constant(true));
         let is_liveness = formula.subformulas().iter().any(|part| matches!(part.op(), Op::Until(..)));

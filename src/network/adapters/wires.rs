@@ -4,7 +4,7 @@ use crate::circuit::{Circuit, Lit};
 use crate::ltl::{Formula, Signal};
 use crate::network::idioms::held_word;
 use crate::network::probe::{Flag, Lane};
-use crate::network::{Ends, Link, Net, Service, Terms, still_possible};
+use crate::network::{Ends, Link, Net, Service, Terms, shield};
 
 /// A stream, if the lanes are faithful. Quick lanes wait for slow ones. An output takes `lag` steps.
 pub fn bare(lanes: &[Lane], lag: usize) -> Link {
@@ -55,30 +55,11 @@ pub fn in_turns(link: Link, turn: Flag) -> Link {
 pub fn shielded(link: Link, wires: Vec<Signal>, rules: Formula) -> Link {
     Link::new(link.terms, "whenever the guarantees leave the wire free", move |net: &mut Net, offer, word: &[Lit]| {
         let ends = link.send(net, offer, word);
-        let alive = still_possible(&mut net.gates, &rules);
-        for wire in &wires {
-            let [not_low, not_high] = [false, true].map(|level| surely_fails(&mut net.gates, alive, *wire, level));
-            let wanted = net.written(*wire).expect("the link drives its wires");
-            let allowed = net.gates.and(wanted, !not_high);
-            let value = net.gates.or(allowed, not_low);
-            net.write(*wire, value);
+        for &wire in &wires {
+            let wanted = net.written(wire).expect("the link drives its wires");
+            let value = shield(&mut net.gates, &rules, wire, wanted);
+            net.write(wire, value);
         }
         ends
     })
-}
-
-/// A function of the latches alone: `alive` is false if `wire` has this level, whatever the other signals are.
-fn surely_fails(gates: &mut Circuit, alive: Lit, wire: Signal, level: bool) -> Lit {
-    use crate::circuit::Node;
-    let mut surely = crate::collections::Map::from_iter([(Lit::TRUE, Lit::TRUE), (Lit::FALSE, Lit::FALSE)]);
-    for lit in gates.cone([alive], |_| false) {
-        let [holds, fails] = match gates.node(lit) {
-            Node::And(a, b) => [gates.and(surely[&a], surely[&b]), gates.or(surely[&!a], surely[&!b])],
-            Node::Input(signal) if signal == wire => [level, !level].map(Lit::constant),
-            Node::Input(_) => [Lit::FALSE; 2],
-            _ => [lit, !lit],
-        };
-        surely.extend([(lit, holds), (!lit, fails)]);
-    }
-    surely[&!alive]
 }
