@@ -77,11 +77,8 @@ impl Definitions {
 fn rule<'a>(spec: &Spec, logic: &mut Logic, conjunct: &'a Formula) -> Option<(Signal, Rule<'a>)> {
     let body = conjunct.as_always()?;
     let last = body.horizon().filter(|steps| *steps <= 1)?;
-    let mut read = [Set::default(), Set::default()];
-    Circuit::default().bounded_formula(body, |_, signal, step| {
-        read[usize::from(step == last)].insert(signal);
-        Lit::FALSE
-    });
+    let [now, later] = body.signals_now_and_later();
+    let read = if last == 0 { [later, now] } else { [now, later] };
     let output = *read[1].iter().next().filter(|_| read[1].len() == 1)?;
     let process = Some(&spec.processes[spec.writer(output)?]).filter(|process| process.given.is_none())?;
     if !read[0].iter().all(|signal| spec.writer(*signal) == spec.writer(output) || process.reads.contains(signal)) {
@@ -96,4 +93,32 @@ fn rule<'a>(spec: &Spec, logic: &mut Logic, conjunct: &'a Formula) -> Option<(Si
         )
     });
     Some((output, Rule { conjunct, forces, is_invariant: last == 0 }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::compose;
+    use crate::{spec, verify};
+
+    fn defined(guarantees: &str) -> (Spec, Definitions) {
+        let spec =
+            spec::parse_toml(&format!("inputs = ['a', 'b']\noutputs = ['q[2]']\nguarantees = [{guarantees}]"), &[])
+                .unwrap();
+        let definitions = Definitions::of(&spec, &spec.guarantee().conjuncts());
+        (spec, definitions)
+    }
+
+    #[test]
+    fn a_counter_is_built_as_written() {
+        let (spec, definitions) = defined("'q == 1', 'G (a -> X q == (q + b) % 4)', 'G (!a -> X q == 0)'");
+        assert_eq!(definitions.rules.len(), 2);
+        assert!(verify::check(&spec, &[compose([&definitions.circuit]).unwrap()]).is_ok());
+    }
+
+    #[test]
+    fn rules_that_leave_a_choice_or_contradict_each_other_define_nothing() {
+        assert!(defined("'G (a -> X q[0])', 'G (!a && b -> X !q[0])'").1.rules.is_empty());
+        assert!(defined("'G (a -> X q[0])', 'G (!a || b -> X !q[0])'").1.rules.is_empty());
+    }
 }

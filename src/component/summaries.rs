@@ -25,10 +25,16 @@ impl Wiring<'_> {
         let mut is_any = false;
         for family in buses.into_iter().map(|bus| Vec::from_iter(bus.into_iter().map(|place| inputs[place]))) {
             let is_spread = (0..self.circuits.len()).all(|process| family.iter().any(|it| !self.knows(process, *it)));
-            if let Some(summarised) =
-                is_spread.then(|| self.with_summary(&family, is_conjunction, &task.sites)).flatten()
+            let is_one_condition = task.duties.iter().any(|duty| {
+                let signals = duty.formula.signals();
+                family.iter().all(|input| signals.contains(input))
+            });
+            if is_spread
+                && is_one_condition
+                && let Some(summarised) = self.with_summary(&family, is_conjunction, &task.sites)
             {
-                (*self, is_any) = (summarised, true);
+                *self = summarised;
+                is_any = true;
             }
         }
         is_any

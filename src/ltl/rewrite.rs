@@ -1,7 +1,7 @@
 //! Rewriting that every layer needs: substitution, negation normal form and splitting into conjuncts.
 
 use super::{Formula, Op, Signal};
-use crate::collections::{Map, distinct};
+use crate::collections::{Map, Set, distinct};
 use crate::run;
 
 impl Formula {
@@ -77,6 +77,20 @@ impl Formula {
             parts
         }
         split(&self.negation_normal_form(), &mut Map::default())
+    }
+
+    /// The signals that occur outside any `X`, and those that occur under one.
+    pub fn signals_now_and_later(&self) -> [Set<Signal>; 2] {
+        let [mut now, mut later] = [Set::default(), Set::default()];
+        self.replace(|f| {
+            match f.op() {
+                Op::Atom(signal) => now.extend([*signal]),
+                Op::Next(_, operand) => later.extend(operand.signals()),
+                _ => return None,
+            }
+            Some(f.clone())
+        });
+        [now, later]
     }
 
     /// The formula over signals `0, 1, ..` in order of first occurrence, and the signals that these stand for.

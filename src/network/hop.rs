@@ -93,7 +93,7 @@ impl Hop {
         let RuledWires { wires, rules, .. } = ruled;
         let shield = |idle: bool| shielded(bare(&as_lanes(wires, idle), lag), wires.clone(), rules.clone());
         Hop {
-            proven: Vec::from_iter(ruled.in_blocks(lag)),
+            proven: Vec::from_iter(ruled.at_ticks(lag).or_else(|| ruled.in_blocks(lag))),
             unproven: [false, true].map(shield).into(),
             ..Hop::default()
         }

@@ -136,7 +136,9 @@ impl<'a> Medium<'a> {
                     self.wires.extend(&ruled);
                     let mut assumed = spec.assumption().conjuncts();
                     assumed.retain(|it| it.signals().iter().all(|signal| rules.signals().contains(signal)));
-                    let ruled = RuledWires { wires: ruled, rules, assumed: Formula::all(assumed) };
+                    let is_tick = |it: &Signal| reader.reads.contains(it) && !wires.contains(it);
+                    let ticks = rules.signals().into_iter().filter(is_tick).collect();
+                    let ruled = RuledWires { wires: ruled, rules, assumed: Formula::all(assumed), ticks };
                     self.connections.entry((from, to)).or_default().ruled = Some(ruled);
                 }
             }
@@ -340,6 +342,31 @@ impl<'a> Medium<'a> {
         let coded = ruled.filter(|_| !is_best_a_queue).and_then(|ruled| ruled.for_alarms(width, self.blank.lag()));
         links.splice(place..place, coded.into_iter().chain(snapshots.map(mirrors::kept)));
         links
+    }
+
+    /// Mirrors for several words, given by writer, reader and width. Each hop mirrors all the words that cross it as one.
+    /// `None` if no two cross the same.
+    pub fn merged_mirrors(&self, words: &[(usize, usize, usize)]) -> Option<Vec<Link>> {
+        let routes: Vec<Vec<usize>> =
+            words.iter().map(|(from, to, _)| self.route(*from, *to, &[])).collect::<Option<_>>()?;
+        let mut crossing: BTreeMap<(usize, usize), Vec<usize>> = BTreeMap::new();
+        for (word, route) in routes.iter().enumerate() {
+            route.windows(2).for_each(|hop| crossing.entry((hop[0], hop[1])).or_default().push(word));
+        }
+        crossing.values().find(|words| words.len() > 1)?;
+        let width = |indices: &[usize]| indices.iter().map(|index| words[*index].2).sum::<usize>();
+        let mut hops = Map::default();
+        for (&(from, to), words) in &crossing {
+            hops.insert((from, to), self.mirrors(from, to, width(words)).into_iter().next()?);
+        }
+        let mirror = |(word, route): (usize, &Vec<usize>)| {
+            let part = |from, to| {
+                let before = crossing[&(from, to)].split(|other| *other == word).next()?;
+                Some(sharing::part(hops[&(from, to)].clone(), width(before), width(&[word])))
+            };
+            self.along(route, part, mirrors::chained)
+        };
+        routes.iter().enumerate().map(mirror).collect()
     }
 
     /// Like [`Medium::mirrors`], for bits that rise once and stay.

@@ -27,6 +27,11 @@ fn component_games_send_causes_classes_and_commands() {
         ("remote-crc", &["n=8"], "bit 1 of the class of"),
         ("remote-mux", &["n=4", "b=2"], "the coming value of out"),
         ("car-park", &["m=4"], "the value of leave"),
+        ("token-bucket", &["m=4"], "the value of refill"),
+        ("remote-accumulator", &["n=12"], "the value of dec"),
+        ("tree-barrier", &["k=4"], "whether all of wait[0:3] held"),
+        ("conveyor-stop", &["k=5"], "whether any of jam[0:4] held"),
+        ("job-dispatch", &["k=2"], "the coming value of run_1, as far as its guarantees allow"),
         ("mirror-position", &["n=4"], "bit 0 of the class of"),
     ] {
         assert!(solve("components", &game(&format!("designs/{name}")), parameters).contains(carries), "{name}");
@@ -50,6 +55,21 @@ fn a_token_goes_round_rings_and_trees() {
 }
 
 #[test]
+fn the_first_to_act_keeps_the_token_and_tells_the_others() {
+    for name in ["leader-election", "first-responder"] {
+        assert!(
+            solve("token", &game(&format!("designs/{name}")), &["k=5"]).contains("once a process keeps it"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn an_input_that_lasts_travels_as_a_flag() {
+    assert!(solve("contracts", &game("designs/ring-barrier"), &["k=5"]).contains("done_4"));
+}
+
+#[test]
 fn each_resource_gets_a_token_of_its_own_where_one_would_block_the_other() {
     assert_eq!(solve("token", &game("designs/two-banks"), &["k=2"]).matches("the token, to").count(), 8);
 }
@@ -60,6 +80,8 @@ fn waves_order_chains_and_clear_stars() {
         ("power-sequence", &["k=5"][..], "a request that follows on"),
         ("readers-writers", &["k=3"], "a request that follows write"),
         ("stop-the-world", &["k=3"], "a request that follows !garbage"),
+        ("clock-switch", &["k=3"], "a request that follows sel_2"),
+        ("lift-landings", &["k=3"], "the request of car"),
         ("level-crossing", &[], "that barrier and all behind it have followed the request"),
     ] {
         assert!(solve("waves", &game(&format!("designs/{name}")), parameters).contains(carries), "{name}");

@@ -1,7 +1,7 @@
 //! Plans in which one process decides for the others.
 
 use super::plans::{open_outputs, teams};
-use crate::collections::Set;
+use crate::collections::{Set, distinct};
 use crate::component::{Carried, Duty, Games, Preference, Task, Wiring};
 use crate::ltl::{Formula, Op, Signal};
 use crate::network::shield;
@@ -40,6 +40,9 @@ pub fn shields<'a>(start: &Wiring<'a>, preference: Preference, games: &mut Games
     for hub in candidates(start) {
         let mut wiring = start.clone();
         let Some(commands) = add_shields(&mut wiring, hub) else { continue };
+        let rules = start.duties.all.iter().filter(|duty| rule_of(start, duty).is_some());
+        let causes = rules.flat_map(|duty| duty.formula.signals()).filter(|it| start.spec.writer(*it).is_none());
+        wiring.learn(hub, &distinct(causes), preference);
         let is_left = |duty: &&Duty| !duty.writers.is_empty() && rule_of(start, duty).is_none_or(|it| it == hub);
         let duties = start.duties.all.iter().filter(is_left).collect();
         let outputs = [open_outputs(start, hub), commands].concat();

@@ -29,9 +29,9 @@ const PLANS: &[Plan] = &[
     Plan { name: "assume-guarantee", build: plans::assume_guarantee, preferences: &[Causes] },
     Plan { name: "sequence", build: plans::sequence, preferences: &[Causes, Effects] },
     Plan { name: "common-view", build: plans::common_view, preferences: &[Causes] },
-    Plan { name: "summaries", build: plans::summaries, preferences: &[Conjunctions, Disjunctions] },
     Plan { name: "hub", build: hubs::hub, preferences: &[Causes] },
     Plan { name: "shields", build: hubs::shields, preferences: &[Causes] },
+    Plan { name: "summaries", build: plans::summaries, preferences: &[Conjunctions, Disjunctions] },
 ];
 
 pub struct Components;
@@ -50,7 +50,7 @@ impl Method for Components {
     }
 
     fn share(&self, spec: &Spec) -> u32 {
-        if has_large_family(spec) { 3 } else { 12 }
+        if has_large_family(spec) { 6 } else { 12 }
     }
 
     fn solve(&self, spec: &Spec) -> Result<Answer, Failure> {

@@ -1,5 +1,6 @@
 //! Who answers for each conjunct of the guarantees.
 
+use super::lasting::Lasting;
 use crate::channel::Ports;
 use crate::collections::{Map, distinct};
 use crate::ltl::{Formula, Op, Signal};
@@ -51,9 +52,10 @@ impl Duty {
 
 /// Each conjunct goes to the writers of its outputs. One over inputs alone is left to the final check.
 pub fn duties(spec: &Spec) -> Vec<Duty> {
+    let lasting = Lasting::under(&spec.assumption());
     let mut duties = Vec::new();
     for guarantee in &spec.guarantees {
-        for formula in conjuncts(spec, &guarantee.formula) {
+        for formula in conjuncts(spec, &lasting.as_events(&guarantee.formula)) {
             let team = distinct(formula.signals().into_iter().filter_map(|signal| spec.writer(signal)));
             duties.extend((!team.is_empty()).then_some(Duty { team, table: guarantee.process, formula }));
         }

@@ -8,6 +8,7 @@
 mod assemble;
 mod component;
 mod duties;
+mod lasting;
 mod planner;
 mod protocol;
 mod search;

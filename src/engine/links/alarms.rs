@@ -23,7 +23,7 @@ pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
     if proposals.topic.writers(proposals.setting.spec).len() > 1 {
         proposals.offer(alarms.flooded(proposals))?;
     }
-    for (rank, is_broadcast) in variants(proposals) {
+    for (rank, is_broadcast) in variants(proposals.setting, proposals.topic) {
         proposals.offer(alarms.sent(proposals, is_broadcast, rank))?;
     }
     proposals.offer(alarms.flooded(proposals))

@@ -3,8 +3,8 @@
 
 use super::draft::{Draft, Port, Transfer, learn};
 use super::fit::Misfit;
+use super::layout::functions;
 use super::search::{Proposals, Stop};
-use super::transaction::functions;
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::ltl::Signal;
 use crate::network::{Link, busy_between};
@@ -30,7 +30,7 @@ pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
     };
     let horizon = proposals.constraints.horizon;
     // Guarantees can tell depths apart only as far as they count, by a reference model or by steps.
-    let deepest = DEEPEST.min(horizon.max(setting.defined_outputs()).max(1));
+    let deepest = DEEPEST.min(horizon.max(1 << setting.counter_bits(topic).min(DEEPEST)));
     let mut pairs = Vec::new();
     for (writers, readers) in [(ends(one), ends(other)), (ends(other), ends(one))] {
         pairs.extend(writers.iter().flat_map(|writer| readers.iter().map(|reader| (*writer, *reader))));

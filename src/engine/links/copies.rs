@@ -3,7 +3,8 @@
 use super::demand::Demand;
 use super::draft::{Draft, Port, Transfer, learn};
 use super::search::{Proposals, Stop};
-use super::traffic::{Traffic, broadcast, needs, ranked, variants};
+use super::setting::Setting;
+use super::traffic::{Traffic, broadcast, merged, needs, ranked, variants};
 use crate::circuit::{Copier, Lit};
 use crate::ltl::Signal;
 use crate::network::Link;
@@ -20,39 +21,44 @@ enum Moment {
 }
 
 pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
-    for (rank, is_broadcast) in variants(proposals) {
-        for moment in [Moment::Latest, Moment::Initial, Moment::Aligned] {
-            proposals.offer(mirrored(proposals, moment, is_broadcast, rank))?;
-        }
+    let Proposals { setting, topic, .. } = *proposals;
+    let needs = |reader: usize| needs(setting, reader, &functions(proposals, reader));
+    let traffic: Traffic<Lit> = topic.writers(setting.spec).into_iter().flat_map(needs).collect();
+    let mut offer = |traffic: &Traffic<Lit>, links: Option<Vec<Link>>| {
+        let Some(links) = links else { return Ok(()) };
+        let moments = [Moment::Latest, Moment::Initial, Moment::Aligned];
+        moments.into_iter().try_for_each(|moment| proposals.offer(Some(mirrored(proposals, moment, traffic, &links))))
+    };
+    for (rank, is_broadcast) in variants(setting, topic) {
+        let traffic = if is_broadcast { broadcast(&traffic) } else { traffic.clone() };
+        offer(&traffic, ranked(&traffic, rank, |from, to, width| setting.medium.mirrors(from, to, width)))?;
     }
-    Ok(())
+    offer(&traffic, merged(setting, &traffic))
 }
 
-fn mirrored(proposals: &Proposals, moment: Moment, is_broadcast: bool, rank: usize) -> Option<Draft> {
-    let Proposals { setting, topic, .. } = *proposals;
-    let demand = |output: Signal| {
-        let demand = setting.demand(output, &[]);
-        setting.demands.borrow_mut().widened(demand)
-    };
-    let functions = |reader: usize| -> Vec<Lit> {
-        topic.outputs_of(setting.spec, reader).into_iter().map(demand).flat_map(Demand::lits).collect()
-    };
-    let readers = topic.writers(setting.spec);
-    let mut traffic: Traffic<Lit> =
-        readers.iter().flat_map(|reader| needs(setting, *reader, &functions(*reader))).collect();
-    if is_broadcast {
-        traffic = broadcast(&traffic);
-    }
-    let links = ranked(&traffic, rank, |from, to, width| setting.medium.mirrors(from, to, width))?;
+fn demand(setting: &Setting, output: Signal) -> Demand {
+    let demand = setting.demand(output, &[]);
+    setting.demands.borrow_mut().widened(demand)
+}
 
+/// What the outputs of `reader` follow.
+fn functions(proposals: &Proposals, reader: usize) -> Vec<Lit> {
+    let Proposals { setting, topic, .. } = *proposals;
+    topic.outputs_of(setting.spec, reader).into_iter().flat_map(|output| demand(setting, output).lits()).collect()
+}
+
+fn mirrored(proposals: &Proposals, moment: Moment, traffic: &Traffic<Lit>, links: &[Link]) -> Draft {
+    let Proposals { setting, topic, .. } = *proposals;
     let mut draft = proposals.base.clone();
     let at_reset = if moment == Moment::Initial { draft.net.gates.at_step(0) } else { Lit::TRUE };
-    for reader in readers {
-        let incoming = || traffic.iter().zip(&links).filter(|(((_, to), _), _)| *to == reader);
+    for reader in topic.writers(setting.spec) {
+        let incoming = || traffic.iter().zip(links).filter(|(((_, to), _), _)| *to == reader);
         let age = |link: &Link| link.terms.latency.filter(|_| moment == Moment::Aligned).unwrap_or(0);
         let oldest = incoming().map(|(_, link)| age(link)).max().unwrap_or(0);
         let mut known = Copier::default();
-        for own in setting.support(&functions(reader)).into_iter().filter(|signal| setting.has(reader, *signal)) {
+        for own in
+            setting.support(&functions(proposals, reader)).into_iter().filter(|signal| setting.has(reader, *signal))
+        {
             let value = draft.net.gates.input(own);
             let value = draft.net.gates.held(at_reset, value);
             known.bind(setting.variable(own), draft.net.gates.delayed(value, oldest));
@@ -76,9 +82,9 @@ fn mirrored(proposals: &Proposals, moment: Moment, is_broadcast: bool, rank: usi
         }
         let port = Port { sample: complete, events: vec![complete] };
         for output in topic.outputs_of(setting.spec, reader) {
-            draft.open(setting, output, demand(output), &mut known, &port);
+            draft.open(setting, output, demand(setting, output), &mut known, &port);
         }
     }
     draft.span += links.iter().map(|link| link.terms.span()).max().unwrap_or(0);
-    Some(draft)
+    draft
 }

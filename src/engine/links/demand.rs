@@ -3,9 +3,10 @@
 //! Read on a word that never changes, a guarantee is propositional: `G (valid -> q <-> d)` then demands that `q` is
 //! true if `d` is, for some values of the other outputs, and false if `d` is not.
 
+use super::relations;
 use crate::circuit::{Lit, Node};
 use crate::collections::{Map, Set, distinct};
-use crate::component::Definitions;
+use crate::component::{Definitions, Games};
 use crate::ltl::{Formula, Op, Signal};
 use crate::sat::Logic;
 use crate::spec::Spec;
@@ -67,8 +68,10 @@ impl Demands {
             let inputs = assumption.signals().into_iter().filter(|signal| spec.writer(*signal).is_none());
             inputs.for_each(|input| assumed.entry(input).or_default().push(assumption.clone()));
         }
-        for part in distinct(conjuncts.iter().flat_map(|conjunct| steady(conjunct).conjuncts())) {
-            let holds = demands.logic.of(&part);
+        let timeless = |conjunct| at_an_edge(conjunct, &mut demands.logic).unwrap_or_else(|| steady(conjunct));
+        let parts = distinct(conjuncts.iter().map(timeless).flat_map(|formula| formula.conjuncts()));
+        for part in &parts {
+            let holds = demands.logic.of(part);
             let signals = demands.logic.support([holds]);
             for &output in signals.iter().filter(|signal| is_open(**signal)) {
                 let mut holds = holds;
@@ -81,6 +84,11 @@ impl Demands {
                 let demand = demands.demand(holds, output, |signal| is_obtainable(output, signal));
                 demands.parts.entry(output).or_default().extend(demand);
                 demands.conditions.entry(output).or_default().push(holds);
+            }
+        }
+        for choice in relations::solved(spec, &parts, &is_open) {
+            for (output, on) in demands.logic.gates_mut().embed(&choice, |gates, signal| gates.input(signal)) {
+                demands.parts.insert(output, vec![[Demand { on, off: !on }; 2]]);
             }
         }
         demands.find_rests(conjuncts, is_open);
@@ -238,6 +246,17 @@ fn steady(f: &Formula) -> Formula {
         Op::Next(_, goal) | Op::Until(_, goal) | Op::Release(_, goal) => Some(steady(goal)),
         _ => (f.horizon() == Some(0)).then(|| f.clone()),
     })
+}
+
+/// For a conjunct like `G (!valid && X valid -> X q <-> d)`, which a steady word meets: the equation that it asks for
+/// when its signals do change.
+fn at_an_edge(conjunct: &Formula, logic: &mut Logic) -> Option<Formula> {
+    let body = conjunct.as_always().filter(|body| body.horizon() == Some(1))?;
+    let [now, next] = body.signals_now_and_later();
+    let equation = steady(&Games::at_worst(body, &|signal| now.contains(&signal) && next.contains(&signal)));
+    let is_equation = equation.subformulas().iter().any(|part| matches!(part.op(), Op::Xor(..)));
+    let holds_anyway = is_equation.then(|| logic.of(&steady(body)))?;
+    (!logic.can_hold(&[!holds_anyway])).then_some(equation)
 }
 
 /// What a formula in negation normal form asks of the first letter.

@@ -9,7 +9,7 @@ use crate::collections::Map;
 use crate::network::busy_between;
 
 pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
-    variants(proposals)
+    variants(proposals.setting, proposals.topic)
         .into_iter()
         .try_for_each(|(rank, is_broadcast)| proposals.offer(draft(proposals, is_broadcast, rank)))
 }

@@ -2,10 +2,10 @@
 
 use super::demand::Demand;
 use super::draft::{Draft, Port, Transfer, learn};
-use super::ports::{Delivery, Opening};
+use super::layout::functions;
+use super::ports::{Control, Delivery, Opening};
 use super::search::{Proposals, Stop};
 use super::traffic::needs;
-use super::transaction::functions;
 use crate::circuit::{Circuit, Copier, Lit};
 use crate::ltl::Signal;
 use crate::network::{busy_between, held_word};
@@ -22,8 +22,8 @@ struct Plan {
     opening: Opening,
     is_request_low: bool,
     delivery: Delivery,
-    /// The input by which the environment takes a word, and whether it is active low.
-    answer: Option<(Signal, bool)>,
+    /// The input by which the environment takes a word.
+    answer: Option<Control>,
 }
 
 /// The port, and those who write to it.
@@ -53,6 +53,9 @@ fn initiators(proposals: &Proposals, party: usize, answer: Option<Signal>) -> Op
     let sources = needs(setting, party, &functions(setting, topic, party, &[]));
     let initiator = |&(process, _): &(usize, usize)| {
         let request = *setting.controls(topic, |input| setting.has(process, input)).first()?;
+        if setting.copied(topic).contains(&request) {
+            return None;
+        }
         let control: Vec<Signal> = [request].into_iter().chain(answer).collect();
         let is_others = |signal: Signal| !setting.has(process, signal) && !setting.has(party, signal);
         let demand = |output: Signal| setting.demands.borrow_mut().regardless(output, &control, is_others);
@@ -65,9 +68,8 @@ fn initiators(proposals: &Proposals, party: usize, answer: Option<Signal>) -> Op
 }
 
 fn plans(answer: Option<Signal>) -> Vec<Plan> {
-    let answers = answer.into_iter().flat_map(|answer| [Some((answer, false)), Some((answer, true))]);
-    let answered = answers.flat_map(|answer| Delivery::ANSWERED.map(|delivery| (delivery, answer)));
-    let deliveries: Vec<_> = answered.chain([(Delivery::Pulse, None)]).collect();
+    let mut deliveries = Delivery::answered_by(answer);
+    deliveries.extend(answer.map(|_| (Delivery::Pulse, None)));
     let mut plans = Vec::new();
     for is_request_low in [false, true] {
         for &(delivery, answer) in &deliveries {
@@ -100,7 +102,7 @@ impl Merge<'_, '_> {
         let gates = &mut draft.net.gates;
         let busy = gates.latch(false);
         let start = gates.and(is_due, !busy);
-        let answer = plan.answer.map_or(Lit::TRUE, |(input, is_low)| gates.input(input).negated_if(is_low));
+        let answer = Control::is_active(plan.answer, gates);
         let delivered = plan.delivery.build(gates, start, answer);
         let stays = busy_between(gates, busy, start, delivered.complete);
         rotate(gates, &turns, !stays);

@@ -1,8 +1,8 @@
 //! Designs from logical links: streams, mirrors and messages over whatever joins the processes.
 //!
-//! The guarantees say which values an output must reflect (`demand`), and so which bits must cross (`cut`). A scheme
+//! The guarantees say which values an output must reflect (`demand`, `relations`), and so which bits must cross (`cut`). A scheme
 //! sends these over links of the [`crate::network::Medium`], and drafts a few ways to drive each output: `copies`,
-//! `alarms`, `events`, `transaction` with its `ports`, `merge`, `buffer`, or `local`. The bench chooses among them
+//! `alarms`, `events`, `transaction` with its `layout` and `ports`, `merge`, `buffer`, or `local`. The bench chooses among them
 //! (`fit`), and the model checker has the last word (`search`). Where no adapter suits a cable, one is sought for its
 //! `slices` (`invent`). Other methods use the streams as `ideal` wires.
 
@@ -16,10 +16,12 @@ mod events;
 mod fit;
 mod ideal;
 mod invent;
+mod layout;
 mod local;
 mod merge;
 mod ports;
 mod premises;
+mod relations;
 mod search;
 mod setting;
 mod slices;

@@ -2,7 +2,27 @@
 
 use super::draft::Port;
 use crate::circuit::{Circuit, Lit};
+use crate::ltl::Signal;
 use crate::network::{busy_between, toggled};
+
+/// An input of a handshake.
+#[derive(Clone, Copy)]
+pub struct Control {
+    pub input: Signal,
+    pub is_low: bool,
+}
+
+impl Control {
+    /// Active high, and active low.
+    pub fn both(input: Signal) -> [Control; 2] {
+        [false, true].map(|is_low| Control { input, is_low })
+    }
+
+    /// A control that is missing is always active.
+    pub fn is_active(control: Option<Control>, gates: &mut Circuit) -> Lit {
+        control.map_or(Lit::TRUE, |control| gates.input(control.input).negated_if(control.is_low))
+    }
+}
 
 /// When a transaction starts, given a request input.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -102,7 +122,12 @@ pub struct Delivered {
 }
 
 impl Delivery {
-    pub const ANSWERED: [Delivery; 3] = [Delivery::UntilTaken, Delivery::FourPhase, Delivery::TwoPhase];
+    /// The deliveries that the environment answers on this input, or else a pulse.
+    pub fn answered_by(input: Option<Signal>) -> Vec<(Delivery, Option<Control>)> {
+        let Some(input) = input else { return vec![(Delivery::Pulse, None)] };
+        let deliveries = [Delivery::UntilTaken, Delivery::FourPhase, Delivery::TwoPhase];
+        Control::both(input).into_iter().flat_map(|answer| deliveries.map(|it| (it, Some(answer)))).collect()
+    }
 
     pub fn build(self, gates: &mut Circuit, arrived: Lit, answer: Lit) -> Delivered {
         let toggle = toggled(gates, arrived);

@@ -138,8 +138,23 @@ impl<'a> Setting<'a> {
         topic.outputs.iter().filter(|output| is_remote_copy(**output)).nth(1).is_some()
     }
 
-    pub fn defined_outputs(&self) -> usize {
-        self.definitions.rules.len()
+    /// How many defined outputs hold no data that the topic's outputs show, and so may count something.
+    pub fn counter_bits(&self, topic: &Topic) -> usize {
+        let mut data = self.copied(topic);
+        data.retain(|signal| self.spec.signals[signal.index()].bus.is_some());
+        let holds_data = |rule: &Formula| rule.signals().iter().any(|signal| data.contains(signal));
+        self.definitions.rules.values().filter(|rules| !rules.iter().any(holds_data)).count()
+    }
+
+    /// The signals of which some output of the topic is a plain copy.
+    pub fn copied(&self, topic: &Topic) -> Set<Signal> {
+        let mut demands = self.demands.borrow_mut();
+        topic.outputs.iter().filter_map(|output| demands.copied(*output)).collect()
+    }
+
+    /// Whether `register` is a defined output whose next value depends on `input`.
+    pub fn is_loaded_by(&self, register: Signal, input: Signal) -> bool {
+        self.definitions.rules.get(&register).into_iter().flatten().any(|rule| rule.signals().contains(&input))
     }
 
     pub fn has(&self, process: usize, signal: Signal) -> bool {
@@ -199,8 +214,7 @@ impl<'a> Setting<'a> {
                 .into_iter()
                 .for_each(|it| *weights.entry(it).or_default() += if is_live { LIVE_WEIGHT } else { 1 });
         }
-        let mut demands = self.demands.borrow_mut();
-        let copied: Set<Signal> = topic.outputs.iter().filter_map(|output| demands.copied(*output)).collect();
+        let copied = self.copied(topic);
         let is_readable = |input: &Signal| self.data.iter().any(|data| data.contains(input)) && is_wanted(*input);
         let mut inputs: Vec<Signal> = topic.inputs.iter().copied().filter(is_readable).collect();
         inputs.sort_by_key(|input| Reverse(weights.get(input)));

@@ -68,6 +68,16 @@ const COMBINATIONS: &[Row] = &[
     ("links/redundant-cables", &[("n", 3)], "stream of 3 bits about d[0:2], over 2 paths"),
     ("links/stuffed-line", &[("n", 2)], "one symbol in 2 steps, as the guarantees allow"),
     ("links/laser-duty", &[("n", 2)], "one symbol in 3 steps, as the guarantees allow"),
+    ("links/baud-tick", &[("n", 2)], "one symbol at each tick that both ends see"),
+    ("links/one-way-read", &[("n", 3)], "mirror of 3 bits about s[0:2], scanned"),
+    ("links/toggle-rpc", &[("n", 2)], "2 bits about key"),
+    ("links/concentrator", &[("n", 2)], "through concentrator, scanned in 4 time slots"),
+    ("links/scan-chain", &[("k", 2), ("n", 2)], "through device_1, scanned in 4 time slots"),
+    ("links/sensor-bus", &[("k", 6), ("n", 1)], "in time slot 5 of 6"),
+    ("links/triple-wire-write", &[("n", 2)], "with a vote of 2"),
+    ("links/byte-port", &[("n", 2)], "message of 2 bits about held"),
+    ("links/remote-max", &[("n", 3)], "mirror of 3 bits about a[0:2]"),
+    ("links/any-pending", &[("n", 4)], "reply of 2 bits about irq"),
     ("wires/single-pulse", &[("n", 2)], "in the pulse code"),
 ];
 

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::search::Proposals;
-use super::setting::Setting;
+use super::setting::{Setting, Topic};
 use crate::circuit::Lit;
 use crate::collections::{Set, distinct};
 use crate::ltl::Signal;
@@ -29,8 +28,8 @@ pub fn needs(setting: &Setting, reader: usize, functions: &[Lit]) -> Traffic<Lit
 }
 
 /// Each rank of link, without a [`broadcast`] and, if there are several readers, with one.
-pub fn variants(proposals: &Proposals) -> Vec<(usize, bool)> {
-    let is_fanned_out = proposals.topic.writers(proposals.setting.spec).len() > 1;
+pub fn variants(setting: &Setting, topic: &Topic) -> Vec<(usize, bool)> {
+    let is_fanned_out = topic.writers(setting.spec).len() > 1;
     let all = (0..LINKS).flat_map(|rank| [(rank, false), (rank, true)]);
     all.filter(|(_, is_broadcast)| is_fanned_out || !is_broadcast).collect()
 }
@@ -50,4 +49,9 @@ pub fn ranked<T>(
     let offers: Vec<Vec<Link>> = traffic.iter().map(|((from, to), word)| links(*from, *to, word.len())).collect();
     let chosen = offers.iter().map(|links| links.get(rank).or(links.last()).cloned()).collect();
     if offers.iter().any(|links| links.len() > rank) { chosen } else { None }
+}
+
+/// See [`crate::network::Medium::merged_mirrors`].
+pub fn merged<T>(setting: &Setting, traffic: &Traffic<T>) -> Option<Vec<Link>> {
+    setting.medium.merged_mirrors(&Vec::from_iter(traffic.iter().map(|(&(from, to), word)| (from, to, word.len()))))
 }

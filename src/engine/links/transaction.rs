@@ -2,16 +2,13 @@
 //!
 //! This covers a serial port, a remote write, a remote call, and a commit, whose votes are mirrored to the initiator.
 
-use std::collections::BTreeMap;
-
-use super::demand::Demand;
 use super::draft::{Draft, Transfer, learn};
-use super::ports::{Delivery, Opening};
+use super::layout::{Layout, Reading, functions, results};
+use super::ports::{Control, Delivery, Opening};
 use super::search::{Proposals, Stop};
 use super::setting::{Setting, Topic};
-use super::traffic::{LINKS, needs};
+use super::traffic::{LINKS, merged, needs, ranked};
 use crate::circuit::{Circuit, Copier, Lit};
-use crate::collections::{Set, distinct};
 use crate::ltl::Signal;
 use crate::network::{Link, held_word, slot};
 
@@ -28,9 +25,6 @@ enum Receipt {
 
 const RECEIPTS: [Receipt; 4] = [Receipt::Timed(0), Receipt::Timed(1), Receipt::Sent, Receipt::Waived];
 
-/// An input, and whether it is active low.
-type Control = (Signal, bool);
-
 #[derive(Clone, Copy)]
 struct Plan {
     opening: Opening,
@@ -43,27 +37,13 @@ struct Plan {
     rank: usize,
 }
 
-/// Who sends which bits. They are functions in the setting's logic.
-#[derive(Clone)]
-struct Layout {
-    initiator: usize,
-    control: Vec<Signal>,
-    /// If the assumptions make a clock of the request: its phase and period, when it is active high and when low.
-    clock: [Option<(usize, usize)>; 2],
-    /// By source, the signals that are mirrored to the initiator because some party needs them.
-    gathered: BTreeMap<usize, Vec<Signal>>,
-    /// By party.
-    requests: BTreeMap<usize, Vec<Lit>>,
-    replies: BTreeMap<usize, Vec<Lit>>,
-}
-
 pub fn propose_at_reset(proposals: &mut Proposals) -> Result<(), Stop> {
     let Proposals { setting, topic, .. } = *proposals;
     let sources = |reader: usize| needs(setting, reader, &functions(setting, topic, reader, &[])).into_keys();
     let [(initiator, _)] = topic.writers(setting.spec).into_iter().flat_map(sources).collect::<Vec<_>>()[..] else {
         return Ok(());
     };
-    let Some(layout) = Layout::new(setting, topic, initiator, Vec::new()) else { return Ok(()) };
+    let Some(layout) = Layout::new(setting, topic, initiator, Vec::new(), Reading::Replies) else { return Ok(()) };
     let receipts = if topic.outputs_of(setting.spec, initiator).is_empty() { &RECEIPTS[3..] } else { &RECEIPTS };
     for (rank, receipt) in (0..LINKS).flat_map(|rank| receipts.iter().map(move |receipt| (rank, *receipt))) {
         let (opening, delivery) = (Opening::AtReset, Delivery::Pulse);
@@ -81,13 +61,7 @@ pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
     let mut layouts = Vec::new();
     for request in setting.controls(topic, |_| true) {
         for initiator in (0..setting.spec.processes.len()).filter(|process| setting.has(*process, request)).take(2) {
-            let Some(plain) = Layout::new(setting, topic, initiator, vec![request]) else { continue };
-            let party = plain.requests.keys().next().copied().filter(|_| plain.requests.len() == 1);
-            let broadcast = plain.broadcast();
-            layouts.extend([plain].into_iter().chain(broadcast));
-            let is_answer = |input| party.is_some_and(|party| setting.has(party, input)) && input != request;
-            let answers = setting.controls(topic, is_answer).into_iter();
-            layouts.extend(answers.filter_map(|answer| Layout::new(setting, topic, initiator, vec![request, answer])));
+            layouts.extend(layouts_for(setting, topic, initiator, request));
         }
     }
     for rank in 0..LINKS {
@@ -98,26 +72,35 @@ pub fn propose(proposals: &mut Proposals) -> Result<(), Stop> {
     Ok(())
 }
 
+fn layouts_for(setting: &Setting, topic: &Topic, initiator: usize, request: Signal) -> Vec<Layout> {
+    let layout = |control: Vec<Signal>, reading: Reading| Layout::new(setting, topic, initiator, control, reading);
+    let mut layouts = Vec::new();
+    if let Some(plain) = layout(vec![request], Reading::Replies) {
+        let party = plain.requests.keys().next().copied().filter(|_| plain.requests.len() == 1);
+        let is_answer = |input| party.is_some_and(|party| setting.has(party, input)) && input != request;
+        let broadcast = plain.broadcast();
+        layouts.extend([plain].into_iter().chain(broadcast));
+        let answers = setting.controls(topic, is_answer).into_iter();
+        layouts.extend(answers.filter_map(|answer| layout(vec![request, answer], Reading::Replies)));
+    }
+    let mirrored = layout(vec![request], Reading::Mirrors).filter(|it| !layouts.contains(it));
+    layouts.into_iter().chain(mirrored).collect()
+}
+
 fn plans(setting: &Setting, topic: &Topic, layout: &Layout, rank: usize) -> Vec<Plan> {
     let has_port = !topic.outputs_of(setting.spec, layout.initiator).is_empty();
-    let deliveries: Vec<(Delivery, Option<Control>)> = match layout.control.get(1) {
-        Some(&answer) => {
-            [false, true].iter().flat_map(|low| Delivery::ANSWERED.map(|it| (it, Some((answer, *low))))).collect()
-        }
-        None => vec![(Delivery::Pulse, None)],
-    };
+    let deliveries = Delivery::answered_by(layout.control.get(1).copied());
+    let requests = Control::both(layout.control[0]);
     let mut plans = Vec::new();
-    for (is_low, (delivery, answer)) in
-        [false, true].iter().flat_map(|low| deliveries.iter().map(move |it| (*low, *it)))
-    {
+    for (request, (delivery, answer)) in requests.iter().flat_map(|it| deliveries.iter().map(|end| (Some(*it), *end))) {
         let receipts = match (has_port, answer) {
+            _ if layout.requests.is_empty() => &RECEIPTS[3..],
             _ if !layout.replies.is_empty() && layout.replies.len() == layout.requests.len() => &RECEIPTS[2..3],
             (false, _) => &RECEIPTS[3..],
             (true, Some(_)) => &RECEIPTS[2..3],
             (true, None) => &RECEIPTS,
         };
         for (receipt, opening) in receipts.iter().flat_map(|receipt| Opening::ON_REQUEST.map(|it| (*receipt, it))) {
-            let request = Some((layout.control[0], is_low));
             let captures = if opening.keeps_data() { &[false, true][..] } else { &[true] };
             plans.extend(captures.iter().map(|&captures| Plan {
                 opening,
@@ -137,68 +120,6 @@ fn submit(proposals: &mut Proposals, layout: &Layout, plan: Plan) -> Result<(), 
     let builder =
         Builder { setting: proposals.setting, topic: proposals.topic, layout, plan, draft: proposals.base.clone() };
     proposals.offer(builder.build())
-}
-
-/// What the outputs of `process` depend on.
-pub fn functions(setting: &Setting, topic: &Topic, process: usize, control: &[Signal]) -> Vec<Lit> {
-    let outputs = topic.outputs_of(setting.spec, process).into_iter();
-    outputs.map(|output| setting.demand(output, control)).flat_map(Demand::lits).collect()
-}
-
-/// Like [`functions`], for outputs that take a new value in each transaction: that takes half as many bits.
-fn results(setting: &Setting, topic: &Topic, process: usize, control: &[Signal]) -> Vec<Lit> {
-    let outputs = topic.outputs_of(setting.spec, process).into_iter();
-    outputs.map(|output| setting.demand(output, control).completed()).flat_map(Demand::lits).collect()
-}
-
-impl Layout {
-    fn new(setting: &Setting, topic: &Topic, initiator: usize, control: Vec<Signal>) -> Option<Layout> {
-        let functions = |process: usize| functions(setting, topic, process, &control);
-        let own = results(setting, topic, initiator, &control);
-        let mut replies: BTreeMap<usize, Vec<Lit>> =
-            needs(setting, initiator, &own).into_iter().map(|((server, _), bits)| (server, bits)).collect();
-        let parties = topic.writers(setting.spec).into_iter().chain(replies.keys().copied());
-        let mut wanted: BTreeMap<usize, Vec<Lit>> =
-            parties.filter(|party| *party != initiator).map(|party| (party, functions(party))).collect();
-
-        // A single server may rather get the arguments, and return the results.
-        if let [(&server, bits)] = replies.iter().collect::<Vec<_>>()[..] {
-            let is_remote =
-                |function: &Lit| setting.support(&[*function]).iter().any(|it| !setting.has(initiator, *it));
-            let results = distinct(own.iter().map(|function| function.positive()).filter(is_remote));
-            let arguments = setting.cut(&results, |signal| setting.has(initiator, signal), server);
-            if arguments.len() + results.len() < bits.len() {
-                wanted.entry(server).or_default().extend(&results);
-                replies.insert(server, results);
-            }
-        }
-
-        let mut foreign = Set::default();
-        let mut gathered: BTreeMap<usize, Vec<Signal>> = BTreeMap::new();
-        for (party, functions) in &wanted {
-            for signal in setting.support(functions) {
-                if !setting.has(*party, signal) && !setting.has(initiator, signal) && foreign.insert(signal) {
-                    gathered.entry(setting.source(signal, initiator)?).or_default().push(signal);
-                }
-            }
-        }
-        let has = |signal| setting.has(initiator, signal) || foreign.contains(&signal);
-        let request = |(party, functions): (&usize, &Vec<Lit>)| {
-            let is_news = |signal| foreign.contains(&signal) || !setting.has(*party, signal);
-            (*party, super::cut::cut(setting.demands.borrow().logic.gates(), functions, has, is_news))
-        };
-        let requests: BTreeMap<usize, Vec<Lit>> = wanted.iter().map(request).collect();
-        let is_joined = !requests.is_empty() && requests.keys().all(|party| setting.medium.reaches(initiator, *party));
-        let clock = [true, false].map(|level| setting.medium.clock(*control.first()?, level));
-        is_joined.then_some(Layout { initiator, control, clock, gathered, requests, replies })
-    }
-
-    /// The same with one word for all parties, as it must be if they share wires. `None` if it is so already.
-    fn broadcast(&self) -> Option<Layout> {
-        let word = distinct(self.requests.values().flatten().copied());
-        let requests: BTreeMap<usize, Vec<Lit>> = self.requests.keys().map(|party| (*party, word.clone())).collect();
-        (requests != self.requests).then(|| Layout { requests, ..self.clone() })
-    }
 }
 
 struct Builder<'a> {
@@ -226,28 +147,29 @@ impl Builder<'_> {
         let finish = self.draft.net.placeholder();
         let request = match self.clock() {
             Some((phase, period)) => slot(&mut self.draft.net.gates, phase, period),
-            None => self.level(plan.request),
+            None => Control::is_active(plan.request, &mut self.draft.net.gates),
         };
         let (start, port) = plan.opening.build(&mut self.draft.net.gates, request, finish.lit);
-        let (launch, mut at_initiator) = self.gather(start)?;
+        let (launch, mirrored) = self.gather(start)?;
+        let mut at_initiator = mirrored.clone();
 
         let offers: Vec<Vec<Link>> = layout.requests.iter().map(|(to, bits)| self.links(*to, bits.len())).collect();
-        if offers.iter().all(|links| links.len() <= plan.rank) {
+        if plan.rank >= offers.iter().map(Vec::len).max().unwrap_or(1) {
             return None;
         }
         let mut closings = Vec::new();
         for (party, links) in layout.requests.keys().zip(&offers) {
             closings.push(self.involve(*party, links.get(plan.rank).or(links.last())?, launch, &mut at_initiator)?);
         }
-        self.draft.span += closings.iter().map(|closing| closing.span).max()?;
+        self.draft.span += closings.iter().map(|closing| closing.span).max().unwrap_or(0);
 
         let slowest_timer = closings.iter().filter(|it| it.is_timed).max_by_key(|it| it.span);
         let awaited: Vec<Lit> =
             closings.iter().filter(|it| !it.is_timed).chain(slowest_timer).map(|it| it.done).collect();
-        let all_done = last_of(&mut self.draft.net.gates, &awaited);
+        let all_done = if awaited.is_empty() { launch } else { last_of(&mut self.draft.net.gates, &awaited) };
         self.draft.net.feed(finish, all_done);
 
-        let mut known = Copier::default();
+        let mut known = mirrored;
         let own = setting.support(&results(setting, self.topic, layout.initiator, &layout.control));
         for signal in own.into_iter().filter(|signal| plan.captures && setting.has(layout.initiator, *signal)) {
             let value = self.draft.net.gates.input(signal);
@@ -272,7 +194,7 @@ impl Builder<'_> {
             true => medium.answered_messages(layout.initiator, party, width, plan.captures),
             false => medium.messages(layout.initiator, party, width, plan.captures),
         };
-        let knows_request = self.clock().is_some() || plan.request.is_none_or(|(input, _)| setting.has(party, input));
+        let knows_request = self.clock().is_some() || plan.request.is_none_or(|it| setting.has(party, it.input));
         let knows_start = knows_request && matches!(plan.opening, Opening::AtReset | Opening::Pulse | Opening::Edge);
         let unmarked = knows_start.then(|| medium.expected_messages(layout.initiator, party, width)).flatten();
         unmarked.into_iter().chain(marked).collect()
@@ -280,30 +202,21 @@ impl Builder<'_> {
 
     /// The phase and period of the request, if anybody can work it out.
     fn clock(&self) -> Option<(usize, usize)> {
-        self.plan.request.and_then(|(_, is_low)| self.layout.clock[usize::from(is_low)])
+        self.plan.request.and_then(|request| self.layout.clock[usize::from(request.is_low)])
     }
 
-    fn level(&mut self, control: Option<Control>) -> Lit {
-        control.map_or(Lit::TRUE, |(input, is_low)| self.draft.net.gates.input(input).negated_if(is_low))
-    }
-
-    /// Mirrors third parties' data to the initiator. Returns the step after `start` at which they are up to date.
+    /// Mirrors the data that it gathers to the initiator. Returns the step after `start` at which they are up to date.
     fn gather(&mut self, start: Lit) -> Option<(Lit, Copier)> {
         let Builder { setting, layout, .. } = *self;
         let mut known = Copier::default();
-        let mut oldest = 0;
-        for (&from, signals) in &layout.gathered {
-            let link = setting.medium.mirrors(from, layout.initiator, signals.len()).into_iter().next()?;
+        let mut oldest = usize::from(layout.is_late);
+        let singly = || ranked(&layout.gathered, 0, |from, to, width| setting.medium.mirrors(from, to, width));
+        let links = merged(setting, &layout.gathered).or_else(singly);
+        for (place, (&(from, to), signals)) in layout.gathered.iter().enumerate() {
+            let link = &links.as_ref()?[place];
             oldest = oldest.max(link.terms.latency?);
             let word: Vec<Lit> = signals.iter().map(|signal| self.draft.net.gates.input(*signal)).collect();
-            let transfer = Transfer {
-                kind: "mirror",
-                from,
-                to: layout.initiator,
-                link: &link,
-                about: signals.clone(),
-                recurs: true,
-            };
+            let transfer = Transfer { kind: "mirror", from, to, link, about: signals.clone(), recurs: true };
             let ends = self.draft.send(setting, transfer, Lit::TRUE, &word);
             signals.iter().zip(ends.word).for_each(|(signal, value)| known.bind(setting.variable(*signal), value));
         }
@@ -322,8 +235,8 @@ impl Builder<'_> {
         let transfer = Transfer { kind: "message", from: layout.initiator, to: party, link, about, recurs };
         let ends = self.draft.send(setting, transfer, launch, &word);
 
-        let answer = self.level(plan.answer);
         let gates = &mut self.draft.net.gates;
+        let answer = Control::is_active(plan.answer, gates);
         let delivered = plan.delivery.build(gates, ends.arrived, answer);
         let sample = if plan.delivery == Delivery::Pulse { Lit::TRUE } else { ends.arrived };
         let mut known = Copier::default();

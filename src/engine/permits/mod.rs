@@ -4,8 +4,8 @@
 //! way the wires keep a contract, which cuts one game over all parties into a small one for each (`station`).
 
 mod conflicts;
+mod fairness;
 mod handshake;
-mod premises;
 mod resources;
 mod station;
 mod token;
@@ -25,5 +25,5 @@ fn design_by(spec: &Spec, search: impl Fn(&Spec) -> Result<Answer, Failure>) -> 
     if spec.semantics == Semantics::Mealy {
         return Err(Failure::NotApplicable("Mealy semantics allows no cycle for a permit".into()));
     }
-    search(spec).or_else(|failure| search(&premises::assumed(spec).ok_or(failure)?))
+    search(spec).or_else(|failure| search(&fairness::assumed(spec).ok_or(failure)?))
 }

@@ -8,7 +8,7 @@ use crate::circuit::{Circuit, Lit};
 use crate::ltl::{Formula, Signal};
 use crate::network::{Ends, Link, Net, Service, Terms};
 use crate::spec::Semantics;
-use crate::{game, run};
+use crate::{game, run, verify};
 
 /// The work for one game. Most codes are lost at once, and there are dozens.
 const FUEL: u64 = 1 << 19;
@@ -21,6 +21,8 @@ pub struct RuledWires {
     pub wires: Vec<Signal>,
     pub rules: Formula,
     pub assumed: Formula,
+    /// The inputs in the rules that the reader has too.
+    pub ticks: Vec<Signal>,
 }
 
 impl RuledWires {
@@ -36,6 +38,33 @@ impl RuledWires {
             let [taken, arrived] = [start, start + lead].map(|first| Clock::Every(period).after(&mut net.gates, first));
             drive(net, &encoder, taken, word);
             Ends { taken, arrived, word: wires.iter().map(|wire| net.gates.input(*wire)).collect() }
+        }))
+    }
+
+    /// A queue that takes a symbol at each tick and holds it in between, if that keeps the rules.
+    pub fn at_ticks(&self, lag: usize) -> Option<Link> {
+        let encoder = |tick: Signal, is_low: bool| {
+            let mut encoder = Circuit::default();
+            let ticks = encoder.input(tick).negated_if(is_low);
+            for (place, &wire) in (1..).zip(&self.wires) {
+                let bit = encoder.input(data(place));
+                let held = encoder.held(ticks, bit);
+                let shown = encoder.delayed(held, lag);
+                encoder.outputs.push((wire, shown));
+            }
+            encoder
+        };
+        let goal = [self.assumed.implies(&self.rules)];
+        let keeps_rules = |encoder: &Circuit| run::with_fuel(FUEL, || verify::holds(encoder, &[], &goal).is_ok());
+        let mut ticks = self.ticks.iter().flat_map(|tick| [(*tick, false), (*tick, true)]);
+        let (tick, is_low) = ticks.find(|(tick, is_low)| keeps_rules(&encoder(*tick, *is_low)) == Some(true))?;
+        let (encoder, wires) = (encoder(tick, is_low), self.wires.clone());
+        let terms = Terms { service: Service::Queue, stalls: true, pace: 3, ..Terms::stream(wires.len(), lag) };
+        Some(Link::new(terms, "one symbol at each tick that both ends see", move |net: &mut Net, _, word: &[Lit]| {
+            drive(net, &encoder, Lit::TRUE, word);
+            let taken = net.gates.input(tick).negated_if(is_low);
+            let word = wires.iter().map(|wire| net.gates.input(*wire)).collect();
+            Ends { taken, arrived: net.gates.delayed(taken, lag), word }
         }))
     }
 

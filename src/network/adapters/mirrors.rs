@@ -18,6 +18,17 @@ pub fn kept(link: Link) -> Link {
     })
 }
 
+/// A mirror of a mirror, which the process called `relay` has.
+pub fn chained(first: Link, relay: &str, second: Link) -> Link {
+    let latency = first.terms.latency.zip(second.terms.latency).map(|(first, second)| first + second);
+    let terms = Terms { latency, pace: first.terms.pace + second.terms.pace, ..second.terms };
+    Link::new(terms, format!("through {relay}"), move |net: &mut Net, _, word: &[Lit]| {
+        let halfway = first.carry(net, word);
+        let ends = second.carry(net, &halfway.word);
+        Ends { arrived: latency.map_or(ends.arrived, |steps| net.gates.since_step(steps as u64)), ..ends }
+    })
+}
+
 /// Pulses over a mirror, each as a change of level. One must have arrived before the next is sent.
 pub fn toggling(link: Link) -> Link {
     Link::new(link.terms, "each pulse as a change of level", move |net: &mut Net, _, word: &[Lit]| {

@@ -37,10 +37,15 @@ pub fn forwarded(first: Link, relay: &str, second: Link) -> Link {
 /// Part `index` of `count` of the bits of a link.
 pub fn by_wires(link: Link, index: usize, count: usize) -> Link {
     let width = link.terms.width / count;
+    part(link, index * width, width)
+}
+
+/// The `width` bits of a link from `offset` on.
+pub fn part(link: Link, offset: usize, width: usize) -> Link {
     Link::new(Terms { width, ..link.terms }, "", move |net: &mut Net, _, word: &[Lit]| {
-        let placed = [&vec![Lit::FALSE; index * width], word].concat();
+        let placed = [&vec![Lit::FALSE; offset], word].concat();
         let ends = net.carry_shared(&link, &placed);
-        Ends { word: ends.word[index * width..placed.len()].to_vec(), ..ends }
+        Ends { word: ends.word[offset..placed.len()].to_vec(), ..ends }
     })
 }
 

@@ -1,5 +1,6 @@
 //! The checker against evaluation on lassos and against an explicit search.
 
+mod assumptions;
 mod designs;
 mod explicit;
 mod hints;
@@ -189,24 +190,5 @@ fn wide_designs_are_proved_with_little_work() {
     let local = [send_all(48), stabilise(32), deadline(16), delay(256), arbiter(16)];
     for (spec, circuits) in local.into_iter().chain([eventual_commit(256), equality(12), quorum(12)]) {
         assert!(run::with_fuel(3_000_000, || check(&spec, &circuits).is_ok()).unwrap());
-    }
-}
-
-#[test]
-fn assumptions_that_are_wires_agree_with_the_explicit_checker() {
-    let (mut rng, mut verdicts) = (Rng::with_seed(8), [0; 2]);
-    while verdicts[0].min(verdicts[1]) < 100 {
-        let system = circuit::random::circuit(&mut rng, 2, 2, 5);
-        let mut literal = || Formula::atom(Signal(rng.u32(..3))).negated_if(rng.bool());
-        let rules = [literal().iff(&literal().and(&literal())), literal().xor(&literal())];
-        let assumption = Formula::all(rules.into_iter().filter(|_| rng.bool())).always();
-        let guarantee = random::formula(&mut rng, 3, 2);
-        let violation = assumption.and(&!&guarantee);
-        if is_tiny(&violation) && wires::connected(&system, &assumption).is_some() {
-            let verdict = holds(&system, &[assumption], &[guarantee]);
-            assert_eq!(verdict.is_err(), explicit::has_run(&system, 2, &violation), "{violation:?} {system:?}");
-            verdicts[usize::from(verdict.is_ok())] += 1;
-            verdict.err().inspect(|counterexample| assert_replays(&system, &counterexample.lasso, &violation));
-        }
     }
 }
