@@ -73,26 +73,19 @@ pub fn lanes(spec: &Spec, bench: &Bench) -> BTreeMap<(usize, usize), Vec<Lane>> 
     }
     let horizon = assumption.subformulas().into_iter().filter_map(Formula::horizon).max().unwrap_or(0);
     let record = |held: Held| Record::new(spec, bench, &mentioned, LONGEST_DELAY.min(horizon as usize), held);
-    let from = |record: &Record, writer: usize| {
-        let written: Vec<Signal> = outputs.iter().copied().filter(|it| spec.writer(*it) == Some(writer)).collect();
-        let readers = (0..spec.processes.len()).filter(|reader| *reader != writer && !written.is_empty());
-        let cable = |reader: usize| {
-            let read = Vec::from_iter(inputs.iter().copied().filter(|it| spec.processes[reader].reads.contains(it)));
-            let lanes = record.pairs(&written, &read).into_iter().map(|(from, to)| record.lane(from, to, &read));
-            ((writer, reader), lanes.collect::<Vec<Lane>>())
-        };
-        readers.map(cable).filter(|(_, lanes)| !lanes.is_empty()).collect::<Vec<_>>()
-    };
-    let (all_at_random, rivals) = (record(&|_| None), rivals(spec));
+    let all_at_random = record(&|_| None);
+    let rivals = rivals(spec);
     for writer in 0..spec.processes.len() {
-        let mut cables = from(&all_at_random, writer);
+        let written: Vec<Signal> = outputs.iter().copied().filter(|it| spec.writer(*it) == Some(writer)).collect();
+        let mut cables = all_at_random.cables(spec, writer, &written, &inputs);
         // Many drivers drown each other, so all but two are held at one level.
         for level in [false, true] {
             if let Some(rival) = rivals.get(&writer).filter(|_| cables.is_empty()) {
-                cables = from(&record(&|process| (process != writer && process != *rival).then_some(level)), writer);
+                let two_at_random = record(&|process| (process != writer && process != *rival).then_some(level));
+                cables = two_at_random.cables(spec, writer, &written, &inputs);
             }
         }
-        found.extend(cables);
+        found.extend(cables.into_iter().map(|(reader, lanes)| ((writer, reader), lanes)));
     }
     found
 }
@@ -132,6 +125,17 @@ impl Record {
         let waves: Vec<Waves> = (0..SEEDS).map(|seed| bench.run(&system, STEPS, Ending::Cut, seed)).collect();
         let runs = |signal: Signal| waves.iter().flat_map(|waves| by_run(waves, signal)).collect();
         Record { runs: signals.iter().map(|signal| (*signal, runs(*signal))).collect(), horizon }
+    }
+
+    /// For each other process, the lanes from the `written` signals to those of `inputs` that it reads.
+    fn cables(&self, spec: &Spec, writer: usize, written: &[Signal], inputs: &[Signal]) -> Vec<(usize, Vec<Lane>)> {
+        let cable = |reader: usize| {
+            let read = Vec::from_iter(inputs.iter().copied().filter(|it| spec.processes[reader].reads.contains(it)));
+            let lanes = self.pairs(written, &read).into_iter().map(|(from, to)| self.lane(from, to, &read));
+            (reader, Vec::from_iter(lanes))
+        };
+        let readers = (0..spec.processes.len()).filter(|reader| *reader != writer && !written.is_empty());
+        readers.map(cable).filter(|(_, lanes)| !lanes.is_empty()).collect()
     }
 
     /// For each run, how much more often `to` agrees with `from` of `delay` steps ago than it differs.
