@@ -29,6 +29,8 @@ const MERGINGS: [(usize, Merging); 5] = [
     (11, Merging::Steps(5)),
     (26, Merging::Steps(16)),
 ];
+/// With more latches than this, a merging over many steps costs more than all others together.
+const MOST_LATCHES_FOR_DEEP_MERGING: usize = 512;
 /// The most nodes in all steps of a timetable, for that merging.
 const LARGEST: usize = 1 << 22;
 /// Where so many latches and most of all seem to be copies of others, no other method has much hope.
@@ -59,7 +61,8 @@ impl<'a> Induction<'a> {
     fn merge(&mut self, merging: Merging, lemmas: &mut Lemmas) {
         let circuit = &self.product.circuit;
         let equal = if let Merging::Steps(steps) = merging {
-            self.candidates.proved(self.product, steps, None)
+            let is_affordable = steps <= SHALLOW || circuit.latches().count() <= MOST_LATCHES_FOR_DEEP_MERGING;
+            if is_affordable { self.candidates.proved(self.product, steps, None) } else { Map::default() }
         } else {
             let longest = LONGEST.min((LARGEST / circuit.nodes().len()) as u32);
             let shape = lemmas.timetable.complete(circuit, longest).filter(|shape| shape.length > shape.stem + 1);
